@@ -1,0 +1,1 @@
+"""Infinite-horizon SDDP for New Zealand's hydro-thermal system."""

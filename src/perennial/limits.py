@@ -1,0 +1,11 @@
+"""Sizes past which input is refused at once. Each is far above real use."""
+
+MAX_FILE_BYTES = 200_000_000
+MAX_INFLOW_YEARS = 2_000
+MAX_LAKES = 200
+MAX_WEEKS = 1_040
+MAX_MARKOV_STATES = 50
+MAX_ITERATIONS = 1_000_000
+MAX_LANES = 256
+MAX_SIMULATED_YEARS = 1_000_000
+MAX_RUNS = 2_000

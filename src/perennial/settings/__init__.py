@@ -1,0 +1,1 @@
+"""Typed settings. The config, `--set` and the Python interface share these keys."""

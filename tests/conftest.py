@@ -1,0 +1,16 @@
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+DECKS = Path(__file__).resolve().parents[2] / "shared" / "decks"
+
+
+@pytest.fixture(scope="session")
+def decks():
+    if not DECKS.is_dir():
+        pytest.skip("JADE.jl's test inputs are not in ../shared/decks")
+    return DECKS
