@@ -1,0 +1,116 @@
+"""Which files make up an input folder."""
+
+import logging
+from pathlib import Path
+
+from perennial.errors import InputError
+from perennial.inputs.names import fold, nearest, suggestion
+
+logger = logging.getLogger(__name__)
+
+LONG_FORMS = {
+    "fixed_stations.csv": "fixed_generation.csv",
+    "station_outages.csv": "generator_outages.csv",
+    "transmission_outages.csv": "line_outages.csv",
+    "lost_load.csv": "demand_response.csv",
+}
+"""Each wide-form file, and the long-form file that takes its place."""
+
+_READ = {
+    "demand.csv",
+    "hours_per_block.csv",
+    "hydro_arcs.csv",
+    "hydro_stations.csv",
+    "inflows.csv",
+    "reservoir_limits.csv",
+    "reservoirs.csv",
+    "terminal_water_value.csv",
+    "thermal_fuel_costs.csv",
+    "thermal_stations.csv",
+    "transmission.csv",
+    *LONG_FORMS,
+    *LONG_FORMS.values(),
+}
+_UNUSED = {"index.csv", "hydro_junctions.csv", "transition.csv", "trib_factors.csv"}
+
+
+def template_root() -> Path:
+    """The folder that holds `data/` and the workflow: inside an installed package, or else the checkout."""
+    package = Path(__file__).resolve().parents[1]
+    return package / "template" if (package / "template").is_dir() else package.parents[1]
+
+
+def builtin_folder() -> Path:
+    return template_root() / "data" / "nz"
+
+
+def input_files(folder: Path | None, scenario: str | None = None) -> dict[str, Path]:
+    """The files that a run reads, by their usual names. No folder means the built-in system."""
+    files = {fold(path.name): path for path in _csv_files(folder or builtin_folder(), scenario)}
+    return {
+        name: files[name] for name in sorted(_READ) if name in files and LONG_FORMS.get(name) not in files
+    }
+
+
+def warn_of_ignored_files(folder: Path, scenario: str | None) -> None:
+    used = input_files(folder, scenario)
+    for path in _csv_files(folder, scenario):
+        if reason := _reason_ignored(path, used, scenario):
+            logger.warning(f"{path}: ignored, {reason}")
+
+
+def entries(folder: Path) -> list[Path]:
+    try:
+        return sorted(folder.iterdir())
+    except OSError as error:
+        raise InputError(f"{folder}: {error.strerror}; expected a folder of JADE input files") from None
+
+
+def find_entry(folder: Path, name: str) -> Path | None:
+    """The folder's file or subfolder of this name, in any letter case."""
+    alike = [path for path in entries(folder) if fold(path.name) == fold(name)] if folder.is_dir() else []
+    return min(alike, key=lambda path: path.name != name, default=None)
+
+
+def _reason_ignored(path: Path, used: dict[str, Path], scenario: str | None) -> str | None:
+    name = fold(path.name)
+    if name in _READ:
+        winner = used.get(name) or used[LONG_FORMS[name]]
+        replaced_on_purpose = name in used and fold(winner.parent.name) == fold(scenario or "")
+        return None if winner == path or replaced_on_purpose else f"as {winner} takes its place"
+    if name in _UNUSED or name.startswith("run") or "sequence" in name:
+        return None
+    if "fuel" in name and any(word in name for word in ("storage", "supply", "contract")):
+        return "as fuel storage, supply and contracts are not modelled"
+    meant = nearest(name, _READ, likeness=0.8)
+    return "as no input has this name" + (f"; did you mean {meant!r}?" if meant else "")
+
+
+def _csv_files(folder: Path, scenario: str | None) -> list[Path]:
+    """The folder's files, then those of `data_files/`, then the scenario's: the last of a name counts."""
+    layers = [folder]
+    if data_files := find_entry(folder, "data_files"):
+        layers.append(data_files)
+    if scenario:
+        layers.append(_scenario_folder(data_files or folder / "data_files", scenario))
+    return [path for layer in layers for path in _csv_files_in(layer)]
+
+
+def _scenario_folder(data_files: Path, scenario: str) -> Path:
+    if found := find_entry(data_files, scenario):
+        return found
+    choices = [path.name for path in entries(data_files) if path.is_dir()] if data_files.is_dir() else []
+    raise InputError(
+        f"data_scenario: found {scenario!r}, expected a folder in {data_files}{suggestion(scenario, choices)}"
+    )
+
+
+def _csv_files_in(folder: Path) -> list[Path]:
+    files: dict[str, Path] = {}
+    for path in entries(folder):
+        name = fold(path.name)
+        if name in files and name in _READ:
+            raise InputError(f"{path}: found {files[name].name} beside it, expected one file of this name")
+        if name.endswith(".csv") and not name.startswith((".", "~$")):  # not macOS's or Excel's own files
+            files[name] = path
+    return list(files.values())

@@ -1,0 +1,95 @@
+"""Finding a file's header, below any title, and checking that the rows fit it."""
+
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+from perennial.errors import InputError
+from perennial.inputs.faults import Faults, place, shown
+from perennial.inputs.names import fold, nearest
+from perennial.inputs.numbers import readings
+from perennial.inputs.rows import HEAD_ROWS, Row, split_rows
+from perennial.inputs.table import Table
+
+# LOCKBLOCK is how JADE's own example of fixed_generation.csv spells it.
+_ALIASES = {"lockblock": "LOADBLOCK", "load_block": "LOADBLOCK", "omcost": "OM_COST"}
+_NOT_NAMES = {"inflow_region", "co2_content"}
+
+
+def parse_table(
+    text: str, path: Path, required: Sequence[str], faults: Faults, names_above: bool = False
+) -> Table:
+    """With `names_above`, a row above the header may name its other columns, as in inflows.csv."""
+    wanted = set(map(fold, required))
+    rows, separator = split_rows(text, lambda cell: fold(cell) in wanted)
+    candidates = [Row(row.line, [_ALIASES.get(fold(c), c) for c in row.cells]) for row in rows[:HEAD_ROWS]]
+    matches = [len(wanted.intersection(map(fold, row.cells))) for row in candidates]
+    if not any(matches):
+        where, found = (place(path, rows[0].line), "no header") if rows else (path, "an empty file")
+        raise InputError(f"{where}: found {found}, expected a header with {', '.join(required)}")
+    at = matches.index(max(matches))
+    header, above = candidates[at], rows[:at]
+    _check_columns(path, header, required)
+    if names_above:
+        header = _named_from_above(header, above)
+    _check_repeated_columns(path, header)
+    table = Table(path, faults, header, rows[at + 1 :], above, separator)
+    _reject_stray_cells(table)
+    _reject_data_above(table)
+    return table
+
+
+def _check_columns(path: Path, header: Row, required: Sequence[str]) -> None:
+    present, wanted = set(map(fold, header.cells)), set(map(fold, required))
+    spare = [cell for cell in header.cells if cell and fold(cell) not in wanted]
+    faults = []
+    for column in required:
+        if fold(column) not in present:
+            typo = nearest(column, spare)
+            found = shown(typo) if typo else "no such column"
+            faults.append(f"{place(path, header.line, typo or column)}: found {found}, expected {column}")
+    if faults:
+        raise InputError(*faults)
+
+
+def _check_repeated_columns(path: Path, header: Row) -> None:
+    counts = Counter(map(fold, filter(None, header.cells)))
+    for cell in header.cells:
+        if counts[fold(cell)] > 1:
+            where = place(path, header.line, cell)
+            raise InputError(f"{where}: found {counts[fold(cell)]} columns of this name, expected one")
+
+
+def _named_from_above(header: Row, above: Sequence[Row]) -> Row:
+    """The header, with its empty cells filled from the nearest row that can hold names."""
+    for row in reversed(above):
+        names = [row.cell(i) for i in range(len(row.cells)) if not header.cell(i)]
+        if any(names) and _NOT_NAMES.isdisjoint(map(fold, row.cells)):
+            width = max(len(header.cells), len(row.cells))
+            return Row(row.line, [header.cell(i) or row.cell(i) for i in range(width)])
+    return header
+
+
+def _reject_stray_cells(table: Table) -> None:
+    width = len(table.header.cells)
+    unnamed = [i for i, name in enumerate(table.header.cells) if not name]
+    strays = [
+        row for row in table.rows if len(row.cells) > width or (unnamed and any(map(row.cell, unnamed)))
+    ]
+
+    def message(row: Row) -> str:
+        at = next(i for i, cell in enumerate(row.cells) if cell and not table.header.cell(i))
+        return (
+            f"{place(table.path, row.line, str(at + 1))}: found {shown(row.cells[at])}, expected nothing in "
+            f"a column without a name; is there a stray {table.separator!r}, or a note without its %?"
+        )
+
+    table.faults.add_many(table.path, map(message, strays), len(strays))
+
+
+def _reject_data_above(table: Table) -> None:
+    columns = len(table.columns_besides())
+    for row in table.above:
+        if sum(map(bool, row.cells)) >= columns and any(map(readings, row.cells)):
+            where = place(table.path, row.line)
+            table.faults.add(table.path, f"{where}: found a row of data, expected it below the header")

@@ -1,0 +1,60 @@
+"""An input folder, opened for one reading."""
+
+import hashlib
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from perennial.errors import InputError
+from perennial.inputs.faults import Faults
+from perennial.inputs.folder import LONG_FORMS, input_files
+from perennial.inputs.header import parse_table
+from perennial.inputs.table import Table
+from perennial.inputs.text import decode, read_bytes
+
+SYNTHETIC_MARK = "% SYNTHETIC"
+"""A comment that begins like this marks a file's series as generated."""
+
+
+class Source:
+    """Hands out the folder's tables, and keeps their faults and digests."""
+
+    def __init__(self, folder: Path, scenario: str | None) -> None:
+        self.folder = folder
+        self.files = input_files(folder, scenario)
+        if not self.files:
+            raise InputError(
+                f"{folder}: found no JADE input files, expected demand.csv, inflows.csv and others"
+            )
+        self.faults = Faults()
+        self._digests: dict[str, str] = {}
+        self._synthetic = False
+
+    def table(self, name: str, required: Sequence[str], names_above: bool = False) -> Table:
+        """A table that has the required columns, and others that the caller will interpret."""
+        path = self.files.get(name, self.folder / name)
+        try:
+            return parse_table(self._text(name, path), path, required, self.faults, names_above)
+        except InputError as error:
+            self.faults.add_many(path, error.faults, len(error.faults))
+            return Table(path, self.faults)
+
+    def fixed_table(self, name: str, required: Sequence[str], optional: Sequence[str] = ()) -> Table:
+        """A table whose columns are all known in advance."""
+        table = self.table(name, required)
+        table.ignore_other_columns(required, optional)
+        return table
+
+    def provenance(self) -> dict[str, Any]:
+        return {"files": dict(sorted(self._digests.items())), "synthetic": self._synthetic}
+
+    def _text(self, name: str, path: Path) -> str:
+        if name not in self.files:
+            other = f", or {LONG_FORMS[name]}," if name in LONG_FORMS else ""
+            raise InputError(f"{path}: no such file; expected it{other} in the folder or in its data_files")
+        content = read_bytes(path)
+        text = decode(content, path)
+        self._digests[name] = hashlib.sha256(content).hexdigest()
+        self._synthetic |= bool(re.search(rf"{SYNTHETIC_MARK}\b", text))
+        return text
