@@ -59,16 +59,20 @@ def warn_of_ignored_files(folder: Path, scenario: str | None) -> None:
             logger.warning(f"{path}: ignored, {reason}")
 
 
-def entries(folder: Path) -> list[Path]:
+def _entries(folder: Path) -> list[Path]:
     try:
         return sorted(folder.iterdir())
-    except OSError as error:
-        raise InputError(f"{folder}: {error.strerror}; expected a folder of JADE input files") from None
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", error)
+        raise InputError(f"{folder}: {reason}; expected a folder of JADE input files") from None
 
 
 def find_entry(folder: Path, name: str) -> Path | None:
     """The folder's file or subfolder of this name, in any letter case."""
-    alike = [path for path in entries(folder) if fold(path.name) == fold(name)] if folder.is_dir() else []
+    try:
+        alike = [path for path in _entries(folder) if fold(path.name) == fold(name)]
+    except InputError:
+        return None
     return min(alike, key=lambda path: path.name != name, default=None)
 
 
@@ -99,7 +103,7 @@ def _csv_files(folder: Path, scenario: str | None) -> list[Path]:
 def _scenario_folder(data_files: Path, scenario: str) -> Path:
     if found := find_entry(data_files, scenario):
         return found
-    choices = [path.name for path in entries(data_files) if path.is_dir()] if data_files.is_dir() else []
+    choices = [path.name for path in _entries(data_files) if path.is_dir()] if data_files.is_dir() else []
     raise InputError(
         f"data_scenario: found {scenario!r}, expected a folder in {data_files}{suggestion(scenario, choices)}"
     )
@@ -107,7 +111,7 @@ def _scenario_folder(data_files: Path, scenario: str) -> Path:
 
 def _csv_files_in(folder: Path) -> list[Path]:
     files: dict[str, Path] = {}
-    for path in entries(folder):
+    for path in _entries(folder):
         name = fold(path.name)
         if name in files and name in _READ:
             raise InputError(f"{path}: found {files[name].name} beside it, expected one file of this name")

@@ -61,13 +61,15 @@ def _check_repeated_columns(path: Path, header: Row) -> None:
 
 
 def _named_from_above(header: Row, above: Sequence[Row]) -> Row:
-    """The header, with its empty cells filled from the nearest row that can hold names."""
-    for row in reversed(above):
-        names = [row.cell(i) for i in range(len(row.cells)) if not header.cell(i)]
-        if any(names) and _NOT_NAMES.isdisjoint(map(fold, row.cells)):
-            width = max(len(header.cells), len(row.cells))
-            return Row(row.line, [header.cell(i) or row.cell(i) for i in range(width)])
-    return header
+    """The header, with its empty cells filled from the row above that has the most names for them."""
+
+    def names(row: Row) -> int:
+        return len({cell for i, cell in enumerate(row.cells) if cell and not header.cell(i)})
+
+    rows = [row for row in reversed(above) if names(row) and _NOT_NAMES.isdisjoint(map(fold, row.cells))]
+    best = max(rows, key=names, default=header)
+    width = max(len(header.cells), len(best.cells))
+    return Row(best.line, [header.cell(i) or best.cell(i) for i in range(width)])
 
 
 def _reject_stray_cells(table: Table) -> None:

@@ -9,7 +9,7 @@ from perennial.errors import InputError
 from perennial.inputs.faults import Faults, place, shown
 from perennial.inputs.folder import find_entry
 from perennial.inputs.names import Names, nearest
-from perennial.inputs.numbers import NumberStyle
+from perennial.inputs.numbers import NumberStyle, readings
 from perennial.inputs.rows import split_rows
 from perennial.inputs.text import read_text
 from perennial.limits import MAX_SIMULATED_YEARS
@@ -120,7 +120,7 @@ class _RunFile:
         setting, kind = KEYS[key]
         self._places[setting] = f"{place(self.path, line)}, {key}"
         try:
-            if len(cells) > 1:
+            if any(map(readings, cells[1:])):  # words after the value are a note
                 raise ValueError("one value")
             self.values[setting] = self._parse(cells[0], kind)
         except ValueError as expected:
@@ -190,7 +190,8 @@ def _candidates(folder: Path, name: str, cuts: bool) -> Iterator[Path]:
     yield folder / name
     if cuts:
         deck = folder.resolve()
-        yield deck.parent.parent / "Output" / deck.name / name
+        output = deck.parent.parent / "Output"
+        yield from (output / name, output / deck.name / name)
         yield folder / "EOH" / f"{name}.eoh"
 
 

@@ -12,21 +12,21 @@ from perennial.inputs.weeks import A_YEAR, LAST_YEAR
 
 
 def read_sequences(path: Path, weeks: int) -> list[list[int]]:
-    """The first `weeks` years of each row. Rows at the top that hold no number are a title or a header."""
+    """Each row's years, by stage. Rows at the top that hold no number are a title or a header."""
     rows, separator = split_rows(read_text(path), lambda cell: bool(readings(cell)) and len(cell) <= 4)
     start = next((i for i, row in enumerate(rows) if any(map(readings, row.cells))), None)
     if start is None:
         raise InputError(f"{path}: found no sequence, expected rows of {weeks} years, one for each week")
     margin = min(next(i for i, cell in enumerate(row.cells) if cell) for row in rows[start:])
-    faults, long_enough = Faults(), []
+    faults, whole = Faults(), []
     for line, cells in rows[start:]:
-        if len(cells) - margin >= weeks:
-            long_enough.append(Row(line, cells))
+        if len(cells) - margin == weeks:
+            whole.append(Row(line, cells))
         else:
             found = len(cells) - margin
             faults.add(path, f"{place(path, line)}: found {found} years, expected {weeks}, one for each week")
     columns = [str(position + 1) for position in range(margin + weeks)]
-    table = Table(path, faults, Row(0, columns), long_enough, separator=separator)
+    table = Table(path, faults, Row(0, columns), whole, separator=separator)
     years = [table.whole_numbers(column, 1, LAST_YEAR, A_YEAR) for column in columns[margin:]]
     faults.raise_any()
     return [[int(year) for year in sequence] for sequence in zip(*years, strict=True)]

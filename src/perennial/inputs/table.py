@@ -18,6 +18,8 @@ NO_LIMIT = {"na": np.inf, "n/a": np.inf, "inf": np.inf, "default": np.inf}
 ZERO = dict.fromkeys(("na", "n/a", "default"), 0.0)
 UNSET = dict.fromkeys(("", *ZERO), np.nan)
 
+_NOTE_COLUMNS = ("note", "notes", "comment", "comments", "remark", "remarks", "description")
+
 
 class Table:
     """The rows below a header. A file that could not be read gives a table with neither."""
@@ -52,7 +54,7 @@ class Table:
         return self.readable and not self.faults.count(self.path)
 
     def columns_besides(self, *known: str) -> list[str]:
-        skipped = {"", *map(fold, known)}
+        skipped = {"", *_NOTE_COLUMNS, *map(fold, known)}
         return [name for name in self.header.cells if fold(name) not in skipped]
 
     def cells(self, column: str) -> list[str]:

@@ -71,9 +71,11 @@ def _marked_encoding(content: bytes) -> str | None:
 
 
 def _decode_code_page(content: bytes, path: Path) -> str:
-    """Windows-1252, or else Windows-1257, the one code page with macrons, where nothing else is in use."""
-    encoding = "cp1257" if {byte for byte in set(content) if byte > 127} <= _MACRON_BYTES else "cp1252"
-    text = content.decode(encoding, errors="replace")
+    """The bytes that are not UTF-8 are Windows-1252, or Windows-1257 if they are all its macron vowels."""
+    text = content.decode("utf-8", errors="surrogateescape")
+    strays = {ord(c): c.encode(errors="surrogateescape") for c in set(text) if "\udc80" <= c <= "\udcff"}
+    encoding = "cp1257" if set(b"".join(strays.values())) <= _MACRON_BYTES else "cp1252"
+    text = text.translate({code: byte.decode(encoding, errors="replace") for code, byte in strays.items()})
     data = re.sub("[%#][^\r\n]*", "", text)
     if word := next((word for word in re.findall(r"\w+", data) if not word.isascii()), None):
         logger.warning(f"{path}: not UTF-8, so read as {encoding}; if {word!r} is wrong, save it as UTF-8")

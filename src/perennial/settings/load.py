@@ -19,6 +19,8 @@ from perennial.settings.section import Section
 
 SectionType = TypeVar("SectionType", bound=Section)
 
+_DEEPEST = 30
+_MOST_VALUES = 1_000_000
 _KEYED_BY_NAME = ("storage_gl", "output_mw")
 _PLAIN_WORDS = {
     **dict.fromkeys(("int_type", "int_parsing", "int_from_float"), "a whole number"),
@@ -116,8 +118,8 @@ _Loader.add_constructor(_INT, lambda loader, node: int(node.value))
 
 def _parse_yaml(text: str, where: str) -> Any:
     try:
-        content = yaml.load(text, _Loader)
-        _count_values(content, [1_000_000])
+        content = yaml.load(text.replace("\u00a0", " "), _Loader)  # web pages indent with no-break spaces
+        _check_size(content)
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark
         place = f", line {mark.line + 1}, column {mark.column + 1}" if mark else ""
@@ -129,15 +131,16 @@ def _parse_yaml(text: str, where: str) -> Any:
     return content
 
 
-def _count_values(content: Any, room: list[int]) -> None:
+def _check_size(content: Any) -> None:
     """Aliases can make a small text endless, or vast."""
-    room[0] -= 1
-    if room[0] < 0:
-        raise ValueError("at most a million values")
-    for inner in (
-        content.values() if isinstance(content, dict) else content if isinstance(content, list) else ()
-    ):
-        _count_values(inner, room)
+    level, count = [content], 0
+    for _ in range(_DEEPEST):
+        containers = [value for value in level if isinstance(value, dict | list)]
+        if (count := count + sum(map(len, containers))) > _MOST_VALUES:
+            raise ValueError(f"at most {_MOST_VALUES:,} values")
+        level = [inner for c in containers for inner in (c.values() if isinstance(c, dict) else c)]
+    if level:
+        raise ValueError(f"at most {_DEEPEST} levels")
 
 
 def _members(annotation: Any) -> list[Any]:
