@@ -31,7 +31,7 @@ def parse_table(
     header, above = candidates[at], rows[:at]
     _check_columns(path, header, required)
     if names_above:
-        header = _named_from_above(header, above)
+        header = _named_from_above(header, above, wanted)
     _check_repeated_columns(path, header)
     table = Table(path, faults, header, rows[at + 1 :], above, separator)
     _reject_stray_cells(table)
@@ -60,16 +60,15 @@ def _check_repeated_columns(path: Path, header: Row) -> None:
             raise InputError(f"{where}: found {counts[fold(cell)]} columns of this name, expected one")
 
 
-def _named_from_above(header: Row, above: Sequence[Row]) -> Row:
-    """The header, with its empty cells filled from the row above that has the most names for them."""
-
-    def names(row: Row) -> int:
-        return len({cell for i, cell in enumerate(row.cells) if cell and not header.cell(i)})
-
-    rows = [row for row in reversed(above) if names(row) and _NOT_NAMES.isdisjoint(map(fold, row.cells))]
-    best = max(rows, key=names, default=header)
+def _named_from_above(header: Row, above: Sequence[Row], wanted: set[str]) -> Row:
+    """The `wanted` columns of the header; the rest named by the nearest row with the most names for them."""
+    kept = {i: cell for i, cell in enumerate(header.cells) if fold(cell) in wanted}
+    rows = [row for row in (header, *reversed(above)) if _NOT_NAMES.isdisjoint(map(fold, row.cells))]
+    best = max(
+        rows, key=lambda row: len({c for i, c in enumerate(row.cells) if c and i not in kept}), default=header
+    )
     width = max(len(header.cells), len(best.cells))
-    return Row(best.line, [header.cell(i) or best.cell(i) for i in range(width)])
+    return Row(best.line, [kept.get(i) or best.cell(i) or header.cell(i) for i in range(width)])
 
 
 def _reject_stray_cells(table: Table) -> None:
