@@ -24,16 +24,13 @@ RICH = {
         "OM_COST,OVERSPILL_PENALTY\nUpper,Taupō,Pond,N,1100,2.5,0,1.5,100\nLower,Pond,Tail,S,50,0.5,na,0,default\n"
     ),
     "hydro_arcs": (
-        "ORIG,DEST,MIN_FLOW,MAX_FLOW,LB_PENALTY,UB_PENALTY\nTarn,Pond,na,na,default,default\n"
-        "Tail,SEA,10.5,2000,50,5\n"
+        "ORIG,DEST,MIN_FLOW,MAX_FLOW,LB_PENALTY,UB_PENALTY\nTarn,Pond,na,na,default,default\nTail,SEA,10.5,2000,50,5\n"
     ),
     "inflows": inflows({2020: lambda _, week: [1000.5 + week, 2, 0.25]}, "Taupō,Tarn,Pond"),
     "thermal_stations": THERMAL + "Gas,N,gas,7.5,1060,4,2020,3,2020,50\nOil,S,diesel,11,20,0,0,0,0,0\n",
     "thermal_fuel_costs": fuel_costs([5.5, 20, 25], YEAR),
     "fixed_stations": "STATION,NODE,YEAR,WEEK,peak,night\nWind,S,all,all,30.5,20\nSteam,N,all,all,100,100\n",
-    "station_outages": weekly(
-        "Gas,Upper,Wind", lambda _, week: [60.5, 100, 5] if week == 4 else [0] * 3, YEAR
-    ),
+    "station_outages": weekly("Gas,Upper,Wind", lambda _, week: [60.5, 100, 5] if week == 4 else [0] * 3, YEAR),
     "transmission": (
         "FROM_NODE,TO_NODE,CAPACITY,LOSS_TRANCHE_1,LOSS_FRACTION_1,LOSS_TRANCHE_2,LOSS_FRACTION_2\n"
         "S,N,1000,400,0.01,1000,0.05\nN,S,500,400,0.02,500,0.06\n"

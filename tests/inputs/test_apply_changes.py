@@ -90,8 +90,7 @@ def test_every_change_that_does_not_fit_is_named(tmp_path):
     assert faults == [
         "changes[0] (retire): found 'Uper', which matches nothing; expected a station; did you mean 'Upper'?",
         "changes[1] (add_thermal): found 'gas', expected a name that no station has yet",
-        "changes[2] (add_fixed): found output_mw for ['peak'], "
-        "expected it once for each of ['night', 'peak']",
+        "changes[2] (add_fixed): found output_mw for ['peak'], expected it once for each of ['night', 'peak']",
         "changes[3] (add_lake): found 'Tarn', expected a junction that is not a lake yet (Pond, Tail)",
         "changes[4] (scale_demand): found 'X*', which matches nothing; expected a node (N, S)",
     ]

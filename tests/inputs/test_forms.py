@@ -12,10 +12,10 @@ from hypothesis import strategies as st
 from inputs.examples import RICH, assert_same, read_rich
 
 from perennial.errors import InputError
-from perennial.inputs.faults import Faults
 from perennial.inputs.header import parse_table
 from perennial.inputs.numbers import NumberStyle
-from perennial.inputs.text import decode
+from perennial.text.decoding import decode
+from perennial.text.faults import Faults
 
 TEXTS = {stem: text for stem, text in RICH.items() if text}
 
@@ -56,15 +56,11 @@ FORMS = {
     "quotes and thousands": lambda text: joined(grid(text), ", ", lambda c: f'"{with_thousands(c, ",")}"'),
     "spaced thousands": lambda text: joined(grid(text), cell=lambda c: with_thousands(c, "\u00a0")),
     "title and comments": lambda text: 'Report; v2,Year\n\n"% a, b",,\n' + text.replace("\n", ' % 5" x,y\n'),
-    "empty rows and columns": lambda text: joined(
-        r for row in grid(text) for r in (["", *row, ""], [" "] * 3)
-    ),
+    "empty rows and columns": lambda text: joined(r for row in grid(text) for r in (["", *row, ""], [" "] * 3)),
     "reversed columns": lambda text: joined(row[::-1] for row in grid(text)),
     "reversed rows": rows_reversed,
     "lower-case keywords": lambda text: re.sub("[A-Z_2]{3,}", lambda word: word[0].lower(), text),
-    "a column of notes": lambda text: joined(
-        [*r, "seen" if i else "Notes"] for i, r in enumerate(grid(text))
-    ),
+    "a column of notes": lambda text: joined([*r, "seen" if i else "Notes"] for i, r in enumerate(grid(text))),
 }
 
 

@@ -53,9 +53,7 @@ def test_demand_response(rich):
     assert values(rich.shedding, "stage == 1 and node == 'N'", "limit_mw") == [800, 1201.5]
     smelter = rich.shedding.query("sector == 'smelter'")
     assert smelter.to_numpy().tolist() == [[t, "S", "peak", "smelter", "cut", 50, 300] for t in range(1, 11)]
-    assert rich.energy_shedding.to_numpy().tolist() == [
-        [1, "S", "smelter", ["night", "peak"], "cap", 1500, 20]
-    ]
+    assert rich.energy_shedding.to_numpy().tolist() == [[1, "S", "smelter", ["night", "peak"], "cap", 1500, 20]]
 
 
 def test_an_energy_tranche_can_be_a_share(tmp_path):
@@ -76,9 +74,7 @@ def test_an_unlisted_direction_copies_capacity_and_outage(tmp_path):
     lines = read_rich(tmp_path, transmission="FROM_NODE,TO_NODE,CAPACITY\nS,N,800\n").lines
     assert values(lines, "origin == 'N' and stage == 9", "width_mw") == [300, 300]
     outages = "YEAR,WEEK,LOADBLOCK,LINE,REDUCTION\nall,1,all,s_TO_n,100\n"
-    lines = read_rich(
-        tmp_path, transmission="FROM_NODE,TO_NODE,CAPACITY\nS,N,800\n", line_outages=outages
-    ).lines
+    lines = read_rich(tmp_path, transmission="FROM_NODE,TO_NODE,CAPACITY\nS,N,800\n", line_outages=outages).lines
     assert values(lines, "stage == 1", "width_mw") == [700] * 4
     assert set(lines.loss_fraction) == {0}
 

@@ -98,19 +98,14 @@ def test_either_risk_key_at_1_is_neutral(folder, text):
 
 
 def test_history_without_a_sample_size_takes_each_year_once(folder):
-    text = (
-        "Simulation type,Historical\nSample start year,1970\nSample end year,2009\nSimulation end year,1979"
-    )
+    text = "Simulation type,Historical\nSample start year,1970\nSample end year,2009\nSimulation end year,1979"
     simulation = overrides(folder, text)["simulation"]
     assert (simulation["order"], simulation["years"]) == ("sequence", 10)
 
 
 def test_an_unknown_key_warns(folder, caplog):
     assert "training" not in overrides(folder, "Number of weeks,3\nMaximum iteratons,5")
-    assert (
-        "line 2: the unknown key 'Maximum iteratons' is ignored; did you mean 'Maximum iterations'?"
-        in caplog.text
-    )
+    assert "line 2: the unknown key 'Maximum iteratons' is ignored; did you mean 'Maximum iterations'?" in caplog.text
 
 
 @pytest.mark.parametrize(

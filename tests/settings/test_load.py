@@ -67,9 +67,7 @@ def test_assignments():
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1257"])
 def test_yaml_in_the_usual_encodings(tmp_path, encoding):
     text = "a: &a\r\n\u00a0\u00a0lake: Taupō\r\nb: {<<: *a, day: 2030-01-01}\r\n"
-    (tmp_path / "c.yaml").write_bytes(
-        text.replace("\u00a0", " " if "cp" in encoding else "\u00a0").encode(encoding)
-    )
+    (tmp_path / "c.yaml").write_bytes(text.replace("\u00a0", " " if "cp" in encoding else "\u00a0").encode(encoding))
     assert read_yaml(tmp_path / "c.yaml") == {
         "a": {"lake": "Taupō"},
         "b": {"lake": "Taupō", "day": "2030-01-01"},
@@ -92,9 +90,7 @@ def test_bad_yaml(tmp_path, text, message):
     assert message in faults_of(read_yaml, tmp_path / "c.yaml")[0]
 
 
-KEYS = st.sampled_from(
-    [*Settings.model_fields, "J", "kind", "storage_gl", "add_fixed", "output_mw", "a.b", 1, None]
-)
+KEYS = st.sampled_from([*Settings.model_fields, "J", "kind", "storage_gl", "add_fixed", "output_mw", "a.b", 1, None])
 VALUES = st.recursive(
     st.none() | st.booleans() | st.floats() | st.text(max_size=3),
     lambda inner: st.lists(inner, max_size=2) | st.dictionaries(KEYS, inner, max_size=3),

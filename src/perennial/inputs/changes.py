@@ -7,10 +7,10 @@ import pandas as pd
 
 from perennial.errors import InputError
 from perennial.inputs.draft import Draft, Lake, line_name
-from perennial.inputs.names import Names, matching
 from perennial.inputs.rivers import links
 from perennial.limits import MAX_LAKES
 from perennial.settings import changes as kinds
+from perennial.text.names import Names, matching
 
 
 def apply_changes(draft: Draft, changes: Sequence[kinds.Change]) -> None:
@@ -58,9 +58,7 @@ def _matches(pattern: str, kind: str, names: Iterable[str]) -> list[str]:
     listed = list(names)
     if found := matching(pattern, listed):
         return found
-    raise InputError(
-        f"found {pattern!r}, which matches nothing; expected {Names(kind, listed).expected(pattern)}"
-    )
+    raise InputError(f"found {pattern!r}, which matches nothing; expected {Names(kind, listed).expected(pattern)}")
 
 
 def _named(name: str, known: Names) -> str:
@@ -112,9 +110,7 @@ def _add_thermal(draft: Draft, change: kinds.AddThermal) -> None:
 def _add_fixed(draft: Draft, change: kinds.AddFixed) -> None:
     key = _new_station(draft, change.add_fixed), _named(change.node, draft.grid.nodes)
     blocks = draft.grid.blocks.in_name_order()
-    given = (
-        change.output_mw if isinstance(change.output_mw, dict) else dict.fromkeys(blocks, change.output_mw)
-    )
+    given = change.output_mw if isinstance(change.output_mw, dict) else dict.fromkeys(blocks, change.output_mw)
     output_mw = {_named(block, draft.grid.blocks): mw for block, mw in given.items()}
     if not len(given) == len(output_mw) == len(blocks):
         raise InputError(f"found output_mw for {list(given)}, expected it once for each of {blocks}")

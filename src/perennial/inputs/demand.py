@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from perennial.inputs.faults import shown
-from perennial.inputs.names import Names
 from perennial.inputs.source import Source
 from perennial.inputs.table import Table
 from perennial.inputs.weeks import DATE_COLUMNS, Weekly, read_times
+from perennial.text.faults import shown
+from perennial.text.names import Names
 
 _DEMAND_KEYS = ("NODE", *DATE_COLUMNS)
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from perennial.inputs.names import Names
+from perennial.text.names import Names
 
 
 @dataclass(frozen=True)

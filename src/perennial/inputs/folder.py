@@ -4,7 +4,7 @@ import logging
 from pathlib import Path
 
 from perennial.errors import InputError
-from perennial.inputs.names import fold, nearest, suggestion
+from perennial.text.names import fold, nearest, suggestion
 
 logger = logging.getLogger(__name__)
 
@@ -47,9 +47,7 @@ def builtin_folder() -> Path:
 def input_files(folder: Path | None, scenario: str | None = None) -> dict[str, Path]:
     """The files that a run reads, by their usual names. No folder means the built-in system."""
     files = {fold(path.name): path for path in _csv_files(folder or builtin_folder(), scenario)}
-    return {
-        name: files[name] for name in sorted(_READ) if name in files and LONG_FORMS.get(name) not in files
-    }
+    return {name: files[name] for name in sorted(_READ) if name in files and LONG_FORMS.get(name) not in files}
 
 
 def warn_of_ignored_files(folder: Path, scenario: str | None) -> None:

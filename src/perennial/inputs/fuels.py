@@ -3,9 +3,9 @@
 import numpy as np
 
 from perennial.inputs.draft import Fuel
-from perennial.inputs.names import Names, fold
 from perennial.inputs.source import Source
 from perennial.inputs.weeks import DATE_COLUMNS, Weekly
+from perennial.text.names import Names, fold
 
 
 class FuelCosts:
@@ -23,9 +23,7 @@ class FuelCosts:
         def prices(column: str) -> np.ndarray:
             return self.weekly.at(times, self._table.numbers(column, low=0))
 
-        return {fuel: Fuel(prices(fuel), content) for fuel, content in self._contents().items()}, prices(
-            "CO2"
-        )
+        return {fuel: Fuel(prices(fuel), content) for fuel, content in self._contents().items()}, prices("CO2")
 
     def _contents(self) -> dict[str, float]:
         rows = [row for row in self._table.above if "co2_content" in map(fold, row.cells)]

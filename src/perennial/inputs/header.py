@@ -5,20 +5,18 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from perennial.errors import InputError
-from perennial.inputs.faults import Faults, place, shown
-from perennial.inputs.names import fold, nearest
 from perennial.inputs.numbers import readings
 from perennial.inputs.rows import HEAD_ROWS, Row, split_rows
 from perennial.inputs.table import Table
+from perennial.text.faults import Faults, place, shown
+from perennial.text.names import fold, nearest
 
 # LOCKBLOCK is how JADE's own example of fixed_generation.csv spells it.
 _ALIASES = {"lockblock": "LOADBLOCK", "load_block": "LOADBLOCK", "omcost": "OM_COST"}
 _NOT_NAMES = {"inflow_region", "co2_content"}
 
 
-def parse_table(
-    text: str, path: Path, required: Sequence[str], faults: Faults, names_above: bool = False
-) -> Table:
+def parse_table(text: str, path: Path, required: Sequence[str], faults: Faults, names_above: bool = False) -> Table:
     """With `names_above`, a row above the header may name its other columns, as in inflows.csv."""
     wanted = set(map(fold, required))
     rows, separator = split_rows(text, lambda cell: fold(cell) in wanted)
@@ -64,9 +62,7 @@ def _named_from_above(header: Row, above: Sequence[Row], wanted: set[str]) -> Ro
     """The `wanted` columns of the header; the rest named by the nearest row with the most names for them."""
     kept = {i: cell for i, cell in enumerate(header.cells) if fold(cell) in wanted}
     rows = [row for row in (header, *reversed(above)) if _NOT_NAMES.isdisjoint(map(fold, row.cells))]
-    best = max(
-        rows, key=lambda row: len({c for i, c in enumerate(row.cells) if c and i not in kept}), default=header
-    )
+    best = max(rows, key=lambda row: len({c for i, c in enumerate(row.cells) if c and i not in kept}), default=header)
     width = max(len(header.cells), len(best.cells))
     return Row(best.line, [kept.get(i) or best.cell(i) or header.cell(i) for i in range(width)])
 
@@ -74,9 +70,7 @@ def _named_from_above(header: Row, above: Sequence[Row], wanted: set[str]) -> Ro
 def _reject_stray_cells(table: Table) -> None:
     width = len(table.header.cells)
     unnamed = [i for i, name in enumerate(table.header.cells) if not name]
-    strays = [
-        row for row in table.rows if len(row.cells) > width or (unnamed and any(map(row.cell, unnamed)))
-    ]
+    strays = [row for row in table.rows if len(row.cells) > width or (unnamed and any(map(row.cell, unnamed)))]
 
     def message(row: Row) -> str:
         at = next(i for i, cell in enumerate(row.cells) if cell and not table.header.cell(i))

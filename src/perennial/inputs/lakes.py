@@ -8,8 +8,6 @@ import pandas as pd
 
 from perennial.errors import InputError
 from perennial.inputs.draft import Lake
-from perennial.inputs.faults import shown
-from perennial.inputs.names import Names, fold
 from perennial.inputs.source import Source
 from perennial.inputs.storage import at_least_floor
 from perennial.inputs.system import SEA
@@ -17,6 +15,8 @@ from perennial.inputs.table import Table
 from perennial.inputs.waterways import Waterways
 from perennial.inputs.weeks import DATE_COLUMNS, Weekly
 from perennial.limits import MAX_LAKES
+from perennial.text.faults import shown
+from perennial.text.names import Names, fold
 
 _LIMIT_COLUMN = re.compile("(.+?)[ _](MAX[ _]LEVEL|MIN[ _]([1-9][0-9]?)[ _](?:LEVEL|PENALTY))", re.IGNORECASE)
 

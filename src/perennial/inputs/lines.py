@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from perennial.inputs.draft import Grid, Line, line_name
-from perennial.inputs.names import Names, fold
 from perennial.inputs.outages import Outages
 from perennial.inputs.source import Source
 from perennial.inputs.table import NO_LIMIT, UNSET, Table
+from perennial.text.names import Names, fold
 
 logger = logging.getLogger(__name__)
 

@@ -53,9 +53,7 @@ class NumberStyle:
         if self.point_is_decimal and "." in cell:
             return values["."]
         small, large = sorted(values.values(), key=abs)
-        raise ValueError(
-            f"a number with only one reading: write {large:.0f} for thousands, or {cell}0 for {small:g}"
-        )
+        raise ValueError(f"a number with only one reading: write {large:.0f} for thousands, or {cell}0 for {small:g}")
 
 
 def _shows(cell: str, mark: str) -> bool:

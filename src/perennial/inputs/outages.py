@@ -6,12 +6,12 @@ from collections.abc import Mapping
 import numpy as np
 
 from perennial.inputs.draft import Grid
-from perennial.inputs.faults import shown
 from perennial.inputs.folder import LONG_FORMS
-from perennial.inputs.names import Names
 from perennial.inputs.sets import name_sets, stage_sets
 from perennial.inputs.source import Source
 from perennial.inputs.weeks import DATE_COLUMNS, Weekly, label
+from perennial.text.faults import shown
+from perennial.text.names import Names
 
 _ROUNDING_MW = 1e-6
 
@@ -25,9 +25,7 @@ class Outages:
         """The series that must cover the run: none for the long form, or for a header alone."""
         self._is_long = LONG_FORMS[wide_name] in source.files
         if self._is_long:
-            self.table = source.fixed_table(
-                LONG_FORMS[wide_name], (*DATE_COLUMNS, "LOADBLOCK", subject, amount)
-            )
+            self.table = source.fixed_table(LONG_FORMS[wide_name], (*DATE_COLUMNS, "LOADBLOCK", subject, amount))
         else:
             self.table = source.table(wide_name, DATE_COLUMNS)
             if self.table.rows:

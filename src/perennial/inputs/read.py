@@ -10,7 +10,6 @@ from perennial.inputs.folder import builtin_folder, warn_of_ignored_files
 from perennial.inputs.fuels import FuelCosts
 from perennial.inputs.lakes import Lakes, read_terminal_values
 from perennial.inputs.lines import read_lines
-from perennial.inputs.names import Names
 from perennial.inputs.outages import Outages
 from perennial.inputs.record import read_record
 from perennial.inputs.shedding import read_tranches
@@ -22,6 +21,7 @@ from perennial.inputs.tidy import tidy
 from perennial.inputs.waterways import Waterways
 from perennial.inputs.weeks import run_times
 from perennial.settings.run import Settings
+from perennial.text.names import Names
 
 
 def read_system(settings: Settings) -> System:
@@ -76,8 +76,6 @@ def _read_draft(source: Source, settings: Settings, hours: Hours, demand: Demand
         fuels=fuels,
         co2_nzd_per_t=co2_nzd_per_t,
         tranches=read_tranches(source, grid),
-        terminal_values=read_terminal_values(
-            source, horizon.kind == "finite" and horizon.terminal == "table"
-        ),
+        terminal_values=read_terminal_values(source, horizon.kind == "finite" and horizon.terminal == "table"),
         inflows=read_record(source, rivers, lakes.names),
     )

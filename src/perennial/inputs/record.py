@@ -6,8 +6,6 @@ import numpy as np
 import pandas as pd
 
 from perennial.errors import InputError
-from perennial.inputs.faults import shown
-from perennial.inputs.names import Names
 from perennial.inputs.rivers import reach
 from perennial.inputs.source import Source
 from perennial.inputs.system import SEA
@@ -15,6 +13,8 @@ from perennial.inputs.table import Table
 from perennial.inputs.waterways import Waterways
 from perennial.inputs.weeks import DATE_COLUMNS, Weekly, year_of
 from perennial.limits import MAX_INFLOW_YEARS
+from perennial.text.faults import shown
+from perennial.text.names import Names
 
 logger = logging.getLogger(__name__)
 

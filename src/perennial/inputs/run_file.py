@@ -6,15 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from perennial.errors import InputError
-from perennial.inputs.faults import Faults, place, shown
 from perennial.inputs.folder import find_entry
-from perennial.inputs.names import Names, nearest
 from perennial.inputs.numbers import NumberStyle, readings
 from perennial.inputs.rows import split_rows
-from perennial.inputs.text import read_text
 from perennial.limits import MAX_SIMULATED_YEARS
 from perennial.settings.load import merge, parse_settings
 from perennial.settings.run import WEEKS_PER_YEAR
+from perennial.text.decoding import read_text
+from perennial.text.faults import Faults, place, shown
+from perennial.text.names import Names, nearest
 
 logger = logging.getLogger(__name__)
 

@@ -3,12 +3,12 @@
 from pathlib import Path
 
 from perennial.errors import InputError
-from perennial.inputs.faults import Faults, place
 from perennial.inputs.numbers import readings
 from perennial.inputs.rows import Row, split_rows
 from perennial.inputs.table import Table
-from perennial.inputs.text import read_text
 from perennial.inputs.weeks import A_YEAR, LAST_YEAR
+from perennial.text.decoding import read_text
+from perennial.text.faults import Faults, place
 
 
 def read_sequences(path: Path, weeks: int) -> list[list[int]]:

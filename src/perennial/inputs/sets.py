@@ -5,11 +5,11 @@ from functools import cache
 
 import numpy as np
 
-from perennial.inputs.names import Names, fold
 from perennial.inputs.numbers import readings
 from perennial.inputs.table import Table
 from perennial.inputs.weeks import A_WEEK, A_YEAR, LAST_YEAR, week_of, year_of
 from perennial.settings.run import WEEKS_PER_YEAR
+from perennial.text.names import Names, fold
 
 Locate = Callable[[str], int]
 """Gives an item's position among all items, or raises a ValueError that says what was expected."""
@@ -40,9 +40,7 @@ def _extent(term: str, locate: Locate) -> slice:
     return slice(start, stop + 1)
 
 
-def _read_sets(
-    table: Table, column: str, size: int, locate: Locate, wanted: np.ndarray
-) -> dict[str, np.ndarray]:
+def _read_sets(table: Table, column: str, size: int, locate: Locate, wanted: np.ndarray) -> dict[str, np.ndarray]:
     """For each distinct cell, whether it holds each of the `wanted` positions."""
     cells, masks, expected = table.cells(column), {}, {}
     for cell in set(cells):
@@ -50,9 +48,7 @@ def _read_sets(
             masks[cell] = parse_set(cell, size, locate)[wanted]
         except ValueError as error:
             masks[cell], expected[cell] = np.zeros(len(wanted), dtype=bool), str(error)
-    table.reject(
-        (row for row, c in enumerate(cells) if c in expected), column, lambda row: expected[cells[row]]
-    )
+    table.reject((row for row, c in enumerate(cells) if c in expected), column, lambda row: expected[cells[row]])
     return masks
 
 

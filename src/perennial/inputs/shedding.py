@@ -5,20 +5,18 @@ from collections import defaultdict
 import numpy as np
 
 from perennial.inputs.draft import Grid, Tranche
-from perennial.inputs.names import Names, fold
 from perennial.inputs.sets import name_sets, stage_sets
 from perennial.inputs.source import Source
 from perennial.inputs.table import Table
 from perennial.inputs.weeks import DATE_COLUMNS, label
+from perennial.text.names import Names, fold
 
 _MODES = Names("a mode", ["power", "energy"])
 _TYPES = Names("a type", ["absolute", "proportional"])
 
 
 def read_tranches(source: Source, grid: Grid) -> list[Tranche]:
-    return (
-        _demand_response(source, grid) if "demand_response.csv" in source.files else _lost_load(source, grid)
-    )
+    return _demand_response(source, grid) if "demand_response.csv" in source.files else _lost_load(source, grid)
 
 
 def _one_spelling(table: Table, column: str) -> list[str]:
@@ -57,9 +55,7 @@ def _demand_response(source: Source, grid: Grid) -> list[Tranche]:
         strict=True,
     )
     nodes, chosen = grid.nodes.in_name_order(), name_sets(table, "NODE", grid.nodes)
-    by_row = [
-        [Tranche(nodes[n], *offer) for n in np.flatnonzero(chosen[row])] for row, offer in enumerate(offers)
-    ]
+    by_row = [[Tranche(nodes[n], *offer) for n in np.flatnonzero(chosen[row])] for row, offer in enumerate(offers)]
     _reject_overlaps(table, grid, by_row)
     return [tranche for tranches in by_row for tranche in tranches if len(tranche.stages)]
 

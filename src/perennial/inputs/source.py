@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from perennial.errors import InputError
-from perennial.inputs.faults import Faults
 from perennial.inputs.folder import LONG_FORMS, input_files
 from perennial.inputs.header import parse_table
 from perennial.inputs.table import Table
-from perennial.inputs.text import decode, read_bytes
+from perennial.text.decoding import decode, read_bytes
+from perennial.text.faults import Faults
 
 SYNTHETIC_MARK = "% SYNTHETIC"
 """A comment that begins like this marks a file's series as generated."""
@@ -24,9 +24,7 @@ class Source:
         self.folder = folder
         self.files = input_files(folder, scenario)
         if not self.files:
-            raise InputError(
-                f"{folder}: found no JADE input files, expected demand.csv, inflows.csv and others"
-            )
+            raise InputError(f"{folder}: found no JADE input files, expected demand.csv, inflows.csv and others")
         self.faults = Faults()
         self._digests: dict[str, str] = {}
         self._synthetic = False

@@ -8,12 +8,12 @@ import pandas as pd
 
 from perennial.inputs.demand import block_values
 from perennial.inputs.draft import Grid
-from perennial.inputs.names import Names, fold
 from perennial.inputs.sets import name_sets, stage_sets
 from perennial.inputs.source import Source
 from perennial.inputs.table import ZERO, Table
 from perennial.inputs.weeks import A_WEEK, DATE_COLUMNS, LAST_YEAR, spans, time_of
 from perennial.settings.run import WEEKS_PER_YEAR
+from perennial.text.names import Names, fold
 
 logger = logging.getLogger(__name__)
 

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from perennial.errors import InputError
-from perennial.inputs.names import Names
 from perennial.inputs.system import System
+from perennial.text.names import Names
 
 
 def at_least_floor(floor_gl: float) -> str:
@@ -24,14 +24,10 @@ def with_storage(system: System, storage_gl: dict[str, float], key: str) -> Syst
         elif lake in chosen:
             faults.append(f"{key}: found {lake} twice, expected one storage for each lake")
         elif value < floor_gl.get(lake, 0.0):
-            faults.append(
-                f"{key}.{name}: found {value:g}, expected {at_least_floor(floor_gl.get(lake, 0.0))}"
-            )
+            faults.append(f"{key}.{name}: found {value:g}, expected {at_least_floor(floor_gl.get(lake, 0.0))}")
         else:
             chosen[lake] = float(value)
     if faults:
         raise InputError(*faults)
-    initial_gl = [
-        chosen.get(lake, gl) for lake, gl in zip(system.lakes.lake, system.lakes.initial_gl, strict=True)
-    ]
+    initial_gl = [chosen.get(lake, gl) for lake, gl in zip(system.lakes.lake, system.lakes.initial_gl, strict=True)]
     return replace(system, lakes=system.lakes.assign(initial_gl=initial_gl))

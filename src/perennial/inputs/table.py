@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from perennial.inputs.faults import Faults, place, shown
-from perennial.inputs.names import Names, fold, nearest
 from perennial.inputs.numbers import LARGEST, NumberStyle
 from perennial.inputs.rows import Row
+from perennial.text.faults import Faults, place, shown
+from perennial.text.names import Names, fold, nearest
 
 logger = logging.getLogger(__name__)
 

@@ -41,19 +41,12 @@ def tidy(draft: Draft, source: dict[str, Any]) -> System:
         ),
         arcs=draft.arcs.sort_values(["origin", "destination"], ignore_index=True),
         hydro=draft.hydro.sort_values("station", ignore_index=True),
-        thermal=draft.thermal.drop(columns=["first_time", "last_time"]).sort_values(
-            "station", ignore_index=True
-        ),
-        availability=_table(
-            "stage station block", "available_mw", (by_block | part for part in _availability(draft))
-        ),
+        thermal=draft.thermal.drop(columns=["first_time", "last_time"]).sort_values("station", ignore_index=True),
+        availability=_table("stage station block", "available_mw", (by_block | part for part in _availability(draft))),
         fuels=_table(
             "stage fuel",
             "price_nzd_per_gj co2_t_per_gj co2_nzd_per_t",
-            (
-                weekly | vars(f) | {"fuel": n, "co2_nzd_per_t": draft.co2_nzd_per_t}
-                for n, f in draft.fuels.items()
-            ),
+            (weekly | vars(f) | {"fuel": n, "co2_nzd_per_t": draft.co2_nzd_per_t} for n, f in draft.fuels.items()),
         ),
         lines=_table(
             "stage origin destination block tranche",
@@ -76,8 +69,7 @@ def tidy(draft: Draft, source: dict[str, Any]) -> System:
 def _table(keys: str, values: str, parts: Iterable[Mapping[str, Any]], text: str = "") -> pd.DataFrame:
     """The parts stacked and sorted by `keys`. Within a part, the columns broadcast against each other."""
     types: dict[str, Any] = {
-        key: int if key in ("stage", "year", "week", "tranche") and key != text else str
-        for key in keys.split()
+        key: int if key in ("stage", "year", "week", "tranche") and key != text else str for key in keys.split()
     }
     types |= dict.fromkeys(values.split(), float)
     stacks: list[list[np.ndarray]] = [[np.empty(0, dtype=kind)] for kind in types.values()]
@@ -92,9 +84,7 @@ def _fixed(draft: Draft) -> Iterable[dict[str, Any]]:
     for (station, node), output_mw in draft.fixed_mw.items():
         outage_mw, most_mw = draft.outage_mw.get(station, 0.0), np.maximum(output_mw, 0)
         if (outage_mw > most_mw).any():
-            logger.warning(
-                f"the outage of the fixed station {station} exceeds its output, and is cut to that"
-            )
+            logger.warning(f"the outage of the fixed station {station} exceeds its output, and is cut to that")
         yield {"station": station, "node": node, "output_mw": output_mw - np.minimum(outage_mw, most_mw)}
 
 
@@ -108,9 +98,7 @@ def _availability(draft: Draft) -> Iterable[dict[str, Any]]:
     times = draft.grid.times[:, None]
     capacity_mw = dict(zip(draft.hydro.station, draft.hydro.capacity_mw, strict=True))
     for unit in draft.thermal.itertuples():
-        capacity_mw[unit.station] = unit.capacity_mw * (
-            (unit.first_time <= times) & (times <= unit.last_time)
-        )
+        capacity_mw[unit.station] = unit.capacity_mw * ((unit.first_time <= times) & (times <= unit.last_time))
     for station, capacity in capacity_mw.items():
         yield {
             "station": station,
@@ -121,9 +109,7 @@ def _availability(draft: Draft) -> Iterable[dict[str, Any]]:
 def _lines(draft: Draft) -> Iterable[dict[str, Any]]:
     for (origin, destination), line in draft.lines.items():
         available_mw, start_mw = line.capacity_mw - line.outage_mw, 0.0
-        for k, (end_mw, loss) in enumerate(
-            zip(line.tranche_ends_mw, line.loss_fractions, strict=True), start=1
-        ):
+        for k, (end_mw, loss) in enumerate(zip(line.tranche_ends_mw, line.loss_fractions, strict=True), start=1):
             width_mw = np.maximum(np.minimum(available_mw, end_mw) - start_mw, 0)
             yield {
                 "origin": origin,

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from perennial.inputs.names import Names, nearest
 from perennial.inputs.rivers import links, reach
 from perennial.inputs.source import Source
 from perennial.inputs.system import SEA
 from perennial.inputs.table import NO_LIMIT, UNSET, ZERO, Table
+from perennial.text.names import Names, nearest
 
 logger = logging.getLogger(__name__)
 
@@ -44,9 +44,7 @@ class Waterways:
             ),
             ("OM_COST", "OVERSPILL_PENALTY"),
         )
-        arcs = source.fixed_table(
-            "hydro_arcs.csv", (*_ARC_ENDS, "MIN_FLOW", "MAX_FLOW"), ("LB_PENALTY", "UB_PENALTY")
-        )
+        arcs = source.fixed_table("hydro_arcs.csv", (*_ARC_ENDS, "MIN_FLOW", "MAX_FLOW"), ("LB_PENALTY", "UB_PENALTY"))
         self.places = _places(lakes, (stations, _STATION_ENDS), (arcs, _ARC_ENDS))
         self.hydro = _hydro(stations, nodes, self.places)
         self.arcs = _arcs(arcs, self.places)
@@ -124,9 +122,7 @@ def _hydro(table: Table, nodes: Names, places: Names) -> pd.DataFrame:
 
 def _arcs(table: Table, places: Names) -> pd.DataFrame:
     origins, destinations = table.names("ORIG", places), table.names("DEST", places)
-    table.reject_repeats(
-        (e if all(e) else None for e in zip(origins, destinations, strict=True)), "DEST", "arc"
-    )
+    table.reject_repeats((e if all(e) else None for e in zip(origins, destinations, strict=True)), "DEST", "arc")
     least, most = (
         table.numbers("MIN_FLOW", low=0, words=ZERO),
         table.numbers("MAX_FLOW", low=0, words=NO_LIMIT),

@@ -94,8 +94,7 @@ def run_times(settings: Settings, series: Sequence[Weekly]) -> np.ndarray:
     times = _consecutive(settings, year)
     if _must_wrap(settings, times, dated):
         logger.warning(
-            f"the files do not all reach {year + 1}, so {year} week {WEEKS_PER_YEAR} is followed by "
-            f"{year} week 1"
+            f"the files do not all reach {year + 1}, so {year} week {WEEKS_PER_YEAR} is followed by {year} week 1"
         )
         times = time_of(year, week_of(times))
     for one in series:

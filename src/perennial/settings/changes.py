@@ -115,12 +115,8 @@ Change = Annotated[
     | Annotated[ResizeLine, Tag("resize_line")]
     | Annotated[AddLake, Tag("add_lake")]
     | Annotated[ResizeLake, Tag("resize_lake")],
-    Discriminator(
-        verb_of, custom_error_type="unknown_change", custom_error_message="expected a known change"
-    ),
+    Discriminator(verb_of, custom_error_type="unknown_change", custom_error_message="expected a known change"),
 ]
 
-VERBS: dict[str, type[Section]] = {
-    tag.tag: kind for kind, tag in map(get_args, get_args(get_args(Change)[0]))
-}
+VERBS: dict[str, type[Section]] = {tag.tag: kind for kind, tag in map(get_args, get_args(get_args(Change)[0]))}
 """Each verb's kind of change."""

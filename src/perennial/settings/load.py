@@ -10,12 +10,12 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from perennial.errors import InputError
-from perennial.inputs.faults import shown
-from perennial.inputs.names import suggestion
-from perennial.inputs.text import read_text
 from perennial.settings.changes import VERBS
 from perennial.settings.run import Settings
 from perennial.settings.section import Section
+from perennial.text.decoding import read_text
+from perennial.text.faults import shown
+from perennial.text.names import suggestion
 
 SectionType = TypeVar("SectionType", bound=Section)
 
@@ -95,9 +95,7 @@ class _Loader(yaml.SafeLoader):
         for key, _ in node.value if isinstance(node, yaml.MappingNode) else []:
             if isinstance(key, yaml.ScalarNode) and key.value != "<<":
                 if key.value in lines:
-                    problem = (
-                        f"found the key {key.value!r} again, expected it only on line {lines[key.value]}"
-                    )
+                    problem = f"found the key {key.value!r} again, expected it only on line {lines[key.value]}"
                     raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
                 lines[key.value] = key.start_mark.line + 1
         return super().construct_mapping(node, deep)
@@ -205,9 +203,7 @@ def _describe(kind: type[Section], detail: ErrorDetails) -> tuple[str, str]:
             return key, f"found {found}, {detail['ctx']['error']}"
         case "model_type" | "dict_type":
             keys = [name for section in _sections(annotation) for name in section.model_fields]
-            return key, f"found {found}, expected a mapping" + (
-                f" with keys such as {keys[0]}" if keys else ""
-            )
+            return key, f"found {found}, expected a mapping" + (f" with keys such as {keys[0]}" if keys else "")
     expected = re.sub(r"^\w+ should (be |have )?|, unable to .*|, got a .*|valid ", "", detail["msg"])
     expected = re.sub("^(?=greater|less)", "a number ", expected)
     return key, f"found {found}, expected {_PLAIN_WORDS.get(detail['type'], expected)}"

@@ -28,9 +28,7 @@ class YearRange(Section):
     @model_validator(mode="after")
     def _in_order(self) -> Self:
         first, last = self.first_year, self.last_year
-        _require(
-            not (first and last and first > last), f"first_year ({first}) no later than last_year ({last})"
-        )
+        _require(not (first and last and first > last), f"first_year ({first}) no later than last_year ({last})")
         return self
 
 
@@ -39,27 +37,25 @@ class Start(Section):
     """The system year. Unset: the first that every file covers."""
     week: Week = 1
     """The first week."""
-    storage_gl: dict[str, float] = {}
+    storage_gl: dict[str, float] = Field(default={})
     """Start storage by lake, in place of that in `reservoirs.csv`."""
 
 
 class Horizon(Section):
     kind: Literal["average", "finite", "discounted", "restart"] = "average"
     """`average`, `finite`, `discounted` or `restart`."""
-    weeks: int = Field(WEEKS_PER_YEAR, ge=1, le=limits.MAX_WEEKS)
+    weeks: int = Field(default=WEEKS_PER_YEAR, ge=1, le=limits.MAX_WEEKS)
     """Length of a finite horizon. The other kinds repeat a year of 52 weeks."""
     terminal: str = "table"
     """End of a finite horizon: `table`, `none`, or the folder of a trained infinite-horizon run."""
-    discount: float | None = Field(None, gt=0, lt=1)
+    discount: float | None = Field(default=None, gt=0, lt=1)
     """Discount factor for a year. `discounted` needs it; the other kinds ignore it."""
     weekly_discounting: bool = True
     """Spread the discount over the weeks, or else apply it at the year's end."""
 
     @model_validator(mode="after")
     def _has_its_discount(self) -> Self:
-        _require(
-            self.kind != "discounted" or self.discount is not None, "horizon.discount for kind discounted"
-        )
+        _require(self.kind != "discounted" or self.discount is not None, "horizon.discount for kind discounted")
         return self
 
     @property
@@ -74,11 +70,11 @@ class Inflows(YearRange):
     """Last year sampled. Unset: the record's last whole year."""
     model: Literal["independent", "markov"] = "independent"
     """`independent` or `markov`."""
-    states: int = Field(2, ge=1, le=limits.MAX_MARKOV_STATES)
+    states: int = Field(default=2, ge=1, le=limits.MAX_MARKOV_STATES)
     """Markov: the number of states, split at equal quantiles of inflow energy."""
     year_start: Literal["chain", "wet"] = "chain"
     """Markov: week 52 leads into week 1 (`chain`), or week 1 is always in the wettest state (`wet`)."""
-    correlation_weeks: int = Field(0, ge=0, le=WEEKS_PER_YEAR)
+    correlation_weeks: int = Field(default=0, ge=0, le=WEEKS_PER_YEAR)
     """Window of the dependent inflow adjustment; 0 and 1 turn it off."""
     first_week_known: bool = False
     """The run's first week has the recorded inflows of `start.year`."""
@@ -102,20 +98,20 @@ class DecisionRule(Section):
 
 
 class Model(Section):
-    penalty_below_nzd_per_mwh: float = Field(500.0, ge=0)
+    penalty_below_nzd_per_mwh: float = Field(default=500.0, ge=0)
     """Cost of a flow below its minimum."""
-    penalty_above_nzd_per_mwh: float = Field(50.0, ge=0)
+    penalty_above_nzd_per_mwh: float = Field(default=50.0, ge=0)
     """Cost of a flow or spill above its maximum."""
     losses: Literal["file", "none", "piecewise", "quadratic"] = "file"
     """Line losses: whichever the `file` describes, `none`, or insist on `piecewise` or `quadratic`."""
-    decision_rules: list[DecisionRule] = []
+    decision_rules: list[DecisionRule] = Field(default=[])
     """Limits on a station's weekly energy that follow a lake's water."""
 
 
 class Risk(Section):
-    weight: float = Field(0.0, ge=0, le=1)
+    weight: float = Field(default=0.0, ge=0, le=1)
     """Lambda: each week minimises (1 - weight) x mean + weight x mean of the worst outcomes."""
-    tail: float = Field(1.0, gt=0, le=1)
+    tail: float = Field(default=1.0, gt=0, le=1)
     """Beta: the share of outcomes that count as the worst."""
 
     @property
@@ -124,18 +120,18 @@ class Risk(Section):
 
 
 class Selection(Section):
-    level: int = Field(1, ge=0, le=100)
+    level: int = Field(default=1, ge=0, le=100)
     """Keep the cuts that are among this many highest at some visited state; 0 keeps all."""
-    extra_states: int = Field(0, ge=0, le=limits.MAX_ITERATIONS)
+    extra_states: int = Field(default=0, ge=0, le=limits.MAX_ITERATIONS)
     """Uniformly sampled states that count as visited too."""
 
 
 class Criteria(Section):
-    delta_spread: float | None = Field(None, gt=0)
+    delta_spread: float | None = Field(default=None, gt=0)
     """Standard deviation of an update's shifts, as a share of the shift."""
-    integral_change: float | None = Field(None, gt=0)
+    integral_change: float | None = Field(default=None, gt=0)
     """Relative change in the integral of the terminal function."""
-    marginal_change: float | None = Field(None, gt=0)
+    marginal_change: float | None = Field(default=None, gt=0)
     """Mean change in the terminal marginal value, as a share of its mean."""
 
     @property
@@ -146,25 +142,25 @@ class Criteria(Section):
 class Algorithm(Section):
     """The training settings that mean the same for any model."""
 
-    iterations: int = Field(1000, ge=0, le=limits.MAX_ITERATIONS)
+    iterations: int = Field(default=1000, ge=0, le=limits.MAX_ITERATIONS)
     """The most iterations; each is one forward and one backward pass."""
-    J: int = Field(20, ge=1, le=limits.MAX_ITERATIONS)
+    J: int = Field(default=20, ge=1, le=limits.MAX_ITERATIONS)
     """Iterations between updates of the terminal function, and between rows of the convergence table."""
     seed: Seed = 0
     """Seed of every random choice in training."""
-    gap: float | None = Field(None, gt=0, lt=1)
+    gap: float | None = Field(default=None, gt=0, lt=1)
     """Stop once the gap, with two standard errors added to the policy's cost, is this small."""
-    time_limit_seconds: float | None = Field(None, gt=0)
+    time_limit_seconds: float | None = Field(default=None, gt=0)
     """Stop after this much wall time."""
     stop: Criteria = Criteria()
     solver: Literal["kernel", "highs"] = "kernel"
     """`kernel`, which leaves LPs too large for it to HiGHS, or `highs`."""
-    lanes: int = Field(4, ge=1, le=limits.MAX_LANES)
+    lanes: int = Field(default=4, ge=1, le=limits.MAX_LANES)
     """Passes that run side by side, and so the most threads that help. The policy depends on it."""
     selection: Selection = Selection()
-    repair_share: float = Field(0.1, ge=0, le=0.5)
+    repair_share: float = Field(default=0.1, ge=0, le=0.5)
     """Average cost: the share of iterations that start where the lower bound is weakest."""
-    evaluation_years: int | None = Field(None, ge=0, le=limits.MAX_SIMULATED_YEARS)
+    evaluation_years: int | None = Field(default=None, ge=0, le=limits.MAX_SIMULATED_YEARS)
     """Years behind the final policy cost; 0 for no estimate. Unset: grows with the iterations."""
     risk: Risk = Risk()
 
@@ -181,21 +177,19 @@ class Training(Algorithm):
     """A trained run's folder, or a JADE `cuts.json`, whose cuts training starts from."""
     sequences: Path | None = None
     """A file of custom inflow sequences: rows of years, one for each week."""
-    sampled_share: float = Field(1.0, ge=0, le=1)
+    sampled_share: float = Field(default=1.0, ge=0, le=1)
     """The share of forward passes that sample their inflows; the rest follow `sequences`."""
-    checkpoint_seconds: float = Field(30.0, ge=0)
+    checkpoint_seconds: float = Field(default=30.0, ge=0)
     """The least time between checkpoints."""
 
     @model_validator(mode="after")
     def _has_its_sequences(self) -> Self:
-        _require(
-            self.sampled_share == 1 or self.sequences is not None, "sequences where sampled_share is below 1"
-        )
+        _require(self.sampled_share == 1 or self.sequences is not None, "sequences where sampled_share is below 1")
         return self
 
 
 class Simulation(YearRange):
-    years: int = Field(200, ge=0, le=limits.MAX_SIMULATED_YEARS)
+    years: int = Field(default=200, ge=0, le=limits.MAX_SIMULATED_YEARS)
     """Years simulated; 0 for none. A historical sequence ends with its last year, if that comes first."""
     kind: Literal["monte_carlo", "historical"] = "monte_carlo"
     """`monte_carlo` samples each week as training does; `historical` follows the unadjusted record."""
@@ -207,9 +201,9 @@ class Simulation(YearRange):
     """Historical: the last year. Unset: `inflows.last_year`."""
     reset: bool | None = None
     """Begin each year at the start storage. Unset: only for a finite horizon."""
-    storage_gl: dict[str, float] = {}
+    storage_gl: dict[str, float] = Field(default={})
     """Start storage by lake, in place of the run's."""
-    warmup_years: int | None = Field(None, ge=0, le=1000)
+    warmup_years: int | None = Field(default=None, ge=0, le=1000)
     """Years dropped first. Unset: 3 for carried Monte Carlo years without `storage_gl`, else none."""
     seed: Seed | None = None
     """Seed of the simulated inflows. Unset: `training.seed`."""
@@ -234,7 +228,7 @@ class Settings(Section):
     """The input folder. Unset: the built-in system."""
     data_scenario: str | None = None
     """The folder in `data_files/` whose files replace those of the same name."""
-    changes: list[Change] = []
+    changes: list[Change] = Field(default=[])
     """Changes to the system, applied in order."""
     start: Start = Start()
     horizon: Horizon = Horizon()

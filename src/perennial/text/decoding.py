@@ -49,9 +49,7 @@ def decode(content: bytes, path: Path) -> str:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         if encoding:
-            raise InputError(
-                f"{path}: found damaged {encoding} at byte {error.start}, expected text"
-            ) from None
+            raise InputError(f"{path}: found damaged {encoding} at byte {error.start}, expected text") from None
         text = _decode_code_page(content, path)
     if "\0" in text:
         raise InputError(f"{path}: found binary data, expected text")
