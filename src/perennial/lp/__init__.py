@@ -1,0 +1,1 @@
+"""Stage solvers behind one protocol: the compiled kernel and HiGHS."""

@@ -1,0 +1,189 @@
+"""HiGHS as a stage solver, tuned for many small solves that differ in their right-hand side."""
+
+import tempfile
+from pathlib import Path
+
+import highspy
+import numpy as np
+
+from perennial.arrays import Floats, Ints
+from perennial.lp.duality import dual_bound, record
+from perennial.lp.jit import entry
+from perennial.lp.layout import Data
+from perennial.lp.program import Planes, Program, Solutions, SolveError
+
+_OPTIONS = {"output_flag": False, "threads": 1}
+_TUNED = {
+    "presolve": "off",
+    "simplex_scale_strategy": 0,
+    "simplex_dual_edge_weight_strategy": 1,
+    "dual_simplex_cost_perturbation_multiplier": 0.0,
+    "primal_feasibility_tolerance": 1e-8,
+    "dual_feasibility_tolerance": 1e-9,
+    "simplex_iteration_limit": 100_000,
+}
+# Tried in turn, each from a cold start, once a warm start has failed.
+_RETRIES: tuple[dict[str, object], ...] = (
+    _TUNED,
+    {"dual_feasibility_tolerance": 1e-10},
+    {"solver": "ipm"},
+    {},
+)
+
+CUTS_PER_ROUND = 4
+SPARE_ROWS = 20
+CUT_TOLERANCE = 1e-10
+
+
+@entry
+def _record_solution(
+    data: Data,
+    slots: Floats,
+    rhs: Floats,
+    state: Floats,
+    outcome: int,
+    floor: float,
+    dual: Floats,
+    x: Floats,
+    priced: Floats,
+    into: Solutions,
+) -> bool:
+    bound = dual_bound(data, slots, rhs, dual, x, priced)
+    record(data, slots, state, outcome, floor, bound, dual, x, into)
+    return bound > -np.inf
+
+
+class HighsSolver:
+    """A `StageSolver` for programs of any size.
+
+    A solve's time grows with its rows, so a cut becomes a row only once a solution breaks it, and slack ones
+    are dropped between calls. With `hold_all`, every cut is a row, as in most SDDP codes.
+    """
+
+    def __init__(self, program: Program, data: Data, hold_all: bool = False) -> None:
+        self.fallbacks = 0
+        self._program, self._data, self._hold_all = program, data, hold_all
+        self._rows = np.arange(data.rows, dtype=np.int32)
+        self.reset()
+
+    def reset(self) -> None:
+        self._highs: highspy.Highs = None
+        self._floor = np.nan
+        self._held = 1
+        self._slots: Floats = np.zeros((0, self._data.states + 1))
+        self._slot_rhs: Floats = np.zeros(0)
+        self._slack: Floats = np.zeros(0)
+
+    def solve(self, state: Floats, outcomes: Ints, cuts: Planes, extra: Floats, into: Solutions) -> None:
+        if self._floor != cuts.table[0, 0]:
+            self.reset()
+            self._floor = cuts.table[0, 0]
+            self._highs = self._new_instance()
+        if self._hold_all:
+            self._add_cuts(cuts.table[:, self._held : cuts.size].T)
+            self._held = cuts.size
+        else:
+            self._drop_slack_cuts()
+        table = np.c_[cuts.table[:, : cuts.size], extra]
+        coupled = self._program.coupling @ state
+        for outcome in outcomes.tolist():
+            rhs = self._program.rhs[outcome] + coupled
+            lower, upper = rhs + self._program.row_lower, rhs + self._program.row_upper
+            self._highs.changeRowsBounds(len(rhs), self._rows, lower, upper)
+            if not self._optimise(state, outcome, rhs, table, into):
+                self._retry(state, outcome, rhs, table, into)
+
+    def _new_instance(self) -> highspy.Highs:
+        data, highs = self._data, highspy.Highs()
+        _configure(highs, _TUNED)
+        count, none = data.columns + 1, np.zeros(0, np.int32)
+        highs.addRows(data.rows, self._program.row_lower, self._program.row_upper, 0, none, none, np.zeros(0))
+        highs.addCols(
+            count,
+            *(values[:count] for values in (data.cost, data.lower, data.upper)),
+            len(data.column_value),
+            *(data.column_start[:count], data.column_row, data.column_value),
+        )
+        return highs
+
+    def _optimise(self, state: Floats, outcome: int, rhs: Floats, table: Floats, into: Solutions) -> bool:
+        data = self._data
+        x = np.zeros(data.first_logical)
+        for _ in range(table.shape[1] + 1):
+            self._highs.run()
+            if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+                return False
+            solution = self._highs.getSolution()
+            x[: data.columns + 1] = solution.col_value
+            violated = self._violated(table, x)
+            if not len(violated):
+                break
+            self._add_cuts(violated)
+        else:
+            return False
+        self._slack = self._slot_rhs - self._slots @ x[: data.states + 1]
+        dual = np.array(solution.row_dual)
+        binding = np.flatnonzero(dual[data.rows :] < 0)
+        dual = np.concatenate((dual[: data.rows], dual[data.rows :][binding]))
+        rhs = np.concatenate((rhs, self._slot_rhs[binding]))
+        priced = np.empty(data.first_logical + len(dual))
+        return _record_solution(data, self._slots[binding], rhs, state, outcome, self._floor, dual, x, priced, into)
+
+    def _violated(self, table: Floats, x: Floats) -> Floats:
+        data = self._data
+        future = x[data.states]
+        heights = table[0] + x[: data.states] @ table[1:]
+        allowed = self._floor + data.cost_unit * (future + 2e-7 + CUT_TOLERANCE * future)
+        violated = np.flatnonzero(heights > allowed)
+        if len(violated) > CUTS_PER_ROUND:
+            violated = violated[np.argpartition(-heights[violated], CUTS_PER_ROUND)[:CUTS_PER_ROUND]]
+        return table.T[violated]
+
+    def _retry(self, state: Floats, outcome: int, rhs: Floats, table: Floats, into: Solutions) -> None:
+        for options in _RETRIES:
+            self._highs.clearSolver()
+            _configure(self._highs, options)
+            if self._optimise(state, outcome, rhs, table, into):
+                _configure(self._highs, _TUNED)
+                return
+        status = self._highs.modelStatusToString(self._highs.getModelStatus()).lower()
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder) / "stage.lp"
+            self._highs.writeModel(str(path))
+            raise SolveError("not solved reliably" if status == "optimal" else status, outcome, path.read_text())
+
+    def _add_cuts(self, cuts: Floats) -> None:
+        count, width = cuts.shape
+        slots = np.full((count, width), -1.0)
+        slots[:, :-1] = cuts[:, 1:] / self._data.cost_unit
+        rhs = (self._floor - cuts[:, 0]) / self._data.cost_unit
+        entries = np.arange(count * width, dtype=np.int32)
+        self._highs.addRows(
+            count,
+            np.full(count, -np.inf),
+            rhs,
+            len(entries),
+            entries[::width],
+            entries % width,
+            slots.ravel(),
+        )
+        self._slots, self._slot_rhs = (
+            np.concatenate((self._slots, slots)),
+            np.concatenate((self._slot_rhs, rhs)),
+        )
+
+    def _drop_slack_cuts(self) -> None:
+        # Only rows with slack are sure to be basic, and deleting any other would cost HiGHS its basis.
+        slackest = np.argsort(self._slack, kind="stable")[SPARE_ROWS:]
+        dropped = np.sort(slackest[self._slack[slackest] > 1e-6])
+        if len(dropped) > SPARE_ROWS // 2:
+            self._highs.deleteRows(len(dropped), self._data.rows + dropped)
+            self._slots, self._slot_rhs, self._slack = (
+                np.delete(values, dropped, axis=0) for values in (self._slots, self._slot_rhs, self._slack)
+            )
+
+
+def _configure(highs: highspy.Highs, options: dict[str, object]) -> None:
+    highs.resetOptions()
+    for name, value in (_OPTIONS | options).items():
+        highs.setOptionValue(name, value)
