@@ -1,0 +1,1 @@
+"""Stochastic dual dynamic programming over stages, states, outcomes and cuts."""

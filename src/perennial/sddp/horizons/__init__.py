@@ -1,0 +1,1 @@
+"""What follows the last stage. Each kind of horizon is one class."""

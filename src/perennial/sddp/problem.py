@@ -1,0 +1,103 @@
+"""A sequence of stages, linked by a state and by a Markov chain of regimes."""
+
+import hashlib
+from bisect import bisect_right
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+
+import numpy as np
+
+from perennial.arrays import Floats, Ints
+from perennial.errors import InputError
+from perennial.lp.program import Program
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    name: str
+    program: Program
+    outcome_names: tuple[str, ...]
+    regime: Ints
+    """The regime that each outcome belongs to."""
+    probability: Floats
+    """Of each outcome, a row for each regime of the stage before. An outcome with none serves given paths."""
+
+    @cached_property
+    def cumulative(self) -> list[list[float]]:
+        return [_cumulative(row) for row in self.probability]
+
+    @property
+    def least_cost(self) -> float:
+        """A floor on the stage's cost from the variables' bounds alone, without the incoming state's part."""
+        program = self.program
+        priced = program.cost != 0
+        cheapest = np.where(program.cost > 0, program.lower, program.upper)[priced]
+        return float(program.cost[priced] @ cheapest + program.offset.min())
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    stages: tuple[Stage, ...]
+    initial_state: Floats
+    opening: Floats
+    """The probability of each outcome of the first stage, when a run begins."""
+    weights: Floats
+    """Sum the state to one number, such as stored energy, along which convergence is watched."""
+    grid_step: float
+    """The spacing of that number's grid."""
+
+    @property
+    def regimes(self) -> int:
+        return len(self.stages[0].probability)
+
+    @property
+    def box(self) -> tuple[Floats, Floats]:
+        """The bounds of the state after the last stage."""
+        return self.stages[-1].program.box
+
+    @property
+    def deterministic(self) -> bool:
+        return all(np.count_nonzero(stage.probability.any(axis=0)) == 1 for stage in self.stages)
+
+    @property
+    def cost_floor(self) -> float:
+        """At most 0, and at most the cost of any run of consecutive stages."""
+        total = 0.0
+        for before, stage in zip((self.stages[-1], *self.stages), self.stages, strict=False):
+            prices, (lower, upper) = stage.program.state_cost, before.program.box
+            cheapest = np.where(
+                prices > 0, np.minimum(lower, self.initial_state), np.maximum(upper, self.initial_state)
+            )
+            total += min(0.0, stage.least_cost + prices[prices != 0] @ cheapest[prices != 0])
+            if total == -np.inf:
+                raise InputError(f"{stage.name}: expected a bound on each variable that can lower the cost")
+        return total
+
+    def sample_path(self, random: np.random.Generator, regime: int | None) -> list[int]:
+        """An outcome for each stage, after `regime`; None stands for the opening."""
+        path = []
+        for stage, draw in zip(self.stages, random.random(len(self.stages)).tolist(), strict=True):
+            path.append(bisect_right(_cumulative(self.opening) if regime is None else stage.cumulative[regime], draw))
+            regime = stage.regime[path[-1]]
+        return path
+
+    def regime_after(self, path: list[int]) -> int:
+        return int(self.stages[-1].regime[path[-1]])
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Equal for problems whose stages have the same cuts."""
+        digest = hashlib.sha256()
+        for stage in self.stages:
+            possible = stage.probability.any(axis=0)
+            program = replace(stage.program, rhs=stage.program.rhs[possible], offset=stage.program.offset[possible])
+            arrays = [getattr(program, field.name) for field in fields(program) if field.name != "matrix"]
+            arrays += [program.matrix.data, program.matrix.indices, program.matrix.indptr]
+            for array in (*arrays, stage.regime[possible], stage.probability[:, possible]):
+                digest.update(np.ascontiguousarray(array, dtype=float).tobytes())
+        return digest.hexdigest()
+
+
+def _cumulative(probability: Floats) -> list[float]:
+    total = np.cumsum(probability)
+    return (total / total[-1]).tolist()

@@ -1,0 +1,49 @@
+"""Following a policy along given paths of outcomes."""
+
+from collections.abc import Iterable, Iterator
+from itertools import count
+from typing import NamedTuple
+
+from perennial.arrays import Floats
+from perennial.sddp.lane import Lane, Plan
+from perennial.sddp.policy import Policy
+from perennial.sddp.problem import Problem
+from perennial.sddp.streams import Stream
+
+
+class Decision(NamedTuple):
+    """What the policy did in one stage."""
+
+    outcome: int
+    incoming: Floats
+    x: Floats
+    duals: Floats
+    future: float
+    future_gradient: Floats
+
+
+def sampled_paths(problem: Problem, seed: int, reset: bool, warm_up: int = 0) -> Iterator[list[int]]:
+    """Each counted lap has its own stream, so that runs meet the same outcomes whatever their warm-up."""
+    regime = None
+    for lap in count(-warm_up):
+        path = problem.sample_path(Stream.SIMULATION.generator(seed, lap % 2**32), regime)
+        regime = None if reset else problem.regime_after(path)
+        yield path
+
+
+def follow(
+    problem: Problem, policy: Policy, paths: Iterable[list[int]], reset: bool, solver: str
+) -> Iterator[list[Decision]]:
+    """The decisions of each lap. A lap begins where the last ended, or with `reset` at the initial state."""
+    lane = Lane([Plan(stage, solver) for stage in problem.stages], detailed=True)
+    state = problem.initial_state
+    for path in paths:
+        state, lap = problem.initial_state if reset else state, []
+        for stage, outcome in enumerate(path):
+            solved = lane.solve_one(stage, state, outcome, policy.pools[stage + 1])
+            rows, columns = problem.stages[stage].program.matrix.shape
+            detail = solved.detail[outcome].copy()
+            x, duals, gradient = detail[:columns], detail[columns : columns + rows], detail[columns + rows :]
+            lap.append(Decision(outcome, state, x, duals, solved.future[outcome], gradient))
+            state = x[: len(state)]
+        yield lap

@@ -1,0 +1,61 @@
+"""When to estimate the policy's cost, and when to stop."""
+
+from enum import StrEnum
+from math import isnan, nan
+
+from perennial.sddp.evaluation import CHAINS
+from perennial.sddp.history import Update
+from perennial.settings.run import Algorithm
+
+STANDARD_ERRORS = 2
+SETTLED_UPDATES = 3
+"""A criterion must hold at this many updates in a row: one quiet update may be luck."""
+_FIRST_ESTIMATE = 100
+
+
+class Stop(StrEnum):
+    ITERATIONS = "iterations"
+    GAP = "gap"
+    TIME = "time"
+    CRITERIA = "criteria"
+
+
+def gap(lower_bound: float, policy_cost: float) -> float:
+    if policy_cost == lower_bound:
+        return 0.0
+    return (policy_cost - lower_bound) / abs(policy_cost) if policy_cost else nan
+
+
+def within_gap(target: float, lower_bound: float, estimate: Update) -> bool:
+    return gap(lower_bound, estimate.policy_cost + STANDARD_ERRORS * estimate.policy_cost_stderr) <= target
+
+
+def final_laps(settings: Algorithm, iteration: int) -> int:
+    """A lap costs about as much as an iteration, so these shares keep estimates to a small part of a run."""
+    return max(2 * CHAINS, iteration // 12) if settings.evaluation_years is None else settings.evaluation_years
+
+
+def interim_laps(settings: Algorithm, updates: list[Update]) -> int:
+    """The size of the rough estimate due at the last update: one for each doubling of the iterations, else 0."""
+    iteration, latest = int(updates[-1].iteration), _latest_estimate(updates)
+    due = iteration >= (2 * latest.iteration if latest else _FIRST_ESTIMATE)
+    return min(final_laps(settings, iteration), max(CHAINS, iteration // 40)) if due else 0
+
+
+def worth_checking_gap(settings: Algorithm, updates: list[Update]) -> bool:
+    """Whether the bound has come within the gap of the latest estimate, and that one is not too recent."""
+    now, latest = updates[-1], _latest_estimate(updates)
+    if settings.gap is None or latest is None:
+        return settings.gap is not None
+    spaced = latest is now or now.iteration >= 1.1 * latest.iteration
+    return spaced and within_gap(settings.gap, now.lower_bound, latest)
+
+
+def criteria_met(settings: Algorithm, updates: list[Update]) -> bool:
+    limits, recent = settings.stop.limits, updates[-SETTLED_UPDATES:]
+    settled = all(getattr(update, name) <= limit for update in recent for name, limit in limits.items())
+    return bool(limits) and len(recent) == SETTLED_UPDATES and settled
+
+
+def _latest_estimate(updates: list[Update]) -> Update | None:
+    return next((update for update in reversed(updates) if not isnan(update.policy_cost)), None)

@@ -1,0 +1,34 @@
+"""What a training run achieved, in a few numbers."""
+
+from math import isfinite, nan
+from typing import Any
+
+from perennial.lp.solvers import solver_for
+from perennial.sddp import stopping
+from perennial.sddp.horizons.average import Average
+from perennial.sddp.horizons.base import Horizon
+from perennial.sddp.training import Result
+
+
+def summarise(horizon: Horizon, result: Result) -> dict[str, Any]:
+    """Fields that do not apply are None."""
+    settings, last, evaluation = horizon.settings, result.history.updates[-1], result.evaluation
+    solvers = {solver_for(stage.program, settings.solver) for stage in horizon.problem.stages}
+    fields = {
+        "lower_bound": last.lower_bound,
+        "delta": last.delta if isinstance(horizon, Average) else nan,
+        "policy_cost": last.policy_cost,
+        "policy_cost_stderr": last.policy_cost_stderr,
+        # A risk-averse bound is on another quantity than the expected cost.
+        "gap": stopping.gap(last.lower_bound, last.policy_cost) if settings.risk.neutral else nan,
+        "gap_target": settings.gap,
+        "gap_reached": settings.gap and stopping.within_gap(settings.gap, last.lower_bound, last),
+        "plain_policy_cost": evaluation and evaluation.plain_cost.mean,
+        "plain_policy_cost_stderr": evaluation and evaluation.plain_cost.stderr,
+        "evaluation_years": evaluation.laps if evaluation else 0,
+        "stopped_by": result.stop.value,
+        **result.totals,
+        "solver": "+".join(sorted(solvers)),
+        "policy_hash": result.policy.digest,
+    }
+    return {name: None if isinstance(value, float) and not isfinite(value) else value for name, value in fields.items()}
