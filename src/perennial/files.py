@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -15,6 +16,15 @@ from perennial.errors import InputError
 
 FORMAT_VERSION = 1
 _METADATA_KEY = b"perennial"
+_ARRAYS = pa.schema(
+    {
+        "group": pa.string(),
+        "name": pa.string(),
+        "type": pa.string(),
+        "shape": pa.list_(pa.int64()),
+        "values": pa.list_(pa.float64()),
+    }
+)
 
 
 @contextmanager
@@ -31,21 +41,27 @@ def atomic(path: Path) -> Iterator[Path]:
         partial.unlink(missing_ok=True)
 
 
-def stamped(schema: pa.Schema, metadata: Mapping[str, Any] | None = None) -> pa.Schema:
-    """The schema with the format version and `metadata` attached."""
-    stamp = {"format_version": FORMAT_VERSION, **(metadata or {})}
-    return schema.with_metadata({_METADATA_KEY: json.dumps(stamp)})
+@contextmanager
+def table_writer(
+    path: Path, schema: pa.Schema, metadata: Mapping[str, Any] | None = None
+) -> Iterator[pq.ParquetWriter]:
+    """Write a table in parts. It carries the format version and `metadata`, and a checksum for each page."""
+    stamp = {_METADATA_KEY: json.dumps({"format_version": FORMAT_VERSION, **(metadata or {})})}
+    repetitive = [field.name for field in schema if not pa.types.is_floating(field.type)]
+    with (
+        atomic(path) as partial,
+        pq.ParquetWriter(
+            partial, schema.with_metadata(stamp), use_dictionary=repetitive, write_page_checksum=True
+        ) as writer,
+    ):
+        yield writer
 
 
-def write_table(
-    table: pd.DataFrame | pa.Table, path: Path, metadata: Mapping[str, Any] | None = None
-) -> None:
+def write_table(table: pd.DataFrame | pa.Table, path: Path, metadata: Mapping[str, Any] | None = None) -> None:
     if isinstance(table, pd.DataFrame):
         table = pa.Table.from_pandas(table, preserve_index=False)
-    table = table.replace_schema_metadata(stamped(table.schema, metadata).metadata)
-    repetitive = [field.name for field in table.schema if not pa.types.is_floating(field.type)]
-    with atomic(path) as partial:
-        pq.write_table(table, partial, use_dictionary=repetitive, write_page_checksum=True)
+    with table_writer(path, table.schema, metadata) as writer:
+        writer.write_table(table)
 
 
 def read_arrow(path: Path, columns: list[str] | None = None) -> tuple[pa.Table, dict[str, Any]]:
@@ -68,6 +84,29 @@ def read_arrow(path: Path, columns: list[str] | None = None) -> tuple[pa.Table, 
 
 def read_table(path: Path, columns: list[str] | None = None) -> pd.DataFrame:
     return read_arrow(path, columns)[0].to_pandas()
+
+
+def write_arrays(groups: Mapping[str, Mapping[str, np.ndarray]], path: Path, metadata: Mapping[str, Any]) -> None:
+    """Store named groups of named arrays, a row for each, in row groups so that no copy of them all is made."""
+    with table_writer(path, _ARRAYS, metadata) as writer:
+        for group, arrays in groups.items():
+            columns = [
+                [group] * len(arrays),
+                list(arrays),
+                [array.dtype.name for array in arrays.values()],
+                [array.shape for array in arrays.values()],
+                [array.ravel().astype(float) for array in arrays.values()],
+            ]
+            writer.write_table(pa.table(columns, schema=_ARRAYS))
+
+
+def read_arrays(path: Path) -> tuple[dict[str, dict[str, np.ndarray]], dict[str, Any]]:
+    table, metadata = read_arrow(path)
+    groups: dict[str, dict[str, np.ndarray]] = {}
+    for row, values in zip(table.drop_columns("values").to_pylist(), table["values"], strict=True):
+        array = values.values.to_numpy().astype(row["type"]).reshape(row["shape"])
+        groups.setdefault(row["group"], {})[row["name"]] = array
+    return groups, metadata
 
 
 def write_text(text: str, path: Path) -> None:

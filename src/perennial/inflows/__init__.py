@@ -1,0 +1,1 @@
+"""From the inflow record to outcomes and transition matrices."""

@@ -1,0 +1,47 @@
+"""The inflow record as a table with a row for each year and week, and a column for each catchment."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from perennial.errors import InputError
+from perennial.inputs.rivers import specific_power
+from perennial.inputs.system import System
+from perennial.settings.run import WEEKS_PER_YEAR, YearRange
+
+HOURS_PER_WEEK = 168
+
+
+def wide_record(inflows: pd.DataFrame) -> pd.DataFrame:
+    return inflows.pivot(index=["year", "week"], columns="catchment", values="inflow_cumecs").sort_index()
+
+
+def energy_gwh(record: pd.DataFrame, system: System) -> pd.Series:
+    """The national inflow energy of each row, taking a week as 168 hours."""
+    power = specific_power(system.arcs, system.hydro)
+    mw_per_cumec = np.array([power.get(catchment, 0.0) for catchment in record.columns])
+    return pd.Series((record.to_numpy(float) * mw_per_cumec).sum(axis=1) * HOURS_PER_WEEK / 1000, record.index)
+
+
+def chosen_years(record: pd.DataFrame, wanted: YearRange, key: str) -> range:
+    """The years asked for under the settings' `key`, each of which the record must hold whole."""
+    weeks = record.groupby("year").size()
+    whole = weeks.index[weeks == WEEKS_PER_YEAR]
+    if whole.empty:
+        raise InputError("inflows.csv: found no year with all 52 weeks, expected at least one")
+    first, last = int(whole.min()), int(whole.max())
+    faults = [
+        f"{key}.{name}: found {year}, expected a whole year of inflows.csv, {first} to {last}"
+        for name, year in (("first_year", wanted.first_year), ("last_year", wanted.last_year))
+        if year is not None and not first <= year <= last
+    ]
+    if faults:
+        raise InputError(*faults)
+    return range(wanted.first_year or first, (wanted.last_year or last) + 1)
+
+
+def require_weeks(record: pd.DataFrame, weeks: Iterable[tuple[int, int]], purpose: str) -> None:
+    for year, week in weeks:
+        if (year, week) not in record.index:
+            raise InputError(f"inflows.csv: found no row for {year} week {week}, expected one for {purpose}")

@@ -1,0 +1,1 @@
+"""The week in Pyomo, compiled to sparse arrays."""

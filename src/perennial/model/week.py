@@ -1,0 +1,65 @@
+"""One week as arrays, and the weeks of a run on disk."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import csr_array
+
+from perennial.arrays import Floats
+from perennial.files import read_arrays, write_arrays
+from perennial.model.compiled import CompiledModel
+
+_VECTORS = ("row_lower", "row_upper", "objective", "lower", "upper")
+_MATRICES = ("constraints", "reports")
+_MATRIX_PARTS = ("data", "indices", "indptr")
+
+
+@dataclass(frozen=True, eq=False)
+class Week:
+    year: int
+    week: int
+    model: CompiledModel
+    catchments: tuple[str, ...]
+    """For each uncertain value of the model, the catchment whose inflow sets it."""
+    most_cumecs: Floats
+
+    def uncertain(self, inflows_cumecs: pd.DataFrame) -> Floats:
+        """The model's uncertain values, from a row for each outcome and a column for each catchment."""
+        columns = inflows_cumecs.columns.get_indexer(self.catchments)
+        return np.minimum(inflows_cumecs.to_numpy(float)[:, columns], self.most_cumecs)
+
+
+def save_weeks(weeks: Sequence[Week], path: Path) -> None:
+    groups, described = {}, []
+    for stage, week in enumerate(weeks):
+        model = week.model
+        arrays = {name: getattr(model, name) for name in _VECTORS} | {"most_cumecs": week.most_cumecs}
+        arrays |= {
+            f"{name} {part}": getattr(getattr(model, name), part) for name in _MATRICES for part in _MATRIX_PARTS
+        }
+        groups[str(stage)] = arrays
+        described.append([week.year, week.week, week.catchments, model.states, model.row_labels, model.report_labels])
+    write_arrays(groups, path, {"weeks": described})
+
+
+def load_weeks(path: Path) -> list[Week]:
+    groups, metadata = read_arrays(path)
+    weeks = []
+    for stage, (year, week, catchments, states, row_labels, report_labels) in enumerate(metadata["weeks"]):
+        arrays = groups[str(stage)]
+        matrices = {}
+        for name in _MATRICES:
+            data, indices, starts = (arrays[f"{name} {part}"] for part in _MATRIX_PARTS)
+            matrices[name] = csr_array((data, indices, starts), shape=(len(starts) - 1, len(arrays["objective"])))
+        model = CompiledModel(
+            **matrices,
+            **{name: arrays[name] for name in _VECTORS},
+            states=states,
+            row_labels=tuple(map(tuple, row_labels)),
+            report_labels=tuple(map(tuple, report_labels)),
+        )
+        weeks.append(Week(year, week, model, tuple(catchments), arrays["most_cumecs"]))
+    return weeks
