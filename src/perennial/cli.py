@@ -1,0 +1,97 @@
+"""The `perennial` command."""
+
+import logging
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from perennial.console import speaking, usable_cores
+from perennial.errors import InputError
+from perennial.inputs.folder import find_entry
+from perennial.runs.layout import POLICY_FILE, Layout
+from perennial.settings.load import merge, parse_assignments, parse_settings
+from perennial.settings.run import Settings
+
+logger = logging.getLogger(__name__)
+
+app = typer.Typer(
+    help="Infinite-horizon SDDP for hydro-thermal scheduling, on JADE and DOASA input folders.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+Folder = Annotated[Path, typer.Argument(help="A JADE or DOASA input folder.")]
+RunFile = Annotated[Path | None, typer.Option(help="A JADE run file, in FOLDER or given by its path.")]
+Assignments = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="A setting, which overrides the run file. Repeatable."),
+]
+
+
+@app.command()
+def solve(
+    folder: Folder,
+    out: Annotated[Path, typer.Option(help="The folder for the results.")],
+    run_file: RunFile = None,
+    assignments: Assignments = None,
+    threads: Annotated[int | None, typer.Option(min=1, help="Default: every core.")] = None,
+) -> None:
+    """Train, simulate and plot one run, without the workflow."""
+    with speaking():
+        settings, layout = _settings(folder, run_file, assignments), Layout.within(out)
+        from perennial import steps
+        from perennial.runs.loading import make_case
+
+        steps.store_case(make_case(settings), layout)
+        steps.train(settings, layout, threads or usable_cores())
+        steps.simulate(settings, layout)
+        steps.analyse(settings, layout)
+        if settings.export.csv:
+            steps.export_tables(layout)
+        if settings.export.jade_cuts:
+            steps.export_cuts(layout)
+        logger.info(f"results are in {out}")
+
+
+@app.command()
+def check(folder: Folder, run_file: RunFile = None, assignments: Assignments = None) -> None:
+    """List every fault of an input folder, without solving."""
+    with speaking():
+        from perennial.runs.loading import make_case
+
+        case = make_case(_settings(folder, run_file, assignments))
+        system, years = case.system, case.inflows.sampled_years
+        print(
+            f"{folder} is sound: {len(system.lakes)} lakes, {len(system.hydro)} hydro and {len(system.thermal)} "
+            f"thermal stations, {system.demand.node.nunique()} nodes, {len(case.weeks)} weeks from "
+            f"{case.weeks[0].year} week {case.weeks[0].week}, inflows {years[0]}-{years[-1]}"
+            + (" (synthetic)" if system.source["synthetic"] else "")
+        )
+
+
+@app.command()
+def export(run: Annotated[Path, typer.Argument(help="A trained run's folder.")]) -> None:
+    """Write a run's tables as CSV in its csv/, and its cuts in JADE's formats in its jade/."""
+    with speaking():
+        if not (run / POLICY_FILE).is_file():
+            raise InputError(f"{run}: found no {POLICY_FILE}, expected a trained run's folder")
+        from perennial import steps
+
+        steps.export_cuts(Layout.within(run))
+        steps.export_tables(Layout.within(run))
+
+
+def _settings(folder: Path, run_file: Path | None, assignments: list[str] | None) -> Settings:
+    from perennial.inputs.run_file import read_run_file
+
+    if run_file is None and find_entry(folder, "run.csv"):
+        logger.info("run.csv is not read unless you pass --run-file run.csv")
+    from_file = read_run_file(find_entry(folder, str(run_file)) or run_file, folder) if run_file else {}
+    return parse_settings(merge(from_file, {"data": str(folder)}, parse_assignments(assignments or [])))
+
+
+def main() -> None:
+    app(prog_name="perennial")

@@ -1,0 +1,37 @@
+"""How commands and workflow jobs speak to their user."""
+
+import logging
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from perennial.errors import InputError
+
+
+class _Plain(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return f"{'warning: ' if record.levelno >= logging.WARNING else ''}{super().format(record)}"
+
+
+@contextmanager
+def speaking(prefix: str = "") -> Iterator[None]:
+    """Show progress and warnings, and end on bad input with its faults and exit status 2."""
+    logger, handler = logging.getLogger("perennial"), logging.StreamHandler()
+    handler.setFormatter(_Plain("%(prefix)s%(message)s", defaults={"prefix": prefix}))
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    except InputError as error:
+        print(*(f"error: {prefix}{fault}" for fault in error.faults), sep="\n", file=sys.stderr)
+        sys.exit(2)
+    except OSError as error:
+        print(f"error: {prefix}{error}", file=sys.stderr)
+        sys.exit(1)
+    finally:
+        logger.removeHandler(handler)
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,0 +1,63 @@
+"""The horizon that a case's settings ask for."""
+
+import logging
+from pathlib import Path
+
+import numpy as np
+
+from perennial.digests import digest_of
+from perennial.runs.case import Case
+from perennial.runs.saved_cuts import terminal_cuts, warm_start_cuts
+from perennial.sddp.cuts import CutPool
+from perennial.sddp.horizons.base import Horizon
+from perennial.sddp.horizons.choice import make_horizon
+from perennial.sddp.policy import Policy
+from perennial.sddp.problem import Problem
+
+logger = logging.getLogger(__name__)
+
+
+def case_horizon(case: Case, problem: Problem) -> tuple[Horizon, str]:
+    """The horizon, with any saved cuts in it, and the identity of the problem that its cuts are bounds for."""
+    settings = case.settings
+    terminal = _terminal(case) if settings.horizon.kind == "finite" else None
+    horizon = make_horizon(problem, settings.horizon, settings.training, terminal)
+    risk = settings.training.risk
+    identity = digest_of(
+        problem.fingerprint,
+        settings.horizon.kind,
+        horizon.discounts,
+        risk.neutral or risk.model_dump(),
+        Policy([horizon.pools[-1]]).digest,
+    )
+    if source := settings.training.warm_start:
+        saved, saved_identity = warm_start_cuts(case, source)
+        horizon.warm_start(saved)
+        if saved_identity != identity:
+            logger.warning(
+                f"the cuts in {source} are not known to come from this problem, so the lower bound is not proven"
+            )
+            identity = ""
+    return horizon, identity
+
+
+def _terminal(case: Case) -> list[CutPool] | None:
+    source = case.settings.horizon.terminal
+    if source == "none":
+        return None
+    return (
+        [_table_cuts(case)] * len(case.inflows.state_names) if source == "table" else terminal_cuts(case, Path(source))
+    )
+
+
+def _table_cuts(case: Case) -> CutPool:
+    """The value of the whole table less that of the energy stored: a cut for each row."""
+    table, pool = case.system.terminal_values, CutPool(len(case.lakes), 0.0)
+    stored_gwh, nzd_per_gwh = table.stored_gwh.to_numpy(float), 1000 * table.value_nzd_per_mwh.to_numpy(float)
+    worth_nzd = np.cumsum(np.diff(stored_gwh, prepend=0.0) * nzd_per_gwh)
+    for top_gwh, price, worth in zip(stored_gwh, nzd_per_gwh, worth_nzd, strict=True):
+        pool.add(
+            np.r_[worth_nzd[-1] - worth + price * top_gwh, -price * case.gwh_per_gl],
+            np.zeros(len(case.lakes)),
+        )
+    return pool

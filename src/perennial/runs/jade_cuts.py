@@ -1,0 +1,86 @@
+"""JADE's cut files. Node t holds the cost to come after stage t; in an `.eoh` file, after calendar week t."""
+
+import json
+import re
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from perennial.errors import InputError
+from perennial.files import read_json, write_text
+from perennial.runs.policy import LakePolicy
+from perennial.sddp.cuts import CutPool
+from perennial.text.names import fold
+
+_NODE = re.compile(r"\(?\s*(\d{1,9})\s*(?:,\s*(\d{1,9})\s*)?\)?")
+
+
+def write_jade_cuts(policy: LakePolicy, folder: Path) -> None:
+    """Write the selected cuts. JADE has no Markov states: here they make the nodes `(t, s)` and number the files."""
+    names, nodes = [f"reslevel[{lake.upper()}]" for lake in policy.lakes], []
+    for stage, pools in enumerate(policy.cuts.pools[1:], 1):
+        # JADE adds a finite horizon's terminal value by itself.
+        is_terminal = policy.horizon == "finite" and stage == len(policy.weeks)
+        for number, pool in enumerate(pools, 1):
+            kept = pool.selected[:0] if is_terminal else pool.selected[1:]
+            cuts, states = pool.cuts[kept], pool.states[kept]
+            rows = (f"{cut[0]!r},,{','.join(repr(0.0 - slope) for slope in cut[1:])}\n" for cut in cuts.tolist())
+            write_text("".join(rows), folder / "Cuts" / f"BendersCuts_{stage}_{number}.csv")
+            single_cuts = [
+                {
+                    "intercept": cut[0] + cut[1:] @ state,
+                    "coefficients": dict(zip(names, cut[1:], strict=True)),
+                    "state": dict(zip(names, state, strict=True)),
+                }
+                for cut, state in zip(cuts, states, strict=True)
+            ]
+            nodes.append((stage, number, {"single_cuts": single_cuts, "multi_cuts": [], "risk_set_cuts": []}))
+
+    numberings = {"cuts.json": list(range(1, len(policy.weeks) + 1))}
+    if policy.horizon != "finite":
+        numberings["cuts.eoh"] = policy.weeks
+    form = "{}" if len(policy.markov_states) == 1 else "({}, {})"
+    for name, numbers in numberings.items():
+        content = [{"node": form.format(numbers[stage - 1], state), **node} for stage, state, node in nodes]
+        write_text(json.dumps(content), folder / name)
+
+
+def read_jade_cuts(path: Path, lakes: list[str]) -> dict[int, list[CutPool]]:
+    """The pools of each node, one for each Markov state."""
+    content = read_json(path)
+    if not isinstance(content, list) or not content:
+        raise InputError(f"{path}: expected a list of nodes, each with `node` and `single_cuts`")
+    found: dict[int, dict[int, CutPool]] = defaultdict(lambda: defaultdict(lambda: CutPool(len(lakes), 0.0)))
+    for position, node in enumerate(content, 1):
+        name = _NODE.fullmatch(str(node.get("node"))) if isinstance(node, dict) else None
+        if name is None or not isinstance(node.get("single_cuts"), list) or node.get("multi_cuts"):
+            raise InputError(f"{path}, entry {position}: expected a `node` number and a list of `single_cuts` only")
+        pool = found[int(name[1])][int(name[2] or 1)]
+        for number, cut in enumerate(node["single_cuts"], 1):
+            pool.add(*_read_cut(cut, lakes, f"{path}, node {name[0]}, cut {number}"))
+    return {stage: [pools[state] for state in sorted(pools)] for stage, pools in found.items()}
+
+
+def _read_cut(cut: Any, lakes: list[str], where: str) -> tuple[np.ndarray, np.ndarray]:
+    names = [fold(f"reslevel[{lake}]") for lake in lakes]
+
+    def by_lake(values: dict[str, float]) -> np.ndarray:
+        folded = {fold(name): float(value) for name, value in values.items()}
+        if set(folded) != set(names):
+            raise InputError(
+                f"{where}: found the states {', '.join(values)}, expected one for each of {', '.join(lakes)}"
+            )
+        return np.array([folded[name] for name in names])
+
+    try:
+        slopes = by_lake(cut["coefficients"])
+        state = by_lake(cut["state"]) if "state" in cut else np.zeros(len(lakes))
+        return np.asarray_chkfinite(np.r_[float(cut["intercept"]) - slopes @ state, slopes]), state
+    except InputError:
+        raise
+    except (AttributeError, KeyError, TypeError, ValueError, OverflowError):
+        raise InputError(
+            f"{where}: expected an `intercept`, and `coefficients` and `state` with finite numbers"
+        ) from None

@@ -1,0 +1,43 @@
+"""Where a run's files lie."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+from perennial.errors import InputError
+
+POLICY_FILE = "policy.parquet"
+CHECKPOINT_FILE = "checkpoint.parquet"
+TRAINING_FILE = "training.json"
+TRAINING_TABLES = ("convergence", "terminal_values", "passes", "evaluation")
+SIMULATION_TABLES = ("weeks", "storage", "generation", "spill", "flows", "transmission", "nodes")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Runs may share the first three."""
+
+    inputs: Path
+    inflows: Path
+    model: Path
+    run: Path
+
+    @classmethod
+    def within(cls, folder: Path) -> Self:
+        return cls(folder / "inputs", folder / "inflows", folder / "model.parquet", folder)
+
+    @property
+    def simulation(self) -> Path:
+        return self.run / "simulation"
+
+    def result_tables(self) -> list[Path]:
+        tables = [*self.run.glob("*.parquet"), *self.simulation.glob("*.parquet")]
+        return sorted(set(tables) - {self.model, self.run / CHECKPOINT_FILE})
+
+
+def cuts_file(source: Path, key: str) -> Path:
+    """The file of saved cuts that the setting `key` points to."""
+    for path in (source, source / POLICY_FILE, source / "cuts.json"):
+        if path.is_file():
+            return path
+    raise InputError(f"{key}: found no saved cuts at {str(source)!r}, expected a trained run's folder or a cuts.json")

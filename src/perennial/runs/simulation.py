@@ -1,0 +1,62 @@
+"""Simulating a case under a policy, a few years at a time so that memory does not grow with their number."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+
+import pyarrow as pa
+
+from perennial.errors import InputError
+from perennial.files import table_writer
+from perennial.progress import Ticker
+from perennial.runs.case import Case
+from perennial.runs.paths import plan_itinerary
+from perennial.runs.policy import LakePolicy
+from perennial.runs.readings import Readings
+from perennial.runs.result_tables import Tabulator
+from perennial.runs.simulation_inputs import simulated_system
+from perennial.sddp.simulation import follow
+
+logger = logging.getLogger(__name__)
+
+STAGES_AT_A_TIME = 2600
+
+
+def simulated_parts(case: Case, policy: LakePolicy) -> Iterator[dict[str, pa.Table]]:
+    """Consecutive parts of every table. There is always one, though it may have no rows."""
+    _check_fit(case, policy)
+    case = replace(case, system=simulated_system(case.system, case.settings))
+    trip, ticker = plan_itinerary(case), Ticker(logger)
+    laps = follow(trip.staged.problem, policy.cuts, trip.paths, trip.reset, case.settings.training.solver)
+    counted = islice(laps, trip.warmup_years, trip.warmup_years + trip.years) if trip.years else iter(())
+    at_a_time = max(1, STAGES_AT_A_TIME // len(case.weeks))
+    for done in range(0, max(trip.years, 1), at_a_time):
+        readings = Readings(case, trip.staged, list(islice(counted, at_a_time)))
+        yield Tabulator(case, trip.staged, readings, done + 1).tables()
+        ticker.tell(f"simulated {done + readings.shape[0]:,} of {trip.years:,} years")
+
+
+def write_simulation(case: Case, policy: LakePolicy, folder: Path) -> None:
+    with ExitStack() as files:
+        writers = {}
+        for part in simulated_parts(case, policy):
+            for name, table in part.items():
+                if name not in writers:
+                    writers[name] = files.enter_context(table_writer(folder / f"{name}.parquet", table.schema))
+                writers[name].write_table(table)
+
+
+def _check_fit(case: Case, policy: LakePolicy) -> None:
+    ours = {
+        "lakes": case.lakes,
+        "weeks": [week.week for week in case.weeks],
+        "markov_states": case.inflows.state_names,
+    }
+    for name, expected in ours.items():
+        if (found := getattr(policy, name)) != expected:
+            raise InputError(
+                f"found a policy with the {name.replace('_', ' ')} {found}, expected the case's: {expected}"
+            )

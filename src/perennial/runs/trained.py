@@ -1,0 +1,86 @@
+"""A trained run: its policy, its summary and the record of its training."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from perennial.files import FORMAT_VERSION, read_json, read_table, write_json, write_table
+from perennial.runs.layout import POLICY_FILE, TRAINING_FILE, TRAINING_TABLES
+from perennial.runs.policy import LakePolicy
+from perennial.sddp.criteria import Profile
+from perennial.sddp.problem import Problem
+from perennial.sddp.training import Result
+
+_IN_NZD = (
+    "lower_bound",
+    "policy_cost",
+    "policy_cost_stderr",
+    "delta",
+    "delta_mean",
+    "delta_max",
+    "delta_std",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """A trained policy. `summary` has the training's fields of `summary.json`; `tables` has its result tables."""
+
+    _policy: LakePolicy
+    summary: dict[str, Any]
+    tables: dict[str, pd.DataFrame]
+    _provenance: dict[str, Any]
+
+    def water_values(self, week: int, storage_gl: Mapping[str, float]) -> pd.DataFrame:
+        """The worth of one more unit in each lake, if `week` ends at this storage, for each Markov state."""
+        return self._policy.water_values(week, storage_gl)
+
+    def save(self, folder: str | PathLike[str]) -> None:
+        folder = Path(folder)
+        self._policy.save(folder / POLICY_FILE)
+        for name, table in self.tables.items():
+            write_table(table, folder / f"{name}.parquet")
+        record = {"format_version": FORMAT_VERSION, "summary": self.summary, "provenance": self._provenance}
+        write_json(record, folder / TRAINING_FILE)
+
+    @classmethod
+    def load(cls, folder: str | PathLike[str]) -> Self:
+        folder = Path(folder)
+        policy, record = LakePolicy.load(folder / POLICY_FILE), read_json(folder / TRAINING_FILE)
+        tables = {name: read_table(folder / f"{name}.parquet") for name in TRAINING_TABLES}
+        return cls(policy, record["summary"], tables, record["provenance"])
+
+
+def training_tables(result: Result, problem: Problem, markov_states: list[str]) -> dict[str, pd.DataFrame]:
+    history = result.history
+    convergence = pd.DataFrame(map(asdict, history.updates)).astype({"iteration": int})
+    units = {name: f"{name}_nzd" for name in _IN_NZD} | {"integral": "integral_nzd_gwh"}
+
+    updated, grid = convergence.iteration[: len(history.marginals)], Profile(problem).grid
+    marginals = _long(
+        "value_nzd_per_mwh",
+        np.array(history.marginals) / 1000,
+        iteration=updated,
+        markov_state=markov_states,
+        stored_gwh=grid,
+    )
+    stages = range(len(history.trace[0]) if history.trace else 0)
+    passes = _long("stored_gwh", np.array(history.trace), forward_pass=range(1, len(history.trace) + 1), stage=stages)
+
+    costs = (
+        (result.evaluation.cost.chain_means, result.evaluation.plain_cost.chain_means)
+        if result.evaluation
+        else np.zeros((2, 0))
+    )
+    evaluation = pd.DataFrame({"chain": np.arange(len(costs[0])) + 1, "cost_nzd": costs[0], "plain_cost_nzd": costs[1]})
+    return dict(zip(TRAINING_TABLES, (convergence.rename(columns=units), marginals, passes, evaluation), strict=True))
+
+
+def _long(name: str, values: np.ndarray, **axes: Any) -> pd.DataFrame:
+    index = pd.MultiIndex.from_product(list(axes.values()), names=list(axes))
+    return pd.DataFrame({name: values.ravel()}, index).reset_index()

@@ -1,0 +1,114 @@
+"""Training a case, with news of its progress and with checkpoints."""
+
+import logging
+from math import isnan
+from pathlib import Path
+from typing import Any
+
+from perennial.digests import digest_of, source_digest
+from perennial.inputs.sequences import read_sequences
+from perennial.progress import Ticker
+from perennial.runs.case import Case, stage_sampled
+from perennial.runs.checkpoint import Checkpoints
+from perennial.runs.horizon import case_horizon
+from perennial.runs.policy import LakePolicy
+from perennial.runs.provenance import resolved_settings, versions
+from perennial.runs.trained import Run, training_tables
+from perennial.sddp.history import History
+from perennial.sddp.horizons.base import Horizon
+from perennial.sddp.summary import summarise
+from perennial.sddp.training import GivenPaths, Observer, Result, Snapshot, Trainer
+
+logger = logging.getLogger(__name__)
+
+# A run that differs only in these passes through the same states.
+_FREE_ON_RESUMING = {"iterations", "time_limit_seconds", "checkpoint_seconds", "warm_start", "sequences"}
+
+
+def train_case(case: Case, threads: int = 1, checkpoint: Path | None = None) -> Run:
+    settings = case.settings.training
+    sequences = read_sequences(settings.sequences, len(case.weeks)) if settings.sequences else []
+    staged = stage_sampled(case, sequences)
+    horizon, identity = case_horizon(case, staged.problem)
+    trainer = Trainer(horizon, GivenPaths([staged.path(years) for years in sequences], settings.sampled_share))
+    checkpoints = None
+    if checkpoint is not None:
+        key = _checkpoint_key(
+            case,
+            horizon,
+            [staged.uncertain[t][k].tolist() for years in sequences for t, k in enumerate(staged.path(years))],
+        )
+        checkpoints = Checkpoints(checkpoint, key, settings.checkpoint_seconds)
+    result = _run(trainer, threads, checkpoints)
+
+    summary = summarise(horizon, result) | {"lower_bound_proven": bool(identity)}
+    logger.info(describe(summary))
+    if summary["gap_reached"] is False:
+        logger.warning(
+            f"training stopped short of its gap of {settings.gap:.2%}, at the limit on {summary['stopped_by']}"
+        )
+    policy = LakePolicy(
+        cuts=result.policy,
+        lakes=case.lakes,
+        weeks=[week.week for week in case.weeks],
+        markov_states=case.inflows.state_names,
+        horizon=case.settings.horizon.kind,
+        identity=identity,
+        gwh_per_gl=case.gwh_per_gl.tolist(),
+        max_gl=[stage.program.box[1].tolist() for stage in staged.problem.stages],
+    )
+    provenance = {
+        "settings": resolved_settings(case.settings, case.system, case.inflows.sampled_years),
+        "seed": settings.seed,
+        "input_sha256": case.system.source["files"],
+        "versions": versions(),
+    }
+    return Run(policy, summary, training_tables(result, staged.problem, policy.markov_states), provenance)
+
+
+def describe(summary: dict[str, Any]) -> str:
+    """The bounds in a sentence."""
+    parts = []
+    if summary["lower_bound"] is not None:
+        parts.append(f"the best possible cost is at least ${summary['lower_bound']:,.0f}")
+    if summary["policy_cost"] is not None:
+        parts.append(f"this policy costs ${summary['policy_cost']:,.0f} +/- {summary['policy_cost_stderr']:,.0f}")
+    gap = "" if summary["gap"] is None else f" (gap {summary['gap']:.2%})"
+    return f"after {summary['iterations']:,} iterations {', and '.join(parts) or 'training ended'}{gap}"
+
+
+def _checkpoint_key(case: Case, horizon: Horizon, given_inflows: list[list[float]]) -> str:
+    problem, settings = horizon.problem, case.settings
+    return digest_of(
+        [problem.fingerprint, problem.initial_state.tolist(), problem.weights.tolist(), given_inflows],
+        [problem.opening.tolist(), problem.stages[0].program.rhs.tolist(), problem.stages[0].regime.tolist()],
+        [settings.horizon.kind, horizon.discounts, horizon.policy.digest],
+        settings.training.model_dump(mode="json", exclude=_FREE_ON_RESUMING),
+        source_digest(["lp", "sddp"]),
+    )
+
+
+def _run(trainer: Trainer, threads: int, checkpoints: Checkpoints | None) -> Result:
+    if checkpoints and (snapshot := checkpoints.load(trainer.settings.iterations)):
+        trainer.restore(snapshot)
+    try:
+        return trainer.run(threads, _Watcher(trainer.settings.iterations, checkpoints))
+    finally:
+        if checkpoints:
+            checkpoints.flush()
+
+
+class _Watcher(Observer):
+    def __init__(self, iterations: int, checkpoints: Checkpoints | None) -> None:
+        self._iterations, self._checkpoints, self._ticker = iterations, checkpoints, Ticker(logger)
+
+    def on_round(self, iteration: int, history: History) -> None:
+        news = f"iteration {iteration:,} of {self._iterations:,}"
+        for update in history.updates[-1:]:
+            figures = {"lower bound": update.lower_bound, "shift": update.delta}
+            news += "".join(f", {name} ${value:,.0f}" for name, value in figures.items() if not isnan(value))
+        self._ticker.tell(news)
+
+    def on_epoch(self, iteration: int, snapshot: Snapshot) -> None:
+        if self._checkpoints:
+            self._checkpoints.offer(iteration, snapshot)

@@ -1,0 +1,93 @@
+"""The steps of a run, each from files to files. The workflow's rules and the command line both call these.
+
+Each imports what it needs when it is called: a job should not wait for Pyomo, Numba or Matplotlib in vain.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from perennial.errors import InputError
+from perennial.files import write_text
+from perennial.inflows.outcomes import InflowModel, model_inflows
+from perennial.inputs.read import read_system
+from perennial.inputs.system import System
+from perennial.model.week import load_weeks, save_weeks
+from perennial.runs.case import Case
+from perennial.runs.layout import CHECKPOINT_FILE, POLICY_FILE, Layout
+from perennial.settings.run import Settings
+
+
+def read_inputs(settings: Settings, layout: Layout) -> None:
+    read_system(settings).save(layout.inputs)
+
+
+def fit_inflows(settings: Settings, layout: Layout) -> None:
+    model_inflows(System.load(layout.inputs), settings.inflows).save(layout.inflows)
+
+
+def build_model(settings: Settings, layout: Layout) -> None:
+    from perennial.model.build import build_weeks
+
+    save_weeks(build_weeks(System.load(layout.inputs), settings.model), layout.model)
+
+
+def store_case(case: Case, layout: Layout) -> None:
+    """What the three steps above would write."""
+    case.system.save(layout.inputs)
+    case.inflows.save(layout.inflows)
+    save_weeks(case.weeks, layout.model)
+
+
+def train(settings: Settings, layout: Layout, threads: int) -> None:
+    from perennial.runs.training import train_case
+
+    with _saving_failed_lp(layout):
+        case = _case(settings, layout)
+        train_case(case, threads, layout.run / CHECKPOINT_FILE).save(layout.run)
+
+
+def simulate(settings: Settings, layout: Layout) -> None:
+    from perennial.runs.policy import LakePolicy
+    from perennial.runs.simulation import write_simulation
+
+    with _saving_failed_lp(layout):
+        write_simulation(_case(settings, layout), LakePolicy.load(layout.run / POLICY_FILE), layout.simulation)
+
+
+def analyse(settings: Settings, layout: Layout) -> None:
+    from perennial.analysis.run import analyse_run
+
+    analyse_run(settings, layout)
+
+
+def export_tables(layout: Layout) -> None:
+    from perennial.runs.csv_export import export_csv
+
+    for table in layout.result_tables():
+        export_csv(table, layout.run / "csv" / f"{table.stem}.csv")
+
+
+def export_cuts(layout: Layout) -> None:
+    from perennial.runs.jade_cuts import write_jade_cuts
+    from perennial.runs.policy import LakePolicy
+
+    write_jade_cuts(LakePolicy.load(layout.run / POLICY_FILE), layout.run / "jade")
+
+
+def _case(settings: Settings, layout: Layout) -> Case:
+    return Case(settings, System.load(layout.inputs), InflowModel.load(layout.inflows), load_weeks(layout.model))
+
+
+@contextmanager
+def _saving_failed_lp(layout: Layout) -> Iterator[None]:
+    from perennial.sddp.lane import StageError
+
+    try:
+        yield
+    except StageError as error:
+        path = layout.run / "failed.lp"
+        write_text(error.lp_text, path)
+        raise InputError(
+            f"{error}, from a storage of {error.state.round(1).tolist()} Gl. It is saved as {path}. Likely causes: "
+            "a negative inflow into an empty lake, a decision rule that cannot be met, or demand that cannot be shed"
+        ) from None
