@@ -111,9 +111,9 @@ def _compile(stage: StageModel, name: str) -> tuple[Stage, CompiledModel, np.nda
     if not (np.isfinite(values).all() and probability.min() >= 0 and abs(probability.sum() - 1) < 1e-9):
         raise InputError(f"{name}: expected finite outcomes, and probabilities of at least 0 that add up to 1")
 
-    reports: dict[Label, Any] = {
-        ("objective",): objective.expr for objective in stage.model.component_data_objects(Objective, active=True)
-    }
+    reports: dict[Label, Any] = {}
+    for objective in stage.model.component_data_objects(Objective, active=True):
+        reports["objective",] = objective.expr
     reports |= {(variable.name,): variable for variable in stage.model.component_data_objects(Var)}
     incoming, outgoing = zip(*stage.states, strict=True)
     model = compile_model(stage.model, incoming, outgoing, [variable for variable, _ in stage.outcomes], reports)

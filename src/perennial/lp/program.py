@@ -72,8 +72,8 @@ class Solutions(NamedTuple):
     def empty(cls, program: Program, detailed: bool = False) -> "Solutions":
         outcomes, states = program.outcomes, program.states
         width = sum(program.matrix.shape) + states if detailed else 0
-        shapes = outcomes, (outcomes, states), (outcomes, states), outcomes, (outcomes, width)
-        return cls(*map(np.zeros, shapes))
+        shapes = [(outcomes,), (outcomes, states), (outcomes, states), (outcomes,), (outcomes, width)]
+        return cls(*(np.zeros(shape) for shape in shapes))
 
 
 class StageSolver(Protocol):

@@ -35,6 +35,16 @@ class Layout:
         return sorted(set(tables) - {self.model, self.run / CHECKPOINT_FILE})
 
 
+@dataclass(frozen=True)
+class Member:
+    """A run as one of a study."""
+
+    scenario: str
+    inflows: str
+    J: int
+    layout: Layout
+
+
 def cuts_file(source: Path, key: str) -> Path:
     """The file of saved cuts that the setting `key` points to."""
     for path in (source, source / POLICY_FILE, source / "cuts.json"):

@@ -20,6 +20,8 @@ class CutPool:
     """
 
     planes: Planes
+    _cuts: Floats
+    _states: Floats
     _count: int
 
     def __init__(self, states: int, floor: float, dominance: Dominance | None = None) -> None:
