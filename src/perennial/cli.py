@@ -84,6 +84,16 @@ def export(run: Annotated[Path, typer.Argument(help="A trained run's folder.")])
         steps.export_tables(Layout.within(run))
 
 
+@app.command()
+def init(folder: Annotated[Path, typer.Argument(help="The new study's folder.")]) -> None:
+    """Start a study: copy the workflow, its configs and the built-in system. Overwrites nothing."""
+    with speaking():
+        from perennial.study.template import init_study
+
+        init_study(folder)
+        print(f"A study is ready in {folder}. Edit its config/config.yaml, and run `snakemake --cores 16` there.")
+
+
 def _settings(folder: Path, run_file: Path | None, assignments: list[str] | None) -> Settings:
     from perennial.inputs.run_file import read_run_file
 

@@ -1,0 +1,31 @@
+"""Digests of the files that settings name. A file that cannot be read has none, and its job says why."""
+
+from contextlib import suppress
+from pathlib import Path
+
+from perennial.digests import file_digest
+from perennial.errors import InputError
+from perennial.inputs.folder import input_files
+from perennial.limits import MAX_FILE_BYTES
+from perennial.runs.layout import cuts_file
+from perennial.settings.run import Settings
+
+
+def input_digests(settings: Settings) -> dict[str, str]:
+    with suppress(InputError, OSError):
+        files = input_files(settings.data, settings.data_scenario)
+        return {name: file_digest(path) for name, path in files.items() if _will_be_read(path)}
+    return {}
+
+
+def training_digests(saved_cuts: dict[str, Path], sequences: Path | None) -> dict[str, str]:
+    with suppress(InputError, OSError):
+        files = {key: cuts_file(source, key) for key, source in saved_cuts.items()}
+        if sequences and _will_be_read(sequences):
+            files["training.sequences"] = sequences
+        return {key: file_digest(path) for key, path in files.items()}
+    return {}
+
+
+def _will_be_read(path: Path) -> bool:
+    return path.is_file() and path.stat().st_size <= MAX_FILE_BYTES

@@ -1,0 +1,42 @@
+"""The names in a results folder, and which are left for scenarios."""
+
+import unicodedata
+from collections.abc import Iterable, Iterator
+
+from perennial.text.faults import shown
+
+SHARED = "_shared"
+SUMMARY_FILE = "summary.parquet"
+REPORT_FILE = "report.html"
+FIGURES = "figures"
+FOSTER_FIGURES = "foster-2018"
+LOGS = "logs"
+
+_TAKEN = (SUMMARY_FILE, REPORT_FILE, FIGURES, FOSTER_FIGURES, LOGS)
+_PUNCTUATION = " ._-+%()"
+_LONGEST_BYTES = 100
+
+
+def name_faults(names: Iterable[str]) -> Iterator[str]:
+    """A scenario's name becomes a folder on any file system, and part of a cluster's commands."""
+    owners = {name: f"the study's own {name}" for name in _TAKEN}
+    for name in names:
+        folded = unicodedata.normalize("NFC", name.casefold())
+        if not _is_plain(name):
+            yield (
+                f"scenarios: found the name {shown(name)}, expected at most {_LONGEST_BYTES} letters, digits, spaces "
+                f"and any of {_PUNCTUATION.strip()}, beginning with a letter or digit and ending in no space or dot"
+            )
+        elif folded in owners:
+            yield f"scenarios: found the name {name!r}, expected one unlike {owners[folded]} in any letter case"
+        else:
+            owners[folded] = repr(name)
+
+
+def _is_plain(name: str) -> bool:
+    return (
+        all(character in _PUNCTUATION or unicodedata.category(character)[0] in "LMN" for character in name)
+        and name[:1].isalnum()
+        and name[-1] not in " ."
+        and len(name.encode()) <= _LONGEST_BYTES
+    )

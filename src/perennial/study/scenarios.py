@@ -1,0 +1,107 @@
+"""From defaults, sweeps and scenarios to the settings of each run."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from itertools import product
+from math import prod
+from pathlib import Path
+from typing import Any
+
+from perennial import limits
+from perennial.errors import InputError
+from perennial.inputs.folder import builtin_folder, find_entry
+from perennial.settings.load import merge, parse_assignments, parse_section, parse_settings
+from perennial.settings.run import Settings
+from perennial.settings.study import ScenarioKeys, StudyConfig, Sweep
+from perennial.study.folders import name_faults
+from perennial.text.faults import shown
+
+_SWEPT = {"inflows": ("inflows", "model"), "J": ("training", "J")}
+
+Axes = dict[str, list[Any]]
+
+
+def expand_scenarios(config: StudyConfig, data: Path | None = None) -> dict[str, list[Settings]]:
+    """Each scenario's runs. `data` is the folder for those that name none. One error lists every fault."""
+    forced, runs, count = parse_assignments(config.set), {}, 0
+    defaults = merge({"data": data and str(data)}, config.defaults)
+    sufferers: dict[str, list[str]] = defaultdict(list)
+    for name, scenario in config.scenarios.items():
+        try:
+            common, axes = _resolve(config.sweep, defaults, scenario, forced)
+            if (count := count + prod(map(len, axes.values()))) <= limits.MAX_RUNS:
+                runs[name] = _sweep(common, axes)
+        except InputError as error:
+            for fault in dict.fromkeys(error.faults):
+                sufferers[fault].append(name)
+    faults = [*name_faults(config.scenarios)]
+    faults += [f"{_whose(names, len(config.scenarios))}: {fault}" for fault, names in sufferers.items()]
+    if count > limits.MAX_RUNS:
+        faults.append(f"found {count:,} runs, expected at most {limits.MAX_RUNS:,}")
+    if not config.scenarios:
+        faults.append("scenarios: found none, expected at least one, such as `base: {}`")
+    if faults:
+        raise InputError(*faults)
+    return runs
+
+
+def _resolve(sweep: Sweep, defaults: dict[str, Any], scenario: Any, forced: dict[str, Any]) -> tuple[dict, Axes]:
+    """The settings that a scenario's runs have in common, and the values by which they differ."""
+    if not isinstance(scenario, Mapping | None):
+        raise InputError(f"found {shown(scenario)}, expected a mapping of settings, or {{}} for none")
+    if "sweep" in defaults:
+        raise InputError("defaults.sweep: found a sweep, expected it at the top level or in a scenario")
+    own = merge(scenario or {})
+    common = merge(defaults, own, forced)
+    if all(isinstance(layer.get("changes"), list) for layer in (defaults, own)) and "changes" not in forced:
+        common["changes"] = defaults["changes"] + own["changes"]
+    keys = parse_section(ScenarioKeys, {key: common.pop(key) for key in ScenarioKeys.model_fields if key in common})
+    if keys.run_file:
+        common = merge(_read_run_file(keys.run_file, common.get("data")), common)
+    axes = _axes(sweep) | _fixed_axes(own) | _axes(keys.sweep) | _fixed_axes(forced)
+    return common, {axis: axes[axis] for axis in _SWEPT if axis in axes}
+
+
+def _axes(sweep: Sweep) -> Axes:
+    return sweep.model_dump(exclude_none=True)
+
+
+def _fixed_axes(settings: dict[str, Any]) -> Axes:
+    return {
+        axis: [settings[section][key]]
+        for axis, (section, key) in _SWEPT.items()
+        if isinstance(settings.get(section), dict) and key in settings[section]
+    }
+
+
+def _read_run_file(path: Path, data: Any) -> dict[str, Any]:
+    from perennial.inputs.run_file import read_run_file
+
+    folder = parse_settings({"data": data}).data or builtin_folder()
+    return read_run_file(find_entry(folder, str(path)) or path, folder)
+
+
+def _sweep(common: dict[str, Any], axes: Axes) -> list[Settings]:
+    runs: dict[tuple[str, int], Settings] = {}
+    faults: list[str] = []
+    for values in product(*axes.values()):
+        point = {".".join(_SWEPT[axis]): value for axis, value in zip(axes, values, strict=True)}
+        try:
+            # A section that is no mapping must be refused, not replaced by the swept value.
+            settings = parse_settings(
+                merge(common, point, {k: v for k, v in common.items() if not isinstance(v, dict)})
+            )
+        except InputError as error:
+            faults += error.faults
+            continue
+        if runs.setdefault((settings.inflows.model, settings.training.J), settings) is not settings:
+            faults.append("sweep: found a value twice, expected each once")
+    if faults:
+        raise InputError(*faults)
+    return list(runs.values())
+
+
+def _whose(names: list[str], scenarios: int) -> str:
+    if len(names) == 1:
+        return f"scenario {names[0]}"
+    return "every scenario" if len(names) == scenarios else f"scenarios {', '.join(names)}"

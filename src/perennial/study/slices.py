@@ -1,0 +1,26 @@
+"""The settings that each step uses. A job sees no others, and runs again only when its own change."""
+
+from typing import Any
+
+from perennial.settings.run import Settings
+
+_SYSTEM: dict[str, Any] = dict.fromkeys(("data", "data_scenario", "changes", "start"), True)
+_TRAINING = _SYSTEM | dict.fromkeys(("horizon", "inflows", "model", "training"), True)
+_USED: dict[str, dict[str, Any]] = {
+    "read_inputs": _SYSTEM | {"model": {"losses"}},
+    "fit_inflows": {"inflows": True},
+    "build_model": {"model": True},
+    "check_simulation": {"inflows": {"first_year", "last_year"}, "simulation": True},
+    "train": _TRAINING,
+    "simulate": _TRAINING | {"simulation": True},
+    "analyse": dict.fromkeys(Settings.model_fields, True),
+}
+
+
+def settings_slice(step: str, settings: Settings) -> dict[str, Any]:
+    used = settings.model_dump(mode="json", include=_USED.get(step, {}), exclude={"training": {"checkpoint_seconds"}})
+    horizon = settings.horizon
+    if step == "read_inputs" and horizon.kind == "finite":  # every other kind reads the same repeating year
+        terminal = "table" if horizon.terminal == "table" else "none"
+        used["horizon"] = {"kind": "finite", "weeks": horizon.weeks, "terminal": terminal}
+    return used
