@@ -49,6 +49,7 @@ def solve(
         steps.train(settings, layout, threads or usable_cores())
         steps.simulate(settings, layout)
         steps.analyse(settings, layout)
+        steps.plot(layout)
         if settings.export.csv:
             steps.export_tables(layout)
         if settings.export.jade_cuts:

@@ -3,8 +3,9 @@
 Each imports what it needs when it is called: a job should not wait for Pyomo, Numba or Matplotlib in vain.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 
 from perennial.errors import InputError
 from perennial.files import write_text
@@ -13,7 +14,7 @@ from perennial.inputs.read import read_system
 from perennial.inputs.system import System
 from perennial.model.week import load_weeks, save_weeks
 from perennial.runs.case import Case
-from perennial.runs.layout import CHECKPOINT_FILE, POLICY_FILE, Layout
+from perennial.runs.layout import CHECKPOINT_FILE, POLICY_FILE, Layout, Member
 from perennial.settings.run import Settings
 
 
@@ -58,6 +59,40 @@ def analyse(settings: Settings, layout: Layout) -> None:
     from perennial.analysis.run import analyse_run
 
     analyse_run(settings, layout)
+
+
+def plot(layout: Layout) -> None:
+    from perennial.plots.run import plot_run
+
+    plot_run(layout)
+
+
+def compare(members: Sequence[Member], results: Path) -> None:
+    from perennial.analysis.study import write_study_table
+
+    write_study_table(members, results)
+
+
+def plot_comparison(members: Sequence[Member], results: Path) -> None:
+    from perennial.plots.comparison import plot_study
+
+    plot_study(members, results)
+
+
+def write_report(members: Sequence[Member], results: Path) -> None:
+    """The page takes in the figures that `plot` and `plot_comparison` have written."""
+    from perennial.plots.report import write_page
+
+    write_page(members, results)
+
+
+def plot_foster(members: Sequence[Member], results: Path) -> None:
+    from perennial.analysis.foster import FosterRuns, write_foster_tables
+    from perennial.plots.foster import plot_foster_figures
+
+    runs, folder = FosterRuns.among(members), results / "foster-2018"
+    write_foster_tables(runs, folder)
+    plot_foster_figures(runs, folder)
 
 
 def export_tables(layout: Layout) -> None:

@@ -1,22 +1,42 @@
 """The analysis of one run."""
 
-from perennial.files import FORMAT_VERSION, read_json, write_json
-from perennial.inputs.system import System
-from perennial.runs.layout import TRAINING_FILE, Layout
+from perennial.analysis import names
+from perennial.analysis.generation import sum_generation
+from perennial.analysis.headlines import has_converged, headlines
+from perennial.analysis.profiles import weekly_profiles
+from perennial.analysis.water_values import water_value_curves
+from perennial.analysis.years import add_generation, inflow_groups, sum_years
+from perennial.files import FORMAT_VERSION, read_json, write_json, write_table
+from perennial.runs.layout import POLICY_FILE, TRAINING_FILE, Layout
+from perennial.runs.policy import LakePolicy
 from perennial.settings.run import Settings
 
 
 def analyse_run(settings: Settings, layout: Layout) -> None:
+    write_table(water_value_curves(LakePolicy.load(layout.run / POLICY_FILE)), layout.run / names.WATER_VALUES_FILE)
+
+    weeks = layout.simulation / "weeks.parquet"
+    years = sum_years(weeks)
+    groups = inflow_groups(years)
+    generation, mix = sum_generation(layout.simulation / "generation.parquet", groups)
+    years = add_generation(years, generation)
+    write_table(years, layout.run / names.YEARS_FILE)
+    write_table(mix, layout.run / names.MIX_FILE)
+    write_table(weekly_profiles(weeks, groups), layout.run / names.PROFILES_FILE)
+
     training = read_json(layout.run / TRAINING_FILE)
     summary = {
         "format_version": FORMAT_VERSION,
         "horizon": settings.horizon.kind,
-        "synthetic_data": System.load(layout.inputs).source["synthetic"],
+        "horizon_weeks": settings.horizon.stages,
+        "synthetic_data": read_json(layout.inputs / "source.json")["synthetic"],
         **training["summary"],
+        "converged": has_converged(training["summary"]),
+        **headlines(years),
     }
-    write_json(summary, layout.run / "summary.json")
+    write_json(summary, layout.run / names.SUMMARY_FILE)
 
     # Training need not run again when these change, so its record of them may be out of date.
     provenance = training["provenance"]
     provenance["settings"] |= settings.model_dump(mode="json", include={"simulation", "export", "labels"})
-    write_json({"format_version": FORMAT_VERSION, **provenance}, layout.run / "provenance.json")
+    write_json({"format_version": FORMAT_VERSION, **provenance}, layout.run / names.PROVENANCE_FILE)

@@ -1,0 +1,57 @@
+"""A run in a few numbers: its simulation's fields of `summary.json`, and whether it has converged."""
+
+from collections.abc import Mapping
+from math import isfinite, nan
+from typing import Any
+
+import pandas as pd
+
+from perennial.analysis.intervals import batch_means, standard_error
+from perennial.analysis.years import inflow_groups
+
+USUAL_GAP = 0.03
+"""What counts as converged where `training.gap` is unset."""
+LEAST_SHORTAGE_GWH = 0.001
+"""Less lost load than this in a year is rounding."""
+
+
+def has_converged(training: Mapping[str, Any]) -> bool | None:
+    """None where there is no gap to judge by."""
+    if not training["lower_bound_proven"]:
+        return False
+    if training["gap_target"] is not None:
+        return bool(training["gap_reached"])
+    return None if training["gap"] is None else training["gap"] <= USUAL_GAP
+
+
+def headlines(years: pd.DataFrame) -> dict[str, float | None]:
+    groups = {name: years[years.year.isin(numbers)] for name, numbers in inflow_groups(years).items()}
+    short = years.lost_load_gwh >= LEAST_SHORTAGE_GWH
+    figures = {
+        "operating_cost_nzd": years.operating_cost_nzd.mean(),
+        "operating_cost_stderr_nzd": standard_error(batch_means(years.operating_cost_nzd)) if len(years) else nan,
+        "dry_year_operating_cost_nzd": groups["dry"].operating_cost_nzd.mean(),
+        "terminal_cost_nzd": years.terminal_cost_nzd.mean(),
+        "shortage_probability": short.mean(),
+        "lost_load_gwh": years.lost_load_gwh.mean(),
+        "shortage_year_lost_load_gwh": years.lost_load_gwh[short].mean(),
+        "max_lost_load_gwh": years.lost_load_gwh.max(),
+        "renewable_share": _renewable_share(years),
+        "median_year_renewable_share": _renewable_share(groups["median"]),
+        "emissions_t": years.emissions_t.mean(),
+        "coal_tj": years.coal_tj.mean(),
+        "price_nzd_per_mwh": _quotient((years.price_nzd_per_mwh * years.demand_gwh).sum(), years.demand_gwh.sum()),
+        "p95_price_nzd_per_mwh": years.price_nzd_per_mwh.quantile(0.95),
+        "min_stored_gwh": years.min_stored_gwh.min(),
+    }
+    return {"simulated_years": len(years)} | {
+        name: float(value) if isfinite(value) else None for name, value in figures.items()
+    }
+
+
+def _renewable_share(years: pd.DataFrame) -> float:
+    return _quotient(years.renewable_gwh.sum(), years.renewable_gwh.sum() + years.thermal_gwh.sum())
+
+
+def _quotient(amount: float, whole: float) -> float:
+    return amount / whole if whole else nan

@@ -1,0 +1,38 @@
+"""What each figure shows, by the stem of its files. The report and `snakemake --report` both use these."""
+
+CAPTIONS: dict[str, str] = {
+    "storage": "Energy in all lakes at the end of each week: its median and spread over the simulated years.",
+    "water-values": (
+        "The worth of one more MWh in the nation's lakes at the end of a week, when all lakes are equally full. "
+        "Storage that training seldom visits has the least exact values."
+    ),
+    "lake-water-values": "The worth of one more unit in each lake at the end of a week, when all are equally full.",
+    "dry-years": "The tenth of the simulated years with the least inflow, against all years: means for each week.",
+    "generation": (
+        "Mean generation by source, and lost load. What lies above demand is lost on the lines or dumped as surplus."
+    ),
+    "prices": "The weekly price: the marginal cost of demand, weighted by demand over nodes and load blocks.",
+    "transitions": "The chance of each Markov state of inflows in the next week, given this week's state.",
+    "convergence": (
+        "The best possible cost lies above the lower bound and, within sampling error, below the policy's cost. "
+        "The shift of an infinite horizon estimates it, but is not a bound."
+    ),
+    "scenario-costs": (
+        "Each run's cost with its lower bound, and its difference from the base on common random inflows."
+    ),
+    "scenario-outcomes": "Shortage, renewable share, emissions, coal use and prices over the simulated years.",
+    "scenario-storage": "Each run's stored energy: the median, and the level that one year in twenty falls below.",
+    "figure-3-4": "Foster (2018), Figure 3.4: the fixed table of terminal water values, beside the trained ones.",
+    "figure-4-1": "Foster (2018), Figure 4.1: stored energy over successive forward passes of training.",
+    "figure-5-1": "Foster (2018), Figure 5.1: the standard deviation of the candidate shifts at each update.",
+    "figure-5-2": "Foster (2018), Figure 5.2: the integral of the terminal function at each update.",
+    "figure-5-3": "Foster (2018), Figure 5.3: the terminal marginal water value at each update.",
+    "figure-5-4": "Foster (2018), Figure 5.4: the shift over the iterations, for each J.",
+    "figure-6-2": "Foster (2018), Figure 6.2: the cuts selected at each update, for each kind of selection.",
+    "figure-7-1": "Foster (2018), Figure 7.1: terminal marginal water values with independent and Markov inflows.",
+    "methods": (
+        "The fixed table, the restarting method and the kinds of cut selection, against the average-cost horizon "
+        "with Level 1 selection."
+    ),
+    "coal-units": "Terminal marginal water values with four, two and no Huntly coal units.",
+}

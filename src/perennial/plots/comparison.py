@@ -1,0 +1,127 @@
+"""The runs of a study side by side."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from perennial.analysis.study import study_rows
+from perennial.plots import style
+from perennial.plots.axes import MILLION, amount_axis, grouped_digits, week_axis
+from perennial.plots.tables import RunTables
+from perennial.plots.wording import POLICY_COST, cost_basis, variants
+from perennial.runs.layout import Member
+from perennial.settings.run import WEEKS_PER_YEAR
+
+_OUTCOMES = {
+    "shortage_probability": ("Years with shortage (%)", 100, style.RED),
+    "lost_load_gwh": ("Lost load (GWh a year)", 1, style.RED),
+    "price_nzd_per_mwh": ("Price ($/MWh)", 1, style.BLUE),
+    "renewable_share": ("Renewable share (%)", 100, style.GREEN),
+    "emissions_t": ("Emissions (kt CO₂ a year)", 1e-3, style.GREY),
+    "coal_tj": ("Coal (PJ a year)", 1e-3, style.GREY),
+}
+
+
+@dataclass(frozen=True)
+class Study:
+    table: pd.DataFrame
+    """The study's summary, with a `label` and a cost `basis` for each run."""
+    runs: Sequence[RunTables]
+
+
+def plot_study(members: Sequence[Member], results: Path) -> None:
+    rows = study_rows(members)
+    labels = [
+        ", ".join(filter(None, [style.readable(row["scenario"], 28), variant]))
+        for row, variant in zip(rows, variants(rows), strict=True)
+    ]
+    table = pd.DataFrame(rows).assign(label=labels, basis=[cost_basis(row) for row in rows])
+    study = Study(table, [RunTables(member.layout) for member in members])
+    style.save_figures(STUDY_FIGURES, study, results / "figures", table.synthetic_data.any())
+
+
+def costs(study: Study) -> Figure | None:
+    table = study.table
+    money = table.filter(regex="^(lower_bound|policy_cost|policy_cost_stderr|cost_difference.*)$").astype(float)
+    money /= MILLION
+    if money.isna().all(axis=None):
+        return None
+    mixed = table.basis.nunique() > 1
+    labels = table.label.where(~mixed | (table.basis == "a year"), table.label + "\n(" + table.basis + ")")
+    compared = money.cost_difference_nzd.fillna(0).ne(0).any()
+    figure, axes = style.panels(
+        "Cost of each run", 1 + compared, 2, 0.8 + (0.36 if mixed else 0.3) * len(table), sharey=True
+    )
+    axes[0].errorbar(
+        money.policy_cost, table.index, xerr=2 * money.policy_cost_stderr, label=POLICY_COST, **style.ESTIMATE
+    )
+    axes[0].plot(money.lower_bound, table.index, ">", color=style.BLUE, markersize=6, label="Lower bound")
+    axes[0].set_xlabel(f"$ million {'a year, or as labelled' if mixed else table.basis[0]}")
+    axes[0].locator_params(axis="x", nbins=5)
+    grouped_digits(axes[0].xaxis)
+    if compared:
+        draw_differences(axes[1], table)
+    name_rows(axes[0], labels.tolist())
+    style.legend(figure, axes)
+    return figure
+
+
+def draw_differences(axes: Axes, table: pd.DataFrame) -> None:
+    mean, high = (table[f"cost_difference{part}_nzd"].astype(float) / MILLION for part in ("", "_high"))
+    axes.axvline(0, color=style.GREY, linewidth=1)
+    axes.errorbar(mean, table.index, xerr=high - mean, **style.ESTIMATE | {"fmt": "o", "color": style.RED})
+    axes.set(title="Less the base, with 95% interval", xlabel="$ million")
+    axes.locator_params(axis="x", nbins=5)
+    grouped_digits(axes.xaxis)
+
+
+def name_rows(axes: Axes, labels: Sequence[str]) -> None:
+    axes.set_yticks(range(len(labels)), labels)
+    axes.set_ylim(len(labels) - 0.4, -0.6)
+
+
+def outcomes(study: Study) -> Figure | None:
+    table = study.table[study.table.simulated_years > 0]
+    if table.empty:
+        return None
+    figure, axes = style.panels("Simulated outcomes", len(_OUTCOMES), 3, 0.4 + 0.24 * len(table), sharey=True)
+    for panel, (column, (title, scale, colour)) in zip(axes, _OUTCOMES.items(), strict=True):
+        values = table[column].astype(float) * scale
+        bars = panel.barh(range(len(table)), values, height=0.65, color=colour)
+        panel.bar_label(bars, [f"{value:,.{0 if value >= 100 else 1}f}" for value in values], padding=3, fontsize=8.5)
+        panel.set(title=title, xticks=[], xlim=(0, 1.3 * max(0.1, values.max())))
+        panel.spines["bottom"].set_visible(False)
+        panel.grid(visible=False)
+    name_rows(axes[0], table.label.tolist())
+    return figure
+
+
+def storage(study: Study) -> Figure | None:
+    """Runs that differ only in J have nearly one policy, so the first stands for them all."""
+    table = study.table[study.table.simulated_years > 0].drop_duplicates(["scenario", "inflows"])
+    if table.empty:
+        return None
+    figure, axes = style.panels("Stored energy", 2, 2, 3.0 + 0.07 * len(table), sharey=True)
+    calendar = pd.Series(range(1, WEEKS_PER_YEAR + 1), range(1, WEEKS_PER_YEAR + 1))
+    scenarios = table.scenario.unique().tolist()
+    for panel, statistic, title in zip(axes, ("p50", "p05"), ("Median", "5th percentile"), strict=True):
+        for row in table.itertuples():
+            first_year = study.runs[row.Index].profile(statistic).drop_duplicates("week")
+            look = style.line_style(scenarios.index(row.scenario))
+            if row.inflows == "markov":
+                look |= {"marker": "o", "markevery": 4, "markersize": 4, "markerfacecolor": "white", "linewidth": 1}
+            elif len(first_year) == 1:
+                look |= {"marker": "o"}
+            panel.plot(first_year.set_index("week").stored_gwh.reindex(calendar), label=row.label, **look)
+        panel.set_title(title)
+        week_axis(panel, calendar, most_ticks=6)
+    amount_axis(axes[0], "Stored energy (GWh)")
+    style.legend(figure, axes, columns=3 if table.label.str.len().max() < 35 else 2)
+    return figure
+
+
+STUDY_FIGURES = {"scenario-costs": costs, "scenario-outcomes": outcomes, "scenario-storage": storage}

@@ -1,0 +1,136 @@
+"""How the system runs under a policy: storage, generation, prices and dry years."""
+
+from itertools import cycle
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from perennial.analysis.generation import is_coal
+from perennial.analysis.years import inflow_groups
+from perennial.plots import style
+from perennial.plots.axes import MILLION, amount_axis, grouped_digits, price_axis, week_axis
+from perennial.plots.tables import RunTables
+from perennial.plots.wording import counted
+from perennial.settings.run import WEEKS_PER_YEAR
+from perennial.text.names import fold
+
+_BANDS = (
+    ("min", "max", "Lowest to highest", 0.1),
+    ("p05", "p95", "5% to 95%", 0.2),
+    ("p25", "p75", "25% to 75%", 0.35),
+)
+_FUEL_COLOURS = {"gas": style.ORANGE, "diesel": style.PURPLE}
+_SPARE_COLOURS = (style.SKY, style.YELLOW, "#BBBBBB", "#882255", "#999933")
+
+
+def storage(run: RunTables) -> Figure | None:
+    if run.years.empty:
+        return None
+    figure, (axes,) = style.panels(f"Stored energy over {_span(run)}")
+    _fan(axes, run, "stored_gwh")
+    full = run.water_values.query("scope == 'nation' and fill_share == 1").groupby("stage").stored_gwh.first()
+    stages = run.profile("mean").index
+    axes.plot(stages, np.interp(stages, full.index, full), color=style.GREY, linestyle="--", label="Lakes full")
+    amount_axis(axes, "Stored energy (GWh)")
+    style.legend(figure, [axes])
+    return figure
+
+
+def prices(run: RunTables) -> Figure | None:
+    if run.years.price_nzd_per_mwh.isna().all():
+        return None
+    figure, (axes,) = style.panels(f"Weekly price over {_span(run)}")
+    drawn = _fan(axes, run, "price_nzd_per_mwh")
+    axes.plot(run.profile("mean").price_nzd_per_mwh, color=style.RED, linestyle="--", label="Mean")
+    price_axis(axes, drawn, "Price ($/MWh)")
+    style.legend(figure, [axes])
+    return figure
+
+
+def generation(run: RunTables) -> Figure | None:
+    if run.years.empty:
+        return None
+    figure, (axes,) = style.panels(f"Generation by source, mean of {_span(run)}")
+    mean, mix, spare = run.profile("mean"), run.mix(), cycle(_SPARE_COLOURS)
+    layers = [
+        (mix[kind, source], *_look(kind, source))
+        for kind, source in sorted(mix.columns, key=lambda key: (key[0], -mix[key].sum()))
+    ]
+    base = pd.Series(0.0, mean.index)
+    for amount, label, colour in [*layers, (mean.lost_load_gwh, "Lost load", style.RED)]:
+        if amount.abs().max() > 1e-6:
+            axes.fill_between(mean.index, base, base + amount, color=colour or next(spare), linewidth=0, label=label)
+            base = base + amount
+    axes.plot(mean.demand_gwh, color=style.INK, linestyle="--", linewidth=1.2, label="Demand")
+    week_axis(axes, mean.week)
+    amount_axis(axes, "Energy (GWh a week)")
+    style.legend(figure, [axes], columns=7)
+    return figure
+
+
+def dry_years(run: RunTables) -> Figure | None:
+    if len(run.years) < 2:
+        return None
+    figure, axes = style.panels(f"The driest tenth of {_span(run)}", 6, columns=3, row_inches=2.3)
+    means = {group: _with_thermal(run, group) for group in ("all", "dry")}
+    quantities = {
+        "inflow_gwh": "Inflow (GWh a week)",
+        "stored_gwh": "Stored energy (GWh)",
+        "thermal_gwh": "Thermal output (GWh a week)",
+        "price_nzd_per_mwh": "Price ($/MWh)",
+        "lost_load_gwh": "Lost load (GWh a week)",
+    }
+    for panel, (quantity, title) in zip(axes, quantities.items(), strict=False):
+        panel.plot(means["all"][quantity], color=style.BLUE, label="Mean of all years")
+        panel.plot(means["dry"][quantity], color=style.RED, linestyle="--", label="Mean of the dry years")
+        panel.set_title(title)
+        week_axis(panel, means["all"].week, most_ticks=6)
+        amount_axis(panel, "")
+    _cost_against_inflow(axes[-1], run.years)
+    style.legend(figure, axes)
+    return figure
+
+
+def _span(run: RunTables) -> str:
+    weeks = run.summary["horizon_weeks"]
+    if weeks == WEEKS_PER_YEAR:
+        return counted(len(run.years), "simulated year")
+    return f"{counted(len(run.years), 'simulation')} of {counted(weeks, 'week')}"
+
+
+def _fan(axes: Axes, run: RunTables, quantity: str) -> pd.Series:
+    """Gives the values that it has drawn."""
+    median = run.profile("p50")
+    axes.plot(median[quantity], color=style.BLUE, label="Median")
+    drawn = [median[quantity]]
+    for low, high, label, alpha in _BANDS:
+        edges = [run.profile(statistic)[quantity] for statistic in (low, high)]
+        axes.fill_between(median.index, *edges, color=style.BLUE, alpha=alpha, linewidth=0, label=label)
+        drawn += edges
+    week_axis(axes, median.week)
+    return pd.concat(drawn)
+
+
+def _look(kind: str, source: str) -> tuple[str, str | None]:
+    """A source's label, and its colour if it has its own."""
+    if kind != "thermal":
+        return ("Hydro", style.BLUE) if kind == "hydro" else ("Fixed stations", style.GREEN)
+    label = style.readable(source)
+    return label[0].upper() + label[1:], "#555555" if is_coal(source) else _FUEL_COLOURS.get(fold(source))
+
+
+def _with_thermal(run: RunTables, group: str) -> pd.DataFrame:
+    mix, mean = run.mix(group), run.profile("mean", group)
+    return mean.assign(thermal_gwh=sum((mix[key] for key in mix.columns if key[0] == "thermal"), 0.0))
+
+
+def _cost_against_inflow(axes: Axes, years: pd.DataFrame) -> None:
+    colours = np.where(years.year.isin(inflow_groups(years)["dry"]), style.RED, style.BLUE)
+    cost = years.operating_cost_nzd / MILLION
+    axes.scatter(years.inflow_gwh, cost, s=9, c=colours, linewidths=0, rasterized=len(years) > 1000)
+    axes.set(title="Operating cost ($ million)", xlabel="Each year's inflow (GWh)")
+    axes.locator_params(axis="x", nbins=4)
+    grouped_digits(axes.xaxis)
+    amount_axis(axes, "")

@@ -1,0 +1,80 @@
+"""Water-value curves."""
+
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from perennial.plots import style
+from perennial.plots.axes import grouped_digits, price_axis
+from perennial.plots.tables import RunTables
+from perennial.settings.run import WEEKS_PER_YEAR
+
+MOST_LAKES = 24
+_MID_SEASON_WEEKS = (3, 16, 29, 42)
+_SEASON_COLOURS = (style.ORANGE, style.RED, style.BLUE, style.GREEN)
+_PER_MWH, _PER_GL = "water_value_nzd_per_mwh", "water_value_nzd_per_gl"
+
+
+def national(run: RunTables) -> Figure | None:
+    curves = _seasons(run.water_values[run.water_values.scope == "nation"])
+    if curves[_PER_MWH].isna().all():
+        return None
+    states = curves.markov_state.unique()
+    figure, axes = style.panels(
+        "National water value by season", len(states), columns=2 if len(states) in (2, 4) else 3, sharey=True
+    )
+    for panel, state in zip(axes, states, strict=True):
+        _draw(panel, curves[curves.markov_state == state], "stored_gwh", _PER_MWH)
+        panel.set(title=f"After a week in state {state}" if len(states) > 1 else "", xlabel="Stored energy (GWh)")
+        grouped_digits(panel.xaxis)
+    price_axis(axes[0], curves[_PER_MWH], "Water value ($/MWh)")
+    style.legend(figure, axes)
+    return figure
+
+
+def by_lake(run: RunTables) -> Figure | None:
+    curves = _seasons(run.water_values[run.water_values.scope == "lake"])
+    sizes = curves.groupby("lake", sort=False)[["stored_gwh", "storage_gl"]].max()
+    if sizes.empty:
+        return None
+    lakes = sizes.nlargest(MOST_LAKES, ["stored_gwh", "storage_gl"]).index
+    which = "each lake" if len(lakes) == len(sizes) else f"the {len(lakes)} largest of {len(sizes)} lakes"
+    columns = 2 if len(lakes) in (2, 4) else 3
+    figure, axes = style.panels(f"Water value of {which}", len(lakes), columns, 2.0 if len(lakes) > 2 else 3.2)
+    states = curves.markov_state.unique()
+    for panel, lake in zip(axes, lakes, strict=True):
+        own = curves[curves.lake == lake]
+        value, unit = (_PER_GL, "$/Gl") if own[_PER_MWH].isna().all() else (_PER_MWH, "$/MWh")
+        own = own[own.markov_state.isin([states[0], states[-1]])]
+        _draw(panel, own[own.markov_state == states[0]], "storage_gl", value)
+        if len(states) > 1:
+            _draw(panel, own[own.markov_state == states[-1]], "storage_gl", value, dashes="--")
+        panel.set(title=style.readable(lake, 30), xlabel="Storage (Gl)")
+        panel.locator_params(axis="x", nbins=4)
+        grouped_digits(panel.xaxis)
+        price_axis(panel, own[value], "")
+        panel.set_ylabel(unit + (", log at the top" if panel.get_yscale() == "symlog" else ""))
+    if len(states) > 1:
+        for state, dashes in ((states[0], "-"), (states[-1], "--")):
+            axes[-1].plot([], [], color=style.INK, linestyle=dashes, linewidth=1.2, label=f"State {state}")
+    style.legend(figure, axes, columns=3 if len(states) > 1 else 4)
+    return figure
+
+
+def _seasons(curves: pd.DataFrame) -> pd.DataFrame:
+    """The rows of four stages: the first in the middle of each season, or else spread over a short horizon."""
+    stages = curves.groupby("week").stage.min()
+    if len(stages) == WEEKS_PER_YEAR:
+        return curves[curves.stage.isin(stages[list(_MID_SEASON_WEEKS)])].sort_values("week", kind="stable")
+    return curves[curves.stage.isin(np.linspace(1, len(stages), len(_SEASON_COLOURS)).round())]
+
+
+def _draw(axes: Axes, curves: pd.DataFrame, x: str, y: str, dashes: str = "-") -> None:
+    for colour, (week, curve) in zip(_SEASON_COLOURS, curves.groupby("week", sort=False), strict=False):
+        month = date(2001, 1, 4) + timedelta(weeks=int(week) - 1)
+        label = f"Week {week} ({month:%B})" if dashes == "-" else None
+        axes.plot(curve[x], curve[y], color=colour, linestyle=dashes, linewidth=1.4, label=label)
+    axes.margins(x=0)

@@ -1,0 +1,31 @@
+"""Words that figures and the report share."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+POLICY_COST = "Policy cost ± 2 standard errors"
+
+Row = Mapping[str, Any]
+"""A run's summary, or its row of the study's."""
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def cost_basis(row: Row) -> str:
+    """What the bounds and the policy's cost cover."""
+    bases = {
+        "finite": f"over {counted(row['horizon_weeks'], 'week')}, with the terminal cost",
+        "discounted": "over all years, discounted",
+    }
+    return bases.get(row["horizon"], "a year")
+
+
+def variants(rows: Sequence[Row]) -> list[str]:
+    """What tells each run from the others of the study, besides its scenario."""
+    several_inflows, several_blocks = (len({row[key] for row in rows}) > 1 for key in ("inflows", "J"))
+    return [
+        ", ".join([row["inflows"].replace("markov", "Markov")] * several_inflows + [f"J = {row['J']}"] * several_blocks)
+        for row in rows
+    ]
