@@ -3,16 +3,16 @@
 import unicodedata
 from collections.abc import Iterable, Iterator
 
+from perennial.analysis.names import STUDY_FILE
 from perennial.text.faults import shown
 
 SHARED = "_shared"
-SUMMARY_FILE = "summary.parquet"
 REPORT_FILE = "report.html"
 FIGURES = "figures"
 FOSTER_FIGURES = "foster-2018"
 LOGS = "logs"
 
-_TAKEN = (SUMMARY_FILE, REPORT_FILE, FIGURES, FOSTER_FIGURES, LOGS)
+_TAKEN = (STUDY_FILE, REPORT_FILE, FIGURES, FOSTER_FIGURES, LOGS)
 _PUNCTUATION = " ._-+%()"
 _LONGEST_BYTES = 100
 

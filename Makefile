@@ -1,0 +1,41 @@
+# Paths are relative, so that the folder's own may hold spaces. ARGS goes to Snakemake, pytest or the benchmarks.
+PYTHON ?= python3
+RUN := .venv/bin/python -m
+INSTALLED := .venv/.installed
+
+.PHONY: study install test lint bench docs lock
+
+study: $(INSTALLED)
+	$(RUN) snakemake --cores all $(ARGS)
+
+install: $(INSTALLED)
+
+$(INSTALLED): requirements.lock pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11+ is needed: make PYTHON=python3.11")'
+	$(RUN) pip --version >/dev/null 2>&1 || $(PYTHON) -m venv .venv
+	$(RUN) pip install --quiet --disable-pip-version-check --requirement requirements.lock
+	$(RUN) pip install --quiet --disable-pip-version-check --no-deps --no-build-isolation --editable .
+	touch $@
+
+test: lint
+	$(RUN) pytest -n 2 --dist loadgroup $(ARGS)
+
+lint: $(INSTALLED)
+	$(RUN) ruff check .
+	$(RUN) ruff format --check .
+	$(RUN) mypy
+	PATH="$$PWD/.venv/bin:$$PATH" snakefmt --check Snakefile workflow
+
+bench: $(INSTALLED)
+	$(RUN) benchmarks $(ARGS)
+
+docs: $(INSTALLED)
+	.venv/bin/python docs/generate_settings.py
+
+# The newest versions that pyproject.toml allows, resolved in an environment of their own.
+lock:
+	$(PYTHON) -m venv --clear .venv-lock
+	.venv-lock/bin/python -m pip install --quiet --disable-pip-version-check --editable '.[dev,slurm]'
+	.venv-lock/bin/python -m pip list --format freeze --exclude-editable --exclude pip --exclude setuptools >.venv-lock/pins
+	mv .venv-lock/pins requirements.lock
+	rm -r .venv-lock
