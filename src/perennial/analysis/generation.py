@@ -19,7 +19,8 @@ def is_coal(fuel: str) -> bool:
 
 def sum_generation(path: Path, groups: Mapping[str, pd.Series]) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Each year's generation by kind and its coal; and each group's mean generation by week and source."""
-    yearly, weekly = [], []
+    yearly: list[pd.DataFrame] = []
+    weekly: list[pd.DataFrame] = []
     for batch in read_batches(path, _COLUMNS, labels=["kind", "source"]):
         yearly.append(_by_year(batch))
         weekly = [_by_week(pd.concat([*weekly, *(_share(batch, name, years) for name, years in groups.items())]))]

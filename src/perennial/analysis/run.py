@@ -29,6 +29,7 @@ def analyse_run(settings: Settings, layout: Layout) -> None:
         "format_version": FORMAT_VERSION,
         "horizon": settings.horizon.kind,
         "horizon_weeks": settings.horizon.stages,
+        "risk_averse": not settings.training.risk.neutral,
         "synthetic_data": read_json(layout.inputs / "source.json")["synthetic"],
         **training["summary"],
         "converged": has_converged(training["summary"]),

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from perennial.settings.run import WEEKS_PER_YEAR
 
 MILLION = 1e6
+_LEAST_SPIKE = 300
 _SPIKE = 6
 """Values this many times the typical one would flatten the rest on a linear scale."""
 
@@ -24,6 +25,19 @@ def counting_axis(axes: Axes, label: str) -> None:
     axes.set_xlabel(label)
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
     grouped_digits(axes.xaxis)
+
+
+def spaced_axis(axes: Axes, label: str) -> None:
+    """An x axis with few enough ticks for long numbers in a narrow panel."""
+    axes.set_xlabel(label)
+    axes.locator_params(axis="x", nbins=5)
+    grouped_digits(axes.xaxis)
+
+
+def storage_axis(axes: Axes, label: str) -> None:
+    axes.margins(x=0)
+    axes.set_xlim(left=0)
+    spaced_axis(axes, label)
 
 
 def week_axis(axes: Axes, weeks: pd.Series, most_ticks: int = 13) -> None:
@@ -40,7 +54,9 @@ def week_axis(axes: Axes, weeks: pd.Series, most_ticks: int = 13) -> None:
 def amount_axis(axes: Axes, label: str) -> None:
     """A y axis that includes zero. Call it after drawing."""
     low, high = axes.get_ylim()
-    axes.set_ylim(low if axes.dataLim.y0 < -1e-6 else 0, high if axes.dataLim.y1 > 1e-6 else 1)
+    axes.set_ylim(
+        low if axes.dataLim.y0 < -1e-6 else 0, max(high, 1.05 * axes.dataLim.y1) if axes.dataLim.y1 > 1e-6 else 1
+    )
     axes.set_ylabel(label)
     grouped_digits(axes.yaxis)
 
@@ -49,10 +65,10 @@ def price_axis(axes: Axes, values: ArrayLike, label: str) -> None:
     """Like `amount_axis`, but logarithmic above the usual range if `values` spike far beyond it."""
     numbers = np.asarray(values, float)
     positive = numbers[numbers > 0.01]
-    if not len(positive) or positive.max() < _SPIKE * np.median(positive):
+    if not len(positive) or positive.max() < max(_LEAST_SPIKE, _SPIKE * np.median(positive)):
         amount_axis(axes, label)
         return
-    knee, top = 10.0 ** round(log10(2 * np.median(positive))), 1.3 * positive.max()
+    knee, top = 10.0 ** max(2, round(log10(2 * np.median(positive)))), 1.3 * positive.max()
     bottom = min(0.0, 1.1 * np.nanmin(numbers))
     factors = (1, 3) if top < 300 * knee else (1,)
     above = [factor * knee * 10**power for power in range(ceil(log10(top / knee))) for factor in factors]

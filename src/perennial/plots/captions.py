@@ -12,24 +12,24 @@ CAPTIONS: dict[str, str] = {
         "Mean generation by source, and lost load. What lies above demand is lost on the lines or dumped as surplus."
     ),
     "prices": "The weekly price: the marginal cost of demand, weighted by demand over nodes and load blocks.",
-    "transitions": "The chance of each Markov state of inflows in the next week, given this week's state.",
+    "transitions": "The chance of each Markov state of inflows next week, given this week's. The driest is lowest.",
     "convergence": (
         "The best possible cost lies above the lower bound and, within sampling error, below the policy's cost. "
-        "The shift of an infinite horizon estimates it, but is not a bound."
+        "The shift of an average-cost run estimates it, but is not a bound."
     ),
     "scenario-costs": (
         "Each run's cost with its lower bound, and its difference from the base on common random inflows."
     ),
-    "scenario-outcomes": "Shortage, renewable share, emissions, coal use and prices over the simulated years.",
+    "scenario-outcomes": "Shortage, renewable share, emissions, coal use and prices. A year of a finite run is its horizon.",
     "scenario-storage": "Each run's stored energy: the median, and the level that one year in twenty falls below.",
     "figure-3-4": "Foster (2018), Figure 3.4: the fixed table of terminal water values, beside the trained ones.",
     "figure-4-1": "Foster (2018), Figure 4.1: stored energy over successive forward passes of training.",
     "figure-5-1": "Foster (2018), Figure 5.1: the standard deviation of the candidate shifts at each update.",
     "figure-5-2": "Foster (2018), Figure 5.2: the integral of the terminal function at each update.",
-    "figure-5-3": "Foster (2018), Figure 5.3: the terminal marginal water value at each update.",
+    "figure-5-3": "Foster (2018), Figure 5.3: the projected terminal marginal water value at each update.",
     "figure-5-4": "Foster (2018), Figure 5.4: the shift over the iterations, for each J.",
     "figure-6-2": "Foster (2018), Figure 6.2: the cuts selected at each update, for each kind of selection.",
-    "figure-7-1": "Foster (2018), Figure 7.1: terminal marginal water values with independent and Markov inflows.",
+    "figure-7-1": "Foster (2018), Figure 7.1: marginal water values with independent and Markov inflows.",
     "methods": (
         "The fixed table, the restarting method and the kinds of cut selection, against the average-cost horizon "
         "with Level 1 selection."

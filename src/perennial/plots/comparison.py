@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 
 from perennial.analysis.study import study_rows
 from perennial.plots import style
-from perennial.plots.axes import MILLION, amount_axis, grouped_digits, week_axis
+from perennial.plots.axes import MILLION, amount_axis, spaced_axis, week_axis
 from perennial.plots.tables import RunTables
-from perennial.plots.wording import POLICY_COST, cost_basis, variants
+from perennial.plots.wording import POLICY_COST, YEARLY, cost_basis, variants
 from perennial.runs.layout import Member
 from perennial.settings.run import WEEKS_PER_YEAR
 
@@ -51,21 +51,21 @@ def costs(study: Study) -> Figure | None:
     if money.isna().all(axis=None):
         return None
     mixed = table.basis.nunique() > 1
-    labels = table.label.where(~mixed | (table.basis == "a year"), table.label + "\n(" + table.basis + ")")
+    labels = [
+        f"{row.label}\n({row.basis})" if mixed and row.basis != YEARLY else row.label for row in table.itertuples()
+    ]
     compared = money.cost_difference_nzd.fillna(0).ne(0).any()
     figure, axes = style.panels(
-        "Cost of each run", 1 + compared, 2, 0.8 + (0.36 if mixed else 0.3) * len(table), sharey=True
+        "Cost of each run", 1 + compared, 0.8 + (0.36 if mixed else 0.3) * len(table), sharey=True
     )
     axes[0].errorbar(
         money.policy_cost, table.index, xerr=2 * money.policy_cost_stderr, label=POLICY_COST, **style.ESTIMATE
     )
     axes[0].plot(money.lower_bound, table.index, ">", color=style.BLUE, markersize=6, label="Lower bound")
-    axes[0].set_xlabel(f"$ million {'a year, or as labelled' if mixed else table.basis[0]}")
-    axes[0].locator_params(axis="x", nbins=5)
-    grouped_digits(axes[0].xaxis)
+    spaced_axis(axes[0], f"$ million {'a year, or as labelled' if mixed else table.basis[0]}")
     if compared:
         draw_differences(axes[1], table)
-    name_rows(axes[0], labels.tolist())
+    name_rows(axes[0], labels)
     style.legend(figure, axes)
     return figure
 
@@ -73,10 +73,9 @@ def costs(study: Study) -> Figure | None:
 def draw_differences(axes: Axes, table: pd.DataFrame) -> None:
     mean, high = (table[f"cost_difference{part}_nzd"].astype(float) / MILLION for part in ("", "_high"))
     axes.axvline(0, color=style.GREY, linewidth=1)
-    axes.errorbar(mean, table.index, xerr=high - mean, **style.ESTIMATE | {"fmt": "o", "color": style.RED})
-    axes.set(title="Less the base, with 95% interval", xlabel="$ million")
-    axes.locator_params(axis="x", nbins=5)
-    grouped_digits(axes.xaxis)
+    axes.errorbar(mean, table.index, xerr=high - mean, **style.ESTIMATE)
+    axes.set_title("Difference from the base")
+    spaced_axis(axes, "$ million, with 95% interval")
 
 
 def name_rows(axes: Axes, labels: Sequence[str]) -> None:
@@ -88,7 +87,7 @@ def outcomes(study: Study) -> Figure | None:
     table = study.table[study.table.simulated_years > 0]
     if table.empty:
         return None
-    figure, axes = style.panels("Simulated outcomes", len(_OUTCOMES), 3, 0.4 + 0.24 * len(table), sharey=True)
+    figure, axes = style.panels("Simulated outcomes", len(_OUTCOMES), 0.4 + 0.24 * len(table), sharey=True)
     for panel, (column, (title, scale, colour)) in zip(axes, _OUTCOMES.items(), strict=True):
         values = table[column].astype(float) * scale
         bars = panel.barh(range(len(table)), values, height=0.65, color=colour)
@@ -105,7 +104,7 @@ def storage(study: Study) -> Figure | None:
     table = study.table[study.table.simulated_years > 0].drop_duplicates(["scenario", "inflows"])
     if table.empty:
         return None
-    figure, axes = style.panels("Stored energy", 2, 2, 3.0 + 0.07 * len(table), sharey=True)
+    figure, axes = style.panels("Stored energy", 2, 3.0 + 0.07 * len(table), sharey=True)
     calendar = pd.Series(range(1, WEEKS_PER_YEAR + 1), range(1, WEEKS_PER_YEAR + 1))
     scenarios = table.scenario.unique().tolist()
     for panel, statistic, title in zip(axes, ("p50", "p05"), ("Median", "5th percentile"), strict=True):

@@ -6,8 +6,8 @@ from matplotlib.figure import Figure
 
 from perennial.plots import style
 from perennial.plots.axes import MILLION, counting_axis, zoom
-from perennial.plots.tables import RunTables
-from perennial.plots.wording import POLICY_COST, Row, cost_basis, counted
+from perennial.plots.tables import RunTables, second_half
+from perennial.plots.wording import POLICY_COST, TRAINING_VIEWS, Row, cost_basis, counted
 
 _COSTS = ["lower_bound_nzd", "delta_nzd", "policy_cost_nzd", "policy_cost_stderr_nzd"]
 
@@ -19,12 +19,10 @@ def convergence(run: RunTables) -> Figure | None:
         costs["shift"] = float("nan")
     if costs.isna().all(axis=None):
         return None
-    late = costs[costs.index >= costs.index[-1] / 2]
-    views = {"All of training": costs, "Its second half": late} if len(costs) > 3 else {"": costs}
+    late = second_half(costs)
+    views = dict(zip(TRAINING_VIEWS, (costs, late), strict=True)) if len(costs) > 3 else {"": costs}
     gap = "" if run.summary["gap"] is None else f": gap {run.summary['gap']:.2%}"
-    figure, axes = style.panels(
-        f"Convergence over {counted(run.summary['iterations'], 'iteration')}{gap}", len(views), columns=2
-    )
+    figure, axes = style.panels(f"Convergence over {counted(run.summary['iterations'], 'iteration')}{gap}", len(views))
     for panel, (title, shown) in zip(axes, views.items(), strict=True):
         _draw(panel, shown, run.summary)
         panel.set_title(title)
@@ -41,6 +39,7 @@ def convergence(run: RunTables) -> Figure | None:
 
 def _draw(axes: Axes, costs: pd.DataFrame, summary: Row) -> None:
     bound = "Certified lower bound" if summary["lower_bound_proven"] else "Lower bound (not proven)"
+    bound += ", risk-adjusted" * summary["risk_averse"]
     marker = "o" if len(costs) < 12 else ""
     for column, label, colour, dashes in (("bound", bound, style.BLUE, "-"), ("shift", "Shift", style.ORANGE, "--")):
         if costs[column].notna().any():

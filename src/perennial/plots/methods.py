@@ -19,11 +19,11 @@ METHOD_NAMES = {
 
 
 def methods(runs: FosterRuns) -> Figure:
-    figure, axes = style.panels("The methods compared", 4, columns=2, row_inches=2.8)
+    figure, axes = style.panels("The methods compared", 4, row_inches=2.8)
     cost, seconds, storage, bound = axes
     table = method_costs(runs).set_index("scenario").loc[list(METHOD_NAMES)].reset_index()
     draw_differences(cost, table)
-    cost.set(title="Simulated cost less the first's", xlabel="$ million a year, with 95% interval")
+    cost.set_title("Simulated yearly cost, less the first's")
     name_rows(cost, list(METHOD_NAMES.values()))
 
     late = []

@@ -10,16 +10,16 @@ from matplotlib.figure import Figure
 from perennial.analysis.generation import is_coal
 from perennial.analysis.years import inflow_groups
 from perennial.plots import style
-from perennial.plots.axes import MILLION, amount_axis, grouped_digits, price_axis, week_axis
+from perennial.plots.axes import MILLION, amount_axis, price_axis, spaced_axis, week_axis
 from perennial.plots.tables import RunTables
 from perennial.plots.wording import counted
 from perennial.settings.run import WEEKS_PER_YEAR
 from perennial.text.names import fold
 
 _BANDS = (
-    ("min", "max", "Lowest to highest", 0.1),
-    ("p05", "p95", "5% to 95%", 0.2),
-    ("p25", "p75", "25% to 75%", 0.35),
+    ("min", "max", "Lowest to highest", "#E3EFF7"),
+    ("p05", "p95", "5% to 95%", "#B8D8EA"),
+    ("p25", "p75", "25% to 75%", "#7AB5D7"),
 )
 _FUEL_COLOURS = {"gas": style.ORANGE, "diesel": style.PURPLE}
 _SPARE_COLOURS = (style.SKY, style.YELLOW, "#BBBBBB", "#882255", "#999933")
@@ -73,7 +73,8 @@ def generation(run: RunTables) -> Figure | None:
 def dry_years(run: RunTables) -> Figure | None:
     if len(run.years) < 2:
         return None
-    figure, axes = style.panels(f"The driest tenth of {_span(run)}", 6, columns=3, row_inches=2.3)
+    dry = run.years.year.isin(inflow_groups(run.years)["dry"])
+    figure, axes = style.panels(f"The driest {dry.sum():,} of {_span(run)}", 6, row_inches=2.3)
     means = {group: _with_thermal(run, group) for group in ("all", "dry")}
     quantities = {
         "inflow_gwh": "Inflow (GWh a week)",
@@ -88,7 +89,7 @@ def dry_years(run: RunTables) -> Figure | None:
         panel.set_title(title)
         week_axis(panel, means["all"].week, most_ticks=6)
         amount_axis(panel, "")
-    _cost_against_inflow(axes[-1], run.years)
+    _cost_against_inflow(axes[-1], run.years, dry)
     style.legend(figure, axes)
     return figure
 
@@ -105,9 +106,9 @@ def _fan(axes: Axes, run: RunTables, quantity: str) -> pd.Series:
     median = run.profile("p50")
     axes.plot(median[quantity], color=style.BLUE, label="Median")
     drawn = [median[quantity]]
-    for low, high, label, alpha in _BANDS:
+    for low, high, label, colour in _BANDS:
         edges = [run.profile(statistic)[quantity] for statistic in (low, high)]
-        axes.fill_between(median.index, *edges, color=style.BLUE, alpha=alpha, linewidth=0, label=label)
+        axes.fill_between(median.index, *edges, color=colour, linewidth=0, label=label)
         drawn += edges
     week_axis(axes, median.week)
     return pd.concat(drawn)
@@ -126,11 +127,10 @@ def _with_thermal(run: RunTables, group: str) -> pd.DataFrame:
     return mean.assign(thermal_gwh=sum((mix[key] for key in mix.columns if key[0] == "thermal"), 0.0))
 
 
-def _cost_against_inflow(axes: Axes, years: pd.DataFrame) -> None:
-    colours = np.where(years.year.isin(inflow_groups(years)["dry"]), style.RED, style.BLUE)
+def _cost_against_inflow(axes: Axes, years: pd.DataFrame, dry: pd.Series) -> None:
+    colours = np.where(dry, style.RED, style.BLUE)
     cost = years.operating_cost_nzd / MILLION
-    axes.scatter(years.inflow_gwh, cost, s=9, c=colours, linewidths=0, rasterized=len(years) > 1000)
-    axes.set(title="Operating cost ($ million)", xlabel="Each year's inflow (GWh)")
-    axes.locator_params(axis="x", nbins=4)
-    grouped_digits(axes.xaxis)
+    axes.scatter(years.inflow_gwh / 1000, cost, s=9, c=colours, linewidths=0, rasterized=len(years) > 1000)
+    axes.set_title("Operating cost ($ million)")
+    spaced_axis(axes, "Each year's inflow (TWh)")
     amount_axis(axes, "")

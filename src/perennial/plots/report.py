@@ -1,12 +1,13 @@
 """The study as one self-contained page."""
 
-import struct
 from base64 import b64encode
 from collections.abc import Sequence
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from PIL import Image
 
 from perennial.analysis import names
 from perennial.analysis.headlines import USUAL_GAP
@@ -52,7 +53,7 @@ def doubt(row: Row) -> str:
     if not row["lower_bound_proven"]:
         return "its lower bound is not proven, because it started from cuts that may belong to another problem"
     if row["gap"] is None:
-        return "it has no gap to judge by, as it is risk-averse or lacks a bound or an estimate of its cost"
+        return "a risk-averse run has no gap" if row["risk_averse"] else "it lacks a bound or an estimate of its cost"
     if row["gap_target"] is None:
         return f"its gap of {row['gap']:.2%} is above {USUAL_GAP:.0%}"
     return f"its gap of {row['gap']:.2%}, with sampling error added, misses the target of {row['gap_target']:.2%}"
@@ -68,8 +69,10 @@ def percent(share: float | None, decimals: int = 1) -> str:
     return ABSENT if share is None else f"{number(100 * share, decimals)}%"
 
 
-def millions(nzd: float | None, sign: str = "") -> str:
-    return number(nzd, 2 if abs(nzd or 0) < 1e7 else 1, 1e6, sign)
+def millions(nzd: float | None, run: Row, sign: str = "") -> str:
+    """All of a run's sums have the same decimals: enough to show four digits of its cost."""
+    cost = abs(run["policy_cost"] or run["lower_bound"] or run["operating_cost_nzd"] or 0)
+    return number(nzd, 1 + (cost < 1e8) + (cost < 1e7), 1e6, sign)
 
 
 def _figures(folder: Path) -> dict[str, dict[str, Any]]:
@@ -78,6 +81,9 @@ def _figures(folder: Path) -> dict[str, dict[str, Any]]:
 
 
 def _embedded(path: Path) -> dict[str, Any]:
-    png = path.read_bytes()
-    width, height = struct.unpack(">II", png[16:24])
-    return {"data": b64encode(png).decode(), "width": width, "height": height, "caption": CAPTIONS[path.stem]}
+    """A palette of 256 colours makes a figure a third of the size."""
+    with Image.open(path) as image:
+        (width, height), png = image.size, BytesIO()
+        image.convert("RGB").quantize(method=Image.Quantize.FASTOCTREE).save(png, "png")
+    data = b64encode(png.getvalue()).decode()
+    return {"data": data, "width": width, "height": height, "caption": CAPTIONS[path.stem]}

@@ -1,11 +1,13 @@
 """The look that all figures share, and their files."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from math import ceil
 from pathlib import Path
 from typing import Any, TypeVar
 
 import matplotlib.style
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -35,6 +37,8 @@ _RC = {
     "figure.titlesize": 12,
     "figure.labelsize": 9.5,
     "figure.dpi": 130,
+    "figure.constrained_layout.w_pad": 0.08,
+    "figure.constrained_layout.h_pad": 0.06,
     "axes.titlesize": 10,
     "axes.titlelocation": "left",
     "axes.titley": 1.0,  # spares a costly search for a free place
@@ -53,12 +57,17 @@ _RC = {
 Data = TypeVar("Data")
 
 
+def styled() -> AbstractContextManager[None]:
+    """Whatever the user's own Matplotlib settings are."""
+    return matplotlib.style.context(["default", _RC])
+
+
 def save_figures(
     drawers: Mapping[str, Callable[[Data], Figure | None]], data: Data, folder: Path, synthetic: bool
 ) -> None:
     """Write NAME.png and NAME.pdf. A drawer gives None where its figure does not apply, and old files then go."""
     folder.mkdir(parents=True, exist_ok=True)
-    with matplotlib.style.context(["default", _RC]):
+    with styled():
         for name, draw in drawers.items():
             figure = draw(data)
             if figure is None:
@@ -66,7 +75,7 @@ def save_figures(
                     (folder / f"{name}.{suffix}").unlink(missing_ok=True)
                 continue
             if synthetic:
-                figure.text(0.995, 1 - 0.06 / figure.get_figheight(), "synthetic data", ha="right", va="top", color=RED)
+                figure.text(0.991, 1 - 0.08 / figure.get_figheight(), "synthetic data", ha="right", va="top", color=RED)
             _save(figure, folder / name)
 
 
@@ -80,10 +89,8 @@ def _save(figure: Figure, stem: Path) -> None:
             figure.savefig(partial, format=suffix, metadata=metadata)
 
 
-def panels(
-    title: str, count: int = 1, columns: int = 1, row_inches: float = 3.2, **sharing: Any
-) -> tuple[Figure, list[Axes]]:
-    columns = min(columns, count)
+def panels(title: str, count: int = 1, row_inches: float = 3.2, **sharing: Any) -> tuple[Figure, list[Axes]]:
+    columns = 2 if count == 4 else min(3, count)
     rows = ceil(count / columns)
     figure = Figure(figsize=(WIDTH_INCHES, 0.9 + rows * row_inches), layout="constrained")
     figure.suptitle(title, x=0.008, ha="left", fontweight="bold")
@@ -95,12 +102,12 @@ def panels(
 
 def legend(figure: Figure, axes: Sequence[Axes], columns: int = 5) -> None:
     """One legend under the panels, with each label once."""
-    entries = {}
+    entries: dict[str, Artist] = {}
     for panel in axes:
         handles, labels = panel.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
     if entries:
-        figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
+        figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
 
 
 def line_style(number: int) -> dict[str, Any]:
@@ -110,4 +117,4 @@ def line_style(number: int) -> dict[str, Any]:
 def readable(name: str, longest: int = 40) -> str:
     """A user's name as a label. Matplotlib would hide one that began with an underscore."""
     text = " ".join(name.replace("_", " ").split()) or "(unnamed)"
-    return text if len(text) <= longest else f"{text[: longest - 1]}…"
+    return text if len(text) <= longest else f"{text[: longest // 2 - 1]}…{text[-longest // 2 :]}"

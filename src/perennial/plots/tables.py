@@ -50,6 +50,11 @@ class RunTables:
         return _drawable(rows.pivot(index="stage", columns=["kind", "source"], values="generation_gwh"))
 
 
+def second_half(record: pd.DataFrame | pd.Series) -> pd.DataFrame | pd.Series:
+    """Of a record of training that is indexed by iteration or update."""
+    return record[record.index >= record.index[-1] / 2]
+
+
 def _drawable(by_stage: pd.DataFrame) -> pd.DataFrame:
     """A line or a band needs two points, so a lone week is given some width."""
     return by_stage.iloc[[0, 0]].set_axis([0.6, 1.4]) if len(by_stage) == 1 else by_stage

@@ -14,8 +14,7 @@ def transitions(run: RunTables) -> Figure | None:
     states = table.from_state.unique()
     if len(states) < 2:
         return None
-    columns = 2 if len(states) in (2, 4) else 3
-    figure, axes = style.panels("Transition probabilities", len(states), columns, 2.6, sharey=True)
+    figure, axes = style.panels("Transition probabilities", len(states), 2.6, sharey=True)
     colours = colormaps["cividis_r"].resampled(len(states))(range(len(states)))
     for panel, state in zip(axes, states, strict=True):
         chances = table[table.from_state == state].pivot(index="week", columns="to_state", values="probability")
@@ -28,9 +27,8 @@ def transitions(run: RunTables) -> Figure | None:
             linewidth=0,
         )
         panel.axhline(0.5, color="white", linewidth=0.8, linestyle=":")
-        panel.set(title=f"From state {state}", ylim=(0, 1))
+        panel.set(title=f"This week {state}", ylim=(0, 1))
         week_axis(panel, chances.index.to_series(), most_ticks=6)
-    for panel in axes[::columns]:
-        panel.set_ylabel("Probability")
+    figure.supylabel("Probability")
     style.legend(figure, axes)
     return figure

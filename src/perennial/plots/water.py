@@ -8,13 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from perennial.plots import style
-from perennial.plots.axes import grouped_digits, price_axis
+from perennial.plots.axes import price_axis, storage_axis
 from perennial.plots.tables import RunTables
 from perennial.settings.run import WEEKS_PER_YEAR
 
 MOST_LAKES = 24
 _MID_SEASON_WEEKS = (3, 16, 29, 42)
-_SEASON_COLOURS = (style.ORANGE, style.RED, style.BLUE, style.GREEN)
+_SEASON_COLOURS = (style.ORANGE, style.PURPLE, style.BLUE, style.INK)
 _PER_MWH, _PER_GL = "water_value_nzd_per_mwh", "water_value_nzd_per_gl"
 
 
@@ -23,13 +23,11 @@ def national(run: RunTables) -> Figure | None:
     if curves[_PER_MWH].isna().all():
         return None
     states = curves.markov_state.unique()
-    figure, axes = style.panels(
-        "National water value by season", len(states), columns=2 if len(states) in (2, 4) else 3, sharey=True
-    )
+    figure, axes = style.panels("National water value by season", len(states), sharey=True)
     for panel, state in zip(axes, states, strict=True):
         _draw(panel, curves[curves.markov_state == state], "stored_gwh", _PER_MWH)
-        panel.set(title=f"After a week in state {state}" if len(states) > 1 else "", xlabel="Stored energy (GWh)")
-        grouped_digits(panel.xaxis)
+        panel.set_title(f"After a {state} week" if len(states) > 1 else "")
+        storage_axis(panel, "Stored energy (GWh)")
     price_axis(axes[0], curves[_PER_MWH], "Water value ($/MWh)")
     style.legend(figure, axes)
     return figure
@@ -42,8 +40,7 @@ def by_lake(run: RunTables) -> Figure | None:
         return None
     lakes = sizes.nlargest(MOST_LAKES, ["stored_gwh", "storage_gl"]).index
     which = "each lake" if len(lakes) == len(sizes) else f"the {len(lakes)} largest of {len(sizes)} lakes"
-    columns = 2 if len(lakes) in (2, 4) else 3
-    figure, axes = style.panels(f"Water value of {which}", len(lakes), columns, 2.0 if len(lakes) > 2 else 3.2)
+    figure, axes = style.panels(f"Water value of {which}", len(lakes), 2.0 if len(lakes) > 2 else 3.2)
     states = curves.markov_state.unique()
     for panel, lake in zip(axes, lakes, strict=True):
         own = curves[curves.lake == lake]
@@ -52,14 +49,16 @@ def by_lake(run: RunTables) -> Figure | None:
         _draw(panel, own[own.markov_state == states[0]], "storage_gl", value)
         if len(states) > 1:
             _draw(panel, own[own.markov_state == states[-1]], "storage_gl", value, dashes="--")
-        panel.set(title=style.readable(lake, 30), xlabel="Storage (Gl)")
+        panel.set_title(style.readable(lake, 28))
+        storage_axis(panel, "Storage (Gl)")
         panel.locator_params(axis="x", nbins=4)
-        grouped_digits(panel.xaxis)
         price_axis(panel, own[value], "")
-        panel.set_ylabel(unit + (", log at the top" if panel.get_yscale() == "symlog" else ""))
+        panel.set_ylabel(unit)
+    if any(panel.get_yscale() == "symlog" for panel in axes):
+        figure.supylabel("Log scale for high values")
     if len(states) > 1:
         for state, dashes in ((states[0], "-"), (states[-1], "--")):
-            axes[-1].plot([], [], color=style.INK, linestyle=dashes, linewidth=1.2, label=f"State {state}")
+            axes[-1].plot([], [], color=style.GREY, linestyle=dashes, label=f"After a {state} week")
     style.legend(figure, axes, columns=3 if len(states) > 1 else 4)
     return figure
 
@@ -77,4 +76,3 @@ def _draw(axes: Axes, curves: pd.DataFrame, x: str, y: str, dashes: str = "-") -
         month = date(2001, 1, 4) + timedelta(weeks=int(week) - 1)
         label = f"Week {week} ({month:%B})" if dashes == "-" else None
         axes.plot(curve[x], curve[y], color=colour, linestyle=dashes, linewidth=1.4, label=label)
-    axes.margins(x=0)

@@ -4,6 +4,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 POLICY_COST = "Policy cost ± 2 standard errors"
+TRAINING_VIEWS = ("All of training", "Its second half")
+YEARLY = "a year"
+UPDATE = "Update of the terminal function"
 
 Row = Mapping[str, Any]
 """A run's summary, or its row of the study's."""
@@ -19,7 +22,7 @@ def cost_basis(row: Row) -> str:
         "finite": f"over {counted(row['horizon_weeks'], 'week')}, with the terminal cost",
         "discounted": "over all years, discounted",
     }
-    return bases.get(row["horizon"], "a year")
+    return bases.get(row["horizon"], YEARLY)
 
 
 def variants(rows: Sequence[Row]) -> list[str]:
