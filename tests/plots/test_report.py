@@ -1,0 +1,106 @@
+import re
+import shutil
+from dataclasses import replace
+from html import unescape
+
+import pytest
+from analysis.examples import finite, solve
+from folders import fuel_costs
+
+from perennial import steps
+from perennial.files import read_json, write_json
+from perennial.plots import style
+from perennial.plots.comparison import STUDY_FIGURES
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
+
+ESTIMATED = {"training": {"evaluation_years": 20}}
+MARKUP = '_<script>alert("ō")</script> $\\x$'
+
+
+@pytest.fixture(scope="module")
+def runs(tmp_path_factory):
+    """6 GWh of gas at $50/MWh, then at $80/MWh."""
+    folder = tmp_path_factory.mktemp("study")
+    labelled = {"labels": {"policy": MARKUP}}
+    return [
+        solve(folder / "a", finite(2), ESTIMATED),
+        solve(folder / "b", finite(2), ESTIMATED, labelled, scenario=MARKUP, thermal_fuel_costs=fuel_costs((8, 20, 0))),
+    ]
+
+
+def page(members, results):
+    steps.write_report(members, results)
+    return (results / "report.html").read_text(encoding="utf-8")
+
+
+def rows(html):
+    cells = (re.findall(r"<td>(.*?)</td>", row, re.S) for row in html.split("<tr>"))
+    return [[" ".join(unescape(re.sub("<.*?>", " ", cell)).split()) for cell in row] for row in cells if row]
+
+
+def test_the_tables_hold_the_answer(runs, tmp_path):
+    base, dear, _, outcomes = rows(page(runs, tmp_path))
+    assert base[4] == "base"
+    assert dear == [
+        "0.480",
+        "0.480 ± 0.000 over 2 weeks, with the terminal cost",
+        "0.480 ± 0.000",
+        "0.00%",
+        "+0.180",
+        "+0.180 to +0.180",
+    ]
+    assert outcomes == ["0.0% of 3 years", "0.00", "\N{EN DASH}", "0.0", "70.0%", "70.0%", "3", "0.0", "80.0", "80.0"]
+
+
+def test_the_page_stands_alone_and_escapes_names(runs, tmp_path):
+    steps.plot(runs[1].layout)
+    steps.plot_comparison(runs, tmp_path)
+    html = page(runs, tmp_path)
+    assert "<script" not in html
+    assert MARKUP in unescape(html)
+    assert {link[:5] for link in re.findall(r'(?:src|href)="([^"]*)"', html)} == {"data:", "#run-"}
+    assert "url(" not in html and "@import" not in html
+    assert html.count("<img") == len(STUDY_FIGURES) + len(list((runs[1].layout.run / "figures").glob("*.png")))
+    assert "converged" not in html and "ynthetic" not in html
+    assert html == page(runs, tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("fields", "flag"),
+    [
+        ({"converged": False, "gap": 0.05}, "its gap of 5.00% is above 3%"),
+        ({"converged": False, "gap": 0.009, "gap_target": 0.01}, "misses the target of 1.00%"),
+        ({"converged": False, "lower_bound_proven": False}, "its lower bound is not proven"),
+        ({"converged": None, "gap": None, "risk_averse": True}, "a risk-averse run has no gap"),
+        ({"synthetic_data": True}, "The time series of doubtful are generated"),
+    ],
+)
+def test_doubts_are_flagged_before_the_answer(runs, tmp_path, fields, flag):
+    layout = replace(runs[0].layout, run=shutil.copytree(runs[0].layout.run, tmp_path / "run"))
+    write_json(read_json(layout.run / "summary.json") | fields, layout.run / "summary.json")
+    html = page([runs[0], replace(runs[0], scenario="doubtful", layout=layout)], tmp_path)
+    assert flag in html[: html.index("<table")]
+
+
+def test_a_study_with_nothing_to_show_leaves_no_old_figures(tmp_path):
+    bare = {"training": {"iterations": 1, "risk": {"weight": 0.5, "tail": 0.5}}, "simulation": {"years": 0}}
+    run = solve(tmp_path, bare)
+    (tmp_path / "figures").mkdir()
+    (tmp_path / "figures/scenario-costs.png").touch()
+    steps.plot_comparison([run], tmp_path)
+    assert list((tmp_path / "figures").iterdir()) == []
+    assert rows(page([run], tmp_path))[0][:3] == ["\N{EN DASH}"] * 3
+
+
+def test_runs_of_different_horizons_share_a_page(runs, tmp_path, monkeypatch):
+    members = [solve(tmp_path, {"start": {"week": 45}, "inflows": {"model": "markov"}}), runs[1]]
+    saved = {}
+    monkeypatch.setattr(style, "_save", lambda figure, stem: saved.update({stem.name: figure}))
+    steps.plot_comparison(members, tmp_path)
+    yearly, two_weeks = (label.get_text() for label in saved["scenario-costs"].axes[0].get_yticklabels())
+    assert yearly == "base, Markov"
+    assert two_weeks.endswith("(over 2 weeks, with the terminal cost)")
+    html = page(members, tmp_path)
+    assert "a year unless marked" in html
+    assert rows(html)[1][4] == "\N{EN DASH}"
