@@ -20,7 +20,7 @@ CAPTIONS: dict[str, str] = {
     "scenario-costs": (
         "Each run's cost with its lower bound, and its difference from the base on common random inflows."
     ),
-    "scenario-outcomes": "Shortage, renewable share, emissions, coal use and prices. A year of a finite run is its horizon.",
+    "scenario-outcomes": "Shortage, renewables, emissions, coal and prices. A finite run's year is its horizon.",
     "scenario-storage": "Each run's stored energy: the median, and the level that one year in twenty falls below.",
     "figure-3-4": "Foster (2018), Figure 3.4: the fixed table of terminal water values, beside the trained ones.",
     "figure-4-1": "Foster (2018), Figure 4.1: stored energy over successive forward passes of training.",
