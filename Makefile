@@ -18,7 +18,7 @@ $(INSTALLED): requirements.lock pyproject.toml
 	touch $@
 
 test: lint
-	$(RUN) pytest -n 2 --dist loadgroup $(ARGS)
+	$(RUN) pytest -n 2 $(ARGS)
 
 lint: $(INSTALLED)
 	$(RUN) ruff check .

@@ -91,6 +91,7 @@ def test_every_fault_is_listed_once(study_of):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        ("", "found nothing"),
         ("sweep: {J: [5, 5]}", "a value twice"),
         ("scenarios: {}", "found none"),
         ("scenarios: {a: [1]}", "expected a mapping of settings"),
@@ -98,7 +99,7 @@ def test_every_fault_is_listed_once(study_of):
         ("scenarios: {a: {run_file: none.csv}}", "scenario a: none.csv"),
         (f"sweep: {{J: {list(range(1, limits.MAX_RUNS + 2))}}}", f"at most {limits.MAX_RUNS:,}"),
     ],
-    ids=range(6),
+    ids=lambda value: value[:30],
 )
 def test_a_config_that_makes_no_study(study_of, text, message):
     with pytest.raises(InputError, match=message):

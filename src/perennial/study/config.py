@@ -36,7 +36,8 @@ def parse_config(config: Mapping[str, Any]) -> tuple[StudyConfig, list[str]]:
 
 
 def _read_file(path: Path) -> dict[str, Any]:
-    config = read_yaml(path)
+    if not (config := read_yaml(path)):
+        raise InputError(f"{path}: found nothing, expected a study's defaults or scenarios")
     scenarios = config.get("scenarios")
     if isinstance(scenarios, dict) and not all(isinstance(name, str) for name in scenarios):
         # YAML makes other things of names such as 2030, 1.10 and `off`. Its base loader keeps them as typed.
