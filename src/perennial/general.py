@@ -119,7 +119,7 @@ def _compile(stage: StageModel, name: str) -> tuple[Stage, CompiledModel, np.nda
     model = compile_model(stage.model, incoming, outgoing, [variable for variable, _ in stage.outcomes], reports)
     names = tuple(str(number) for number in range(1, count + 1))
     return (
-        Stage(name, model.program(values), names, np.zeros(count, np.int64), probability[None]),
+        Stage(name, model.program(values), names, np.zeros(count, np.int64), probability[None], values.sum(axis=1)),
         model,
         values,
     )

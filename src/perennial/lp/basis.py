@@ -5,9 +5,12 @@ import numpy as np
 from perennial.arrays import Floats
 from perennial.lp.jit import inner, seldom
 from perennial.lp.layout import Basis, Data, Scratch
+from perennial.lp.vectors import add_multiple, clear, dot, list_above
 
 NEGLIGIBLE = 1e-13
-PIVOT_TOLERANCE = 1e-8
+CANCELLED = 1e-10
+"""A difference this small beside its terms is rounding error. Left in, it would fill the inverse."""
+PIVOT_TOLERANCE = 1e-7
 DUAL_TOLERANCE = 1e-10
 
 
@@ -36,23 +39,23 @@ def add_column(data: Data, basis: Basis, variable: int, factor: float, into: Flo
 
 @inner
 def solve_column(data: Data, basis: Basis, variable: int, into: Floats) -> None:
-    for i in range(len(into)):
-        into[i] = 0.0
+    clear(into)
     add_column(data, basis, variable, 1.0, into)
 
 
 @inner
 def price(data: Data, slots: Floats, multipliers: Floats, into: Floats) -> None:
     """into = multipliers . (every variable's column)"""
+    rows, values = data.pair_row, data.pair_value
     for j in range(data.first_logical):
-        into[j] = 0.0
-    for entry in range(len(data.entry_value)):
-        into[data.entry_column[entry]] += data.entry_value[entry] * multipliers[data.entry_row[entry]]
+        into[j] = values[2 * j] * multipliers[rows[2 * j]] + values[2 * j + 1] * multipliers[rows[2 * j + 1]]
+    for entry in range(len(data.extra_value)):
+        into[data.extra_column[entry]] += data.extra_value[entry] * multipliers[data.extra_row[entry]]
+    of_slots = multipliers[data.rows :]
     for slot in range(len(slots)):
-        multiplier = multipliers[data.rows + slot]
-        if multiplier != 0:
+        if of_slots[slot] != 0:
             for j in range(data.states + 1):
-                into[j] += multiplier * slots[slot, j]
+                into[j] += of_slots[slot] * slots[slot, j]
     of_logicals = into[data.first_logical :]
     for i in range(len(multipliers)):
         of_logicals[i] = multipliers[i]
@@ -62,22 +65,17 @@ def price(data: Data, slots: Floats, multipliers: Floats, into: Floats) -> None:
 def exchange(data: Data, basis: Basis, scratch: Scratch, position: int, entering: int) -> None:
     """Make `entering` basic in `position`. `scratch.column` is its column under the present inverse."""
     column, pivot_row, old_row = scratch.column, scratch.pivot_row, basis.inverse[position]
-    size, scale = len(column), 1.0 / column[position]
-    for j in range(size):
+    scale, column[position] = 1.0 / column[position], 0.0
+    for j in range(len(column)):
         value = old_row[j] * scale
         pivot_row[j] = old_row[j] = value if abs(value) > NEGLIGIBLE else 0.0
-    basis.weight[position] *= scale * scale
-    column[position], count = 0.0, np.uint64(0)
-    for i in range(size):
-        scratch.touched[count] = i
-        count += np.uint64(abs(column[i]) > NEGLIGIBLE)
-    for i in scratch.touched[:count]:
-        row, factor, length = basis.inverse[i], column[i], 0.0
-        for j in range(size):
+    for i in range(len(column)):
+        scratch.sizes[i] = abs(column[i])
+    for k in range(list_above(scratch.sizes, NEGLIGIBLE, scratch.listed)):
+        row, factor = basis.inverse[scratch.listed[k]], column[scratch.listed[k]]
+        for j in range(len(row)):
             value = row[j] - factor * pivot_row[j]
-            row[j] = value
-            length += value * value
-        basis.weight[i] = length
+            row[j] = value if abs(value) > CANCELLED * abs(row[j]) else 0.0
     basis.position[basis.head[position]] = -1
     basis.head[position], basis.position[entering] = entering, position
     basis.basic_lower[position], basis.basic_upper[position] = data.lower[entering], data.upper[entering]
@@ -98,11 +96,19 @@ def move_rhs(basis: Basis, target: Floats, change: Floats) -> None:
     size = len(target)
     for i in range(size):
         change[i], basis.rhs[i] = target[i] - basis.rhs[i], target[i]
-    for i in range(size):
-        row, total = basis.inverse[i], 0.0
+    inverse, basic = basis.inverse, basis.basic
+    for i in range(0, size, 4):  # four sums at once keep the processor busy
+        a = b = c = d = 0.0
+        first, second, third, fourth = inverse[i], inverse[i + 1], inverse[i + 2], inverse[i + 3]
         for j in range(size):
-            total += row[j] * change[j]
-        basis.basic[i] += total
+            a, b = a + first[j] * change[j], b + second[j] * change[j]
+            c, d = c + third[j] * change[j], d + fourth[j] * change[j]
+        basic[i], basic[i + 1], basic[i + 2], basic[i + 3] = (
+            basic[i] + a,
+            basic[i + 1] + b,
+            basic[i + 2] + c,
+            basic[i + 3] + d,
+        )
 
 
 @inner
@@ -117,13 +123,14 @@ def measure_rhs(data: Data, basis: Basis) -> None:
     logicals = x[data.first_logical :]
     for i in range(len(rhs)):
         rhs[i] = logicals[i]
-    for entry in range(len(data.entry_value)):
-        rhs[data.entry_row[entry]] += data.entry_value[entry] * x[data.entry_column[entry]]
+    for j in range(data.first_logical):
+        if x[j] != 0:
+            rhs[data.pair_row[2 * j]] += data.pair_value[2 * j] * x[j]
+            rhs[data.pair_row[2 * j + 1]] += data.pair_value[2 * j + 1] * x[j]
+    for entry in range(len(data.extra_value)):
+        rhs[data.extra_row[entry]] += data.extra_value[entry] * x[data.extra_column[entry]]
     for slot in range(len(basis.slots)):
-        total = 0.0
-        for j in range(data.states + 1):
-            total += basis.slots[slot, j] * x[j]
-        rhs[data.rows + slot] += total
+        rhs[data.rows + slot] += dot(basis.slots[slot], x)
 
 
 @inner
@@ -132,9 +139,8 @@ def make_logicals_basic(data: Data, basis: Basis) -> None:
         basis.position[j] = -1
     for i in range(len(basis.head)):
         row, logical = basis.inverse[i], data.first_logical + i
-        for j in range(len(row)):
-            row[j] = 0.0
-        row[i], basis.weight[i] = 1.0, 1.0
+        clear(row)
+        row[i] = 1.0
         basis.head[i], basis.position[logical] = logical, i
         basis.basic_lower[i], basis.basic_upper[i] = data.lower[logical], data.upper[logical]
 
@@ -143,13 +149,11 @@ def make_logicals_basic(data: Data, basis: Basis) -> None:
 def restore_solution(data: Data, basis: Basis, scratch: Scratch) -> None:
     """Work out the reduced costs afresh, and rest each nonbasic variable where they are feasible."""
     size = len(basis.head)
-    for j in range(size):
-        scratch.dual[j] = 0.0
+    clear(scratch.dual)
     for i in range(size):
         basis.basic[i], cost = 0.0, data.cost[basis.head[i]]
         if cost != 0:
-            for j in range(size):
-                scratch.dual[j] += cost * basis.inverse[i, j]
+            add_multiple(scratch.dual, cost, basis.inverse[i])
     price(data, basis.slots, scratch.dual, scratch.row)
     for j in range(len(data.cost)):
         reduced = data.cost[j] - scratch.row[j]
@@ -174,10 +178,8 @@ def start_cold(data: Data, basis: Basis, scratch: Scratch) -> None:
     """The basis of logicals, with every slot empty."""
     for slot in range(len(basis.slots)):
         basis.slot_rhs[slot] = 0.0
-        for j in range(data.states + 1):
-            basis.slots[slot, j] = 0.0
-    for j in range(len(data.cost)):
-        basis.direction[j] = 0.0
+        clear(basis.slots[slot])
+    clear(basis.direction)
     make_logicals_basic(data, basis)
     restore_solution(data, basis, scratch)
 
@@ -221,20 +223,14 @@ def install_cut(data: Data, basis: Basis, cut: Floats) -> int:
     basis.slot_rhs[slot], basis.rhs[data.rows + slot] = slack, slack
 
     row = basis.inverse[position]
-    for j in range(len(row)):
-        row[j] = 0.0
+    clear(row)
     row[data.rows + slot] = 1.0
     for variable in range(states + 1):
         coefficient, place = basis.slots[slot, variable], basis.position[variable]
         slack -= coefficient * value_of(basis, variable)
         if place >= 0:
-            other = basis.inverse[place]
-            for j in range(len(row)):
-                row[j] -= coefficient * other[j]
-    length = 0.0
-    for j in range(len(row)):
-        length += row[j] * row[j]
-    basis.basic[position], basis.weight[position] = slack, length
+            add_multiple(row, -coefficient, basis.inverse[place])
+    basis.basic[position] = slack
     return slot
 
 

@@ -13,7 +13,7 @@ from perennial.lp.scan import highest_cut
 from perennial.lp.simplex import PRIMAL_TOLERANCE, choose_leaving_row, pivot
 
 CUT_TOLERANCE = 1e-10
-RESIDUAL_TOLERANCE = 1e-8
+RESIDUAL_TOLERANCE = 1e-7
 GAP_TOLERANCE = 1e-8
 
 
@@ -25,7 +25,6 @@ def find_violated_cut(data: Data, basis: Basis, scratch: Scratch, cuts: Planes, 
         scratch.point[j + 1] = value_of(basis, j)
         extra_height += extra[j + 1] * scratch.point[j + 1]
     best, height = highest_cut(cuts, scratch.point, scratch.heights)
-    scratch.counts[1] += 1
     future = value_of(basis, data.states)
     excess = (max(height, extra_height) - basis.future_floor[0]) / data.cost_unit - future
     if excess <= 2 * PRIMAL_TOLERANCE + CUT_TOLERANCE * future:
@@ -39,9 +38,8 @@ def find_violated_cut(data: Data, basis: Basis, scratch: Scratch, cuts: Planes, 
 def optimise(data: Data, basis: Basis, scratch: Scratch, cuts: Planes, extra: Floats) -> bool:
     """Pivot, and bring in cuts, until nothing is violated."""
     for _ in range(200 + 4 * len(data.cost)):
-        position = choose_leaving_row(basis)
+        position = choose_leaving_row(basis, scratch)
         if position >= 0:
-            scratch.counts[0] += 1
             if not pivot(data, basis, scratch, position):
                 return False
         elif not find_violated_cut(data, basis, scratch, cuts, extra):
@@ -70,8 +68,6 @@ def checked_bound(data: Data, basis: Basis, scratch: Scratch) -> float:
         broken += not abs(basis.rhs[i] - scratch.target[i]) <= RESIDUAL_TOLERANCE * (1 + abs(scratch.target[i]))
         scratch.dual[i] = -of_logicals[i]
     bound = dual_bound(data, basis.slots, scratch.target, scratch.dual, basis.x, scratch.row)
-    scratch.counts[7] += broken > 0
-    scratch.counts[8] += bound == -np.inf
     cost = 0.0
     for j in range(data.first_logical):
         cost += data.cost[j] * basis.x[j]
@@ -102,12 +98,10 @@ def solve_outcomes(
             if attempt == 2 or basis.future_floor[0] != floor:
                 basis.future_floor[0] = floor
                 start_cold(data, basis, scratch)
-                scratch.counts[6] += attempt == 2
             elif attempt == 1:
-                scratch.counts[2] += 1
                 refactorise(data, basis, scratch)
             set_target(data, basis, scratch, outcomes[done])
-            move_rhs(basis, scratch.target, scratch.shift)
+            move_rhs(basis, scratch.target, scratch.column)
             if optimise(data, basis, scratch, cuts, extra):
                 set_target(data, basis, scratch, outcomes[done])
                 bound = checked_bound(data, basis, scratch)

@@ -8,15 +8,12 @@ holds one cut as `slopes . state - future + s = -intercept`. Costs are divided b
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from scipy.sparse import csc_array
 
 from perennial.arrays import Floats, Ints
 from perennial.lp.program import Program
 from perennial.lp.scan import CHUNK
-
-Indices = NDArray[np.uint32]  # unsigned, so that Numba does not test for negative indices
-
-_VECTOR = 16  # lengths are multiples of this, so that loops have no scalar tail
+from perennial.lp.vectors import WIDTH, Indices
 
 
 class Data(NamedTuple):
@@ -35,10 +32,13 @@ class Data(NamedTuple):
     column_start: Indices
     column_row: Indices
     column_value: Floats
-    entry_row: Indices
-    """The matrix again, ordered so that neighbouring entries rarely share a row or a column."""
-    entry_column: Indices
-    entry_value: Floats
+    pair_row: Indices
+    """The matrix again, for loops without branches: two entries of every column, padded with zeros..."""
+    pair_value: Floats
+    extra_row: Indices
+    """...and a list of the rest. A network's columns have few."""
+    extra_column: Indices
+    extra_value: Floats
     rhs: Floats
     coupling: Floats
     """Transposed: a row for each state."""
@@ -50,8 +50,6 @@ class Basis(NamedTuple):
     """What one solver carries from solve to solve."""
 
     inverse: Floats
-    weight: Floats
-    """Squared length of each row of the inverse: exact steepest-edge weights."""
     head: Indices
     """The variable that is basic in each position."""
     position: Ints
@@ -77,26 +75,25 @@ class Scratch(NamedTuple):
     """Room for intermediate results. None outlives a call."""
 
     row: Floats
+    ratio: Floats
+    candidates: Indices
     column: Floats
     pivot_row: Floats
-    touched: Indices
-    shift: Floats
+    sizes: Floats
+    listed: Indices
     target: Floats
     coupled: Floats
     dual: Floats
-    candidates: Indices
-    ratio: Floats
     point: Floats
     cut: Floats
     heights: Floats
-    counts: Ints
 
 
 def _padded(length: int) -> int:
-    return -(-length // _VECTOR) * _VECTOR
+    return -(-length // WIDTH) * WIDTH
 
 
-def cost_unit(cost: Floats) -> float:
+def _cost_unit(cost: Floats) -> float:
     """A power of two near the typical cost: dividing by it rounds nothing."""
     sizes = np.abs(cost[cost != 0])
     return float(2.0 ** np.round(np.log2(sizes).mean())) if len(sizes) else 1.0
@@ -106,17 +103,19 @@ def lay_out(program: Program) -> Data:
     states, (rows, columns) = program.states, program.matrix.shape
     # At most states + 1 cuts bind at a vertex, so one slot more is always free.
     size, first_logical = _padded(rows + states + 2), _padded(columns + 1)
-    unit = cost_unit(program.cost)
+    unit, padding = _cost_unit(program.cost), np.zeros(first_logical - columns - 1)
 
     def spread(of_columns: Floats, of_future: float, of_rows: Floats, of_slots: float) -> Floats:
-        padding = np.zeros(first_logical - columns - 1)
         return np.r_[np.insert(of_columns, states, of_future), padding, of_rows, np.full(size - rows, of_slots)]
 
-    matrix = program.matrix.tocsc()
-    lengths = np.insert(np.diff(matrix.indptr), states, 0)
-    start = np.r_[0, np.cumsum(lengths)]
-    column = np.repeat(np.arange(columns + 1), lengths)
-    scattered = np.argsort(np.arange(len(column)) * (np.sqrt(5) - 1) / 2 % 1, kind="stable")
+    entries = program.matrix.tocoo()
+    places = entries.row, entries.col + (entries.col >= states)
+    by_column = csc_array((entries.data, places), shape=(rows, first_logical), dtype=float)
+    column = np.repeat(np.arange(first_logical), np.diff(by_column.indptr))
+    rank = np.arange(len(column)) - by_column.indptr[column]
+    paired, pair_row, pair_value = rank < 2, np.zeros((first_logical, 2), np.uint32), np.zeros((first_logical, 2))
+    at = column[paired], rank[paired]
+    pair_row[at], pair_value[at] = by_column.indices[paired], by_column.data[paired]
     given = np.abs(np.r_[program.lower, program.upper, program.rhs.ravel()])
     return Data(
         states=states,
@@ -129,12 +128,14 @@ def lay_out(program: Program) -> Data:
         # The floor of the future cost is taken out of the cuts, so its own bound is 0.
         lower=spread(program.lower, 0.0, -program.row_upper, 0.0),
         upper=spread(program.upper, np.inf, -program.row_lower, np.inf),
-        column_start=np.pad(start, (0, first_logical - columns - 1), "edge").astype(np.uint32),
-        column_row=matrix.indices.astype(np.uint32),
-        column_value=matrix.data.astype(float),
-        entry_row=matrix.indices[scattered].astype(np.uint32),
-        entry_column=column[scattered].astype(np.uint32),
-        entry_value=matrix.data[scattered].astype(float),
+        column_start=by_column.indptr.astype(np.uint32),
+        column_row=by_column.indices.astype(np.uint32),
+        column_value=by_column.data,
+        pair_row=pair_row.ravel(),
+        pair_value=pair_value.ravel(),
+        extra_row=by_column.indices[~paired].astype(np.uint32),
+        extra_column=column[~paired].astype(np.uint32),
+        extra_value=by_column.data[~paired],
         rhs=np.ascontiguousarray(program.rhs, dtype=float),
         coupling=np.array(program.coupling.T, dtype=float, order="C"),
         offset=np.array(program.offset, dtype=float),
@@ -155,7 +156,6 @@ def new_basis(data: Data) -> Basis:
     size = variables - data.first_logical
     return Basis(
         inverse=_aligned(size, size),
-        weight=_aligned(size),
         head=np.zeros(size, np.uint32),
         position=np.zeros(variables, np.int64),
         basic=_aligned(size),
@@ -176,17 +176,16 @@ def new_scratch(data: Data) -> Scratch:
     size = variables - data.first_logical
     return Scratch(
         row=_aligned(variables),
+        ratio=_aligned(variables),
+        candidates=np.zeros(variables, np.uint32),
         column=_aligned(size),
         pivot_row=_aligned(size),
-        touched=np.zeros(size + 1, np.uint32),
-        shift=_aligned(size),
+        sizes=_aligned(size),
+        listed=np.zeros(size, np.uint32),
         target=_aligned(size),
-        coupled=_aligned(size),
+        coupled=_aligned(data.rows),
         dual=_aligned(size),
-        candidates=np.zeros(variables + 1, np.uint32),
-        ratio=_aligned(variables),
         point=_aligned(data.states + 1),
         cut=_aligned(data.states + 1),
         heights=_aligned(CHUNK),
-        counts=np.zeros(9, np.int64),
     )

@@ -12,11 +12,11 @@ from perennial.lp.program import Planes, Program, Solutions
 class Separation:
     """Solves `min over the box of (highest cut - plane)` for one plane after another."""
 
-    def __init__(self, lower: Floats, upper: Floats, typical_slopes: Floats) -> None:
+    def __init__(self, lower: Floats, upper: Floats, steepest_slope: float) -> None:
         states, none = len(lower), np.zeros(0)
         self._program = Program(
             matrix=csr_array((0, states)),
-            cost=typical_slopes,
+            cost=np.full(states, steepest_slope / 100),  # only sets the unit of cost
             lower=lower,
             upper=upper,
             row_lower=none,
@@ -35,4 +35,4 @@ class Separation:
         """A lower bound on the least distance, tight to rounding, and the state at which it is met."""
         self._solver.reprice(-plane[1:])
         self._solver.solve(self._unused_state, self._outcome, cuts, cuts.table[:, 0].copy(), self._solution)
-        return self._solution.value[0] - plane[0], self._solution.outgoing[0].copy()
+        return float(self._solution.value[0] - plane[0]), self._solution.outgoing[0].copy()

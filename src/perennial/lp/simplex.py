@@ -13,29 +13,32 @@ from perennial.lp.basis import (
 )
 from perennial.lp.jit import inner, signed
 from perennial.lp.layout import Basis, Data, Scratch
+from perennial.lp.vectors import add_multiple, dot, list_above
 
 PRIMAL_TOLERANCE = 1e-8
 
 
 @inner
-def choose_leaving_row(basis: Basis) -> int:
+def choose_leaving_row(basis: Basis, scratch: Scratch) -> int:
     """The position that is furthest out of bounds for the length of its edge, or -1 if all are within."""
+    excess = scratch.sizes
+    for i in range(len(excess)):
+        excess[i] = max(basis.basic_lower[i] - basis.basic[i], basis.basic[i] - basis.basic_upper[i])
     position, best = -1, 0.0
-    for i in range(len(basis.basic)):
-        excess = max(basis.basic_lower[i] - basis.basic[i], basis.basic[i] - basis.basic_upper[i])
-        if excess > PRIMAL_TOLERANCE and excess * excess > best * basis.weight[i]:
-            position, best = i, excess * excess / basis.weight[i]
+    for k in range(list_above(excess, PRIMAL_TOLERANCE, scratch.listed)):
+        i = scratch.listed[k]
+        steepness = excess[i] * excess[i] / dot(basis.inverse[i], basis.inverse[i])
+        if steepness > best:
+            position, best = signed(i), steepness
     return position
 
 
 @inner
 def list_candidates(basis: Basis, scratch: Scratch, sign: float) -> int:
     """List the nonbasic variables whose movement would mend the leaving one, and count them."""
-    count = np.uint64(0)
     for j in range(len(scratch.row)):
-        scratch.candidates[count] = j
-        count += np.uint64(sign * basis.direction[j] * scratch.row[j] > PIVOT_TOLERANCE)
-    return signed(count)
+        scratch.ratio[j] = sign * basis.direction[j] * scratch.row[j]
+    return list_above(scratch.ratio, PIVOT_TOLERANCE, scratch.candidates)
 
 
 @inner
@@ -84,23 +87,18 @@ def pivot(data: Data, basis: Basis, scratch: Scratch, position: int) -> bool:
     count = list_candidates(basis, scratch, 1.0 if too_high else -1.0)
     entering, remaining = ratio_test(data, basis, scratch, count, abs(basis.basic[position] - bound))
     if entering < 0:
-        scratch.counts[5] += 1
         return False
     solve_column(data, basis, entering, column)
     for k in range(remaining, count):
         flip(data, basis, signed(scratch.candidates[k]))
-    scratch.counts[3] += count - remaining
-    scratch.counts[4] += count
 
     dual_step = basis.reduced[entering] / row[entering]
     if basis.reduced[entering] * basis.direction[entering] > 0:
-        for j in range(len(row)):
-            basis.reduced[j] -= dual_step * row[j]
+        add_multiple(basis.reduced, -dual_step, row)
     basis.reduced[entering], basis.direction[entering] = 0.0, 0.0
 
     step = (basis.basic[position] - bound) / column[position]
-    for i in range(len(column)):
-        basis.basic[i] -= step * column[i]
+    add_multiple(basis.basic, -step, column)
     basis.basic[position] = basis.x[entering] + step
     rest(data, basis, signed(basis.head[position]), too_high)
     exchange(data, basis, scratch, position, entering)

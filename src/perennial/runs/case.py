@@ -116,14 +116,7 @@ def _staged(case: Case, tables: list[pd.DataFrame], flows: list[pd.DataFrame], o
         share = sampled / np.maximum(np.bincount(regime, sampled), 1)[regime]
         moves = matrices[week.week - 2][:, regime] if sampled.sum() > 1 else np.ones((len(names), 1))
         outcome_names = tuple(f"inflows of {year}" for year in table.year)
-        stages.append(
-            Stage(
-                f"{week.year} week {week.week}",
-                week.model.program(values),
-                outcome_names,
-                regime,
-                moves * share,
-            )
-        )
+        name, sizes = f"{week.year} week {week.week}", table.inflow_gwh.to_numpy(float)
+        stages.append(Stage(name, week.model.program(values), outcome_names, regime, moves * share, sizes))
     start_gl = case.system.lakes.initial_gl.to_numpy(float, copy=True)
     return Staged(Problem(tuple(stages), start_gl, opening, case.gwh_per_gl, GRID_STEP_GWH), tables, uncertain)

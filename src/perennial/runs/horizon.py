@@ -1,7 +1,6 @@
 """The horizon that a case's settings ask for."""
 
 import logging
-from pathlib import Path
 
 import numpy as np
 
@@ -42,12 +41,10 @@ def case_horizon(case: Case, problem: Problem) -> tuple[Horizon, str]:
 
 
 def _terminal(case: Case) -> list[CutPool] | None:
-    source = case.settings.horizon.terminal
-    if source == "none":
-        return None
-    return (
-        [_table_cuts(case)] * len(case.inflows.state_names) if source == "table" else terminal_cuts(case, Path(source))
-    )
+    horizon = case.settings.horizon
+    if horizon.terminal_cuts:
+        return terminal_cuts(case, horizon.terminal_cuts)
+    return [_table_cuts(case)] * len(case.inflows.state_names) if horizon.terminal == "table" else None
 
 
 def _table_cuts(case: Case) -> CutPool:

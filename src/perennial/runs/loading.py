@@ -2,13 +2,27 @@
 
 from perennial.inflows.outcomes import model_inflows
 from perennial.inputs.read import read_system
+from perennial.inputs.sequences import read_sequences
 from perennial.model.build import build_weeks
 from perennial.runs.case import Case
+from perennial.runs.layout import cuts_file
 from perennial.runs.simulation_inputs import check_simulation
 from perennial.settings.run import Settings
 
 
 def make_case(settings: Settings) -> Case:
+    """Whatever would stop a later step is reported here, before any solving."""
     system = read_system(settings)
     check_simulation(system, settings)
+    _check_named_files(settings)
     return Case(settings, system, model_inflows(system, settings.inflows), build_weeks(system, settings.model))
+
+
+def _check_named_files(settings: Settings) -> None:
+    horizon, training = settings.horizon, settings.training
+    if horizon.terminal_cuts:
+        cuts_file(horizon.terminal_cuts, "horizon.terminal")
+    if training.warm_start:
+        cuts_file(training.warm_start, "training.warm_start")
+    if training.sequences:
+        read_sequences(training.sequences, horizon.stages)

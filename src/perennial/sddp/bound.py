@@ -26,7 +26,7 @@ class Certificate:
         self, first: list[CutPool], terminal: list[CutPool], wanted: int
     ) -> tuple[float, list[tuple[int, Floats]]]:
         """The least of V - h, and up to `wanted` distinct regimes and states, weakest first."""
-        separation = Separation(*self._box, first[0].cuts[-1, 1:])
+        separation = Separation(*self._box, max(abs(pool.cuts[:, 1:]).max() for pool in first))
         solved: dict[tuple[int, int], Floats] = {}
         settled: list[tuple[float, int, int]] = []
         weakest: list[tuple[int, Floats]] = []

@@ -4,8 +4,10 @@ import hashlib
 from bisect import bisect_right
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
+from scipy.special import ndtr
 
 from perennial.arrays import Floats, Ints
 from perennial.errors import InputError
@@ -21,10 +23,20 @@ class Stage:
     """The regime that each outcome belongs to."""
     probability: Floats
     """Of each outcome, a row for each regime of the stage before. An outcome with none serves given paths."""
+    size: Floats
+    """A number for each outcome, such as its inflow, by which neighbours have a like effect."""
 
     @cached_property
-    def cumulative(self) -> list[list[float]]:
-        return [_cumulative(row) for row in self.probability]
+    def as_given(self) -> tuple[list[int], list[list[float]]]:
+        return self._in_order(np.arange(len(self.size)))
+
+    @cached_property
+    def by_size(self) -> tuple[list[int], list[list[float]]]:
+        return self._in_order(np.argsort(self.size, kind="stable"))
+
+    def _in_order(self, order: Ints) -> tuple[list[int], list[list[float]]]:
+        """The outcomes, and their cumulative probability after each regime."""
+        return order.tolist(), [_cumulative(row[order]) for row in self.probability]
 
     @property
     def least_cost(self) -> float:
@@ -73,11 +85,22 @@ class Problem:
                 raise InputError(f"{stage.name}: expected a bound on each variable that can lower the cost")
         return total
 
-    def sample_path(self, random: np.random.Generator, regime: int | None) -> list[int]:
-        """An outcome for each stage, after `regime`; None stands for the opening."""
+    def sample_path(self, random: np.random.Generator, regime: int | None, persistence: float = 0.0) -> list[int]:
+        """An outcome for each stage, after `regime`; None stands for the opening.
+
+        With `persistence`, the ranks of consecutive outcomes' sizes are correlated (a Gaussian copula). Paths
+        then spread wider than the problem's own, though each outcome can still follow any other.
+        """
+        draws = (
+            _persistent_draws(random, len(self.stages), persistence) if persistence else random.random(len(self.stages))
+        )
         path = []
-        for stage, draw in zip(self.stages, random.random(len(self.stages)).tolist(), strict=True):
-            path.append(bisect_right(_cumulative(self.opening) if regime is None else stage.cumulative[regime], draw))
+        for stage, draw in zip(self.stages, draws.tolist(), strict=True):
+            if regime is None:
+                path.append(bisect_right(_cumulative(self.opening), draw))
+            else:
+                order, cumulative = stage.by_size if persistence else stage.as_given
+                path.append(order[bisect_right(cumulative[regime], draw)])
             regime = stage.regime[path[-1]]
         return path
 
@@ -96,6 +119,13 @@ class Problem:
             for array in (*arrays, stage.regime[possible], stage.probability[:, possible]):
                 digest.update(np.ascontiguousarray(array, dtype=float).tobytes())
         return digest.hexdigest()
+
+
+def _persistent_draws(random: np.random.Generator, count: int, correlation: float) -> Floats:
+    """Uniform numbers below 1, whose normal scores follow a first-order autoregression."""
+    fresh = (1 - correlation**2) ** 0.5
+    scores = accumulate(random.standard_normal(count).tolist(), lambda last, shock: correlation * last + fresh * shock)
+    return np.minimum(ndtr(list(scores)), 1 - 1e-12)
 
 
 def _cumulative(probability: Floats) -> list[float]:

@@ -175,7 +175,8 @@ class Trainer:
             if self._given.paths and random.random() >= self._given.sampled_share:
                 path += self._given.paths[int(random.integers(len(self._given.paths)))]
             else:
-                path += problem.sample_path(random, problem.regime_after(path) if path else start.regime)
+                regime = problem.regime_after(path) if path else start.regime
+                path += problem.sample_path(random, regime, self.settings.exploration)
         return lane, start, path
 
     def _run_iteration(self, order: tuple[int, Start, list[int]]) -> Pass:

@@ -59,6 +59,10 @@ class Horizon(Section):
         return self
 
     @property
+    def terminal_cuts(self) -> Path | None:
+        return Path(self.terminal) if self.kind == "finite" and self.terminal not in ("table", "none") else None
+
+    @property
     def stages(self) -> int:
         return self.weeks if self.kind == "finite" else WEEKS_PER_YEAR
 
@@ -158,6 +162,8 @@ class Algorithm(Section):
     lanes: int = Field(default=4, ge=1, le=limits.MAX_LANES)
     """Passes that run side by side, and so the most threads that help. The policy depends on it."""
     selection: Selection = Selection()
+    exploration: float = Field(default=0.3, ge=0, lt=1)
+    """Correlation of a forward pass's inflows from week to week, which takes it to dry and wet extremes; 0 for none."""
     repair_share: float = Field(default=0.1, ge=0, le=0.5)
     """Average cost: the share of iterations that start where the lower bound is weakest."""
     evaluation_years: int | None = Field(default=None, ge=0, le=limits.MAX_SIMULATED_YEARS)

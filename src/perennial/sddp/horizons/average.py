@@ -51,12 +51,12 @@ class Average(Horizon):
             self._certificate.enter(regime, 0)
         self._cuts: list[Floats] = []
         self._states: list[Floats] = []
+        self._on_path: list[bool] = []
         self._weakest: list[tuple[int, Floats]] = []
 
     def warm_start(self, saved: Policy) -> None:
         super().warm_start(saved)
         for regime, pool in enumerate(self.pools[-1]):
-            self.profile.add(regime, pool.cuts, pool.states)
             for cut in range(1, len(pool)):
                 self._certificate.enter(regime, cut)
 
@@ -76,13 +76,18 @@ class Average(Horizon):
         super().absorb(lane, start, path, made)
         self._cuts.append(made.cuts[0].copy())
         self._states.append(made.states[0].copy())
+        self._on_path.append(start.on_path)
 
     def update(self, update: Update, history: History) -> None:
         if self._cuts:
-            cuts, states = np.array(self._cuts), np.array(self._states)
-            self._cuts, self._states = [], []
+            cuts, states, on_path = np.array(self._cuts), np.array(self._states), np.array(self._on_path)
+            self._cuts, self._states, self._on_path = [], [], []
             deltas = shifts(cuts, states, self.pools[-1])
+            cuts[:, :, 0] -= deltas.min()
             self._raise_terminal(cuts, states, float(deltas.min()))
+            for regime in range(self.problem.regimes):
+                # Repairs start in corners of the box, where a cut's projection says nothing of the whole.
+                self.profile.add(regime, cuts[on_path, regime], states[on_path])
             describe(update, history, deltas, self.profile)
 
     def bound(self, lane: Lane) -> float:
@@ -91,19 +96,17 @@ class Average(Horizon):
         return bound if self.settings.risk.neutral else nan
 
     def _raise_terminal(self, cuts: Floats, states: Floats, delta: float) -> None:
-        cuts[:, :, 0] -= delta
         for regime, pool in enumerate(self.pools[-1]):
-            known = len(pool)
             for cut, state in zip(cuts[:, regime], states, strict=True):
                 if pool.is_raised_by(cut, state):
                     self._certificate.enter(regime, len(pool), delta)  # the unshifted cut is one of V's
                     pool.add(cut, state)
-            self.profile.add(regime, pool.cuts[known:], pool.states[known:])
 
     def snapshot(self) -> Arrays:
         own = {
             "block_cuts": np.array(self._cuts),
             "block_states": np.array(self._states),
+            "block_on_path": np.array(self._on_path),
             "weakest": np.array([np.r_[regime, state] for regime, state in self._weakest]),
         }
         return super().snapshot() | self.profile.snapshot() | self._certificate.snapshot() | own
@@ -113,4 +116,5 @@ class Average(Horizon):
         self.profile.restore(arrays)
         self._certificate.restore(arrays)
         self._cuts, self._states = list(arrays["block_cuts"]), list(arrays["block_states"])
+        self._on_path = list(arrays["block_on_path"])
         self._weakest = [(int(row[0]), row[1:]) for row in arrays["weakest"]]

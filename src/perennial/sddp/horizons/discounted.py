@@ -18,8 +18,12 @@ class Discounted(Horizon):
         self.discounts = [discount ** (1 / stages)] * stages if spread else [1.0] * (stages - 1) + [discount]
 
     def start(self, iteration: int, lane: int, random: np.random.Generator) -> Start:
-        # Each lap is then visited as often as its cost counts.
-        return self.ends[lane] if random.random() < self.continuation else Start(self.problem.initial_state, None)
+        # Each lap is visited at least as often as its cost counts.
+        return (
+            self.ends[lane]
+            if random.random() < max(self.continuation, 0.5)
+            else Start(self.problem.initial_state, None)
+        )
 
     def absorb(self, lane: int, start: Start, path: list[int], made: Pass) -> None:
         super().absorb(lane, start, path, made)

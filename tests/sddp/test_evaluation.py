@@ -1,0 +1,35 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from oracles import Reservoirs, policy_cost
+
+from perennial.sddp.evaluation import evaluate
+
+
+def estimates(made, laps, seeds):
+    for seed in seeds:
+        made.horizon.settings = made.settings.model_copy(update={"seed": seed})
+        yield evaluate(made.horizon, made.plans, laps)
+
+
+@pytest.mark.parametrize("regimes", [1, 2])
+def test_the_interval_covers_the_true_cost_about_as_often_as_it_says(trainer, regimes):
+    made = trainer(Reservoirs(11, 1, regimes).problem(), iterations=6, J=2, lanes=1, evaluation_years=0)
+    made.run()
+    true_cost = policy_cost(made.horizon.problem, made.horizon.policy)
+    results = list(estimates(made, 100, range(150)))
+    for kind in ("cost", "plain_cost"):
+        errors = [abs(getattr(r, kind).mean - true_cost) / getattr(r, kind).stderr for r in results]
+        assert 0.88 <= np.mean(np.array(errors) <= 2) <= 0.99
+    assert np.mean([r.cost.stderr for r in results]) < np.mean([r.plain_cost.stderr for r in results]) / 3
+
+
+@pytest.mark.parametrize(("kind", "horizon"), [("average", None), ("finite", None), ("discounted", {"discount": 0.6})])
+def test_the_control_variate_keeps_the_mean_of_a_poor_policy(trainer, kind, horizon):
+    problem = replace(Reservoirs(2, 2, 2).problem(), initial_state=np.ones(2))
+    made = trainer(problem, kind, horizon, iterations=2, J=1, lanes=1, evaluation_years=4000)
+    result = made.run()
+    cost, plain = result.evaluation.cost, result.evaluation.plain_cost
+    assert cost.mean == pytest.approx(plain.mean, abs=3 * np.hypot(cost.stderr, plain.stderr))
+    assert cost.mean > result.history.updates[-1].lower_bound + 3 * cost.stderr

@@ -1,0 +1,84 @@
+import json
+
+import pytest
+from folders import demand, inflows, write_folder
+from typer.testing import CliRunner
+
+from perennial.cli import app
+
+QUICK = ["horizon.kind=finite", "horizon.weeks=2", "training.iterations=8", "simulation.years=0"]
+
+
+def perennial(*arguments, settings=()):
+    flags = [part for setting in settings for part in ("--set", setting)]
+    return CliRunner().invoke(app, [*map(str, arguments), *flags], catch_exceptions=False)
+
+
+def test_solve_takes_a_run_file_under_set_and_export_writes_the_rest(tmp_path):
+    folder = write_folder(tmp_path / "my folder", run2="Number of weeks,3\nMaximum iterations,5\nPolicy name,Dry\n")
+    out, settings = tmp_path / "out put", ["training.iterations=7", "simulation.years=2"]
+    assert perennial("solve", folder, "--out", out, "--run-file", "run2.csv", settings=settings).exit_code == 0
+    summary, provenance = (json.loads((out / f"{name}.json").read_text()) for name in ("summary", "provenance"))
+    assert (summary["iterations"], summary["horizon_weeks"], summary["delta"]) == (7, 3, None)
+    assert summary["gap"] == pytest.approx(1 - summary["lower_bound"] / summary["policy_cost"])
+    assert provenance["settings"]["labels"]["policy"] == "Dry"
+    assert provenance["settings"]["start"]["year"] == 2020
+    assert {"seed", "input_sha256", "versions"} <= set(provenance)
+
+    assert perennial("export", out).exit_code == 0
+    assert {"weeks.csv", "policy.csv", "convergence.csv", "years.csv"} <= {
+        path.name for path in (out / "csv").iterdir()
+    }
+    assert (out / "jade" / "Cuts" / "BendersCuts_3_1.csv").exists()
+
+
+def test_check_describes_a_sound_folder(tmp_path):
+    result = perennial("check", write_folder(tmp_path))
+    assert result.exit_code == 0
+    assert "52 weeks from 2020 week 1, inflows 2019-2021" in result.output
+
+
+@pytest.mark.parametrize("command", [["check"], ["solve", "--out", "{out}"]])
+def test_every_fault_is_listed_before_anything_is_written(tmp_path, command):
+    rows = demand(N=100).replace("N,2020,7,100\n", "").replace("N,2020,9,100", "N,2020,9,lots")
+    folder = write_folder(
+        tmp_path / "in", demand=rows, thermal_fuel_costs=None, station_outages="YEAR,WEEK,Gaz\n2020,1,5\n"
+    )
+    result = perennial(*(part.format(out=tmp_path / "out") for part in command), folder, settings=["start.year=2020"])
+    assert result.exit_code == 2
+    for words in ("thermal_fuel_costs.csv", "week 7", "'lots'", "'Gaz'"):
+        assert words in result.output
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    ("setting", "words"),
+    [
+        ("training.iteration=5", "did you mean 'iterations'"),
+        ("training.J=many", "training.J: found 'many'"),
+        ("simulation.storage_gl={Loch: 1}", "simulation.storage_gl: found 'Loch'"),
+        ("changes=[{retire: Coal}]", "Coal"),
+        ("horizon.terminal=nowhere", "no saved cuts at 'nowhere'"),
+    ],
+)
+@pytest.mark.parametrize("command", [["check"], ["solve", "--out", "{out}"]])
+def test_a_mistyped_setting_is_an_error(tmp_path, command, setting, words):
+    arguments = (part.format(out=tmp_path / "out") for part in command)
+    result = perennial(*arguments, write_folder(tmp_path / "in"), settings=[*QUICK, setting])
+    assert result.exit_code == 2
+    assert words in result.output
+    assert not (tmp_path / "out").exists()
+
+
+def test_an_infeasible_week_is_named_and_its_lp_saved(tmp_path):
+    folder = write_folder(tmp_path / "in", inflows=inflows({2019: 5, 2020: lambda year, week: -200 * (week == 2)}))
+    result = perennial("solve", folder, "--out", tmp_path / "out", settings=QUICK)
+    assert result.exit_code == 2
+    assert "2020 week 2, outcome inflows of 2020: the LP is infeasible" in result.output
+    assert "bounds" in (tmp_path / "out" / "failed.lp").read_text()
+
+
+def test_export_needs_a_run(tmp_path):
+    result = perennial("export", tmp_path)
+    assert result.exit_code == 2
+    assert "expected a trained run's folder" in result.output
