@@ -126,6 +126,13 @@ def test_the_extra_cut_counts(solver):
     assert solved.value == pytest.approx([10 + 30, 10])
 
 
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_a_slope_too_small_for_highs_to_hold_does_not_stop_a_solve(solver):
+    vast = one_lake(upper=np.array([1e7, np.inf, np.inf]), lower=np.array([9e6, 0, 0]))
+    solved, _ = solve_all(vast, [9.5e6], [[0, 0], [1, 5e-12]], solver)
+    assert solved.value == pytest.approx([1, 1], abs=1e-4)
+
+
 @pytest.mark.parametrize("damage", ["inverse", "basic", "reduced"])
 @pytest.mark.parametrize("factor", [1.01, np.nan])
 def test_the_kernel_notices_and_mends_a_damaged_basis(damage, factor):
@@ -139,7 +146,7 @@ def test_the_kernel_notices_and_mends_a_damaged_basis(damage, factor):
 
 
 def test_what_the_kernel_cannot_finish_goes_to_highs_and_is_counted(monkeypatch):
-    monkeypatch.setattr(kernel, "solve_outcomes", lambda *arguments: 0 if len(arguments[4]) else len(arguments[4]))
+    monkeypatch.setattr(kernel.KernelSolver, "_compiled", lambda *arguments: 0)
     solved, solver = solve_all(one_lake(), [2], [[0, 0], [60, -20], [30, -5]])
     assert solved.value == pytest.approx([50, 10])
     assert solver.fallbacks == 2

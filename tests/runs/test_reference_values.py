@@ -53,7 +53,7 @@ def test_the_compiled_weeks_give_the_exact_cycle_without_sddp(decks):
 
 @pytest.mark.parametrize(("weekly", "cost"), [(False, 1.265767e9), (True, 1.003374e9)])
 def test_discounted_costs(decks, weekly, cost):
-    settings = {"horizon": {"weekly_discounting": weekly}, "training": {"iterations": 600}}
+    settings = {"horizon": {"weekly_discounting": weekly}, "training": {"iterations": 1500}}
     bound = perennial.train(case_of(decks, "test1", "run4.csv", **settings)).summary["lower_bound"]
     assert bound == pytest.approx(cost, abs=500)
 

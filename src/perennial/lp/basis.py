@@ -11,7 +11,7 @@ NEGLIGIBLE = 1e-13
 CANCELLED = 1e-10
 """A difference this small beside its terms is rounding error. Left in, it would fill the inverse."""
 PIVOT_TOLERANCE = 1e-7
-DUAL_TOLERANCE = 1e-10
+DUAL_TOLERANCE = 1e-12
 
 
 @inner

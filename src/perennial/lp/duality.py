@@ -1,6 +1,7 @@
 """The value of a solve by weak duality: any duals give a lower bound, so bad ones cannot overstate it."""
 
 import numpy as np
+from numba.extending import register_jitable
 
 from perennial.arrays import Floats
 from perennial.lp.basis import price
@@ -10,6 +11,12 @@ from perennial.lp.program import Solutions
 
 UNBOUNDED_TOLERANCE = 1e-8
 """The most that a reduced cost may point at an infinite bound and still count as 0."""
+
+
+@register_jitable
+def is_violated(cost_unit: float, floor: float, future: float, height: float) -> bool:
+    """Whether a cut of this height is above the future cost by more than the solvers' own tolerance."""
+    return (height - floor) / cost_unit - future > 2e-8 + 1e-10 * future
 
 
 @inner

@@ -7,16 +7,18 @@ import highspy
 import numpy as np
 
 from perennial.arrays import Floats, Ints
-from perennial.lp.duality import dual_bound, record
+from perennial.lp.duality import dual_bound, is_violated, record
 from perennial.lp.jit import entry
 from perennial.lp.layout import Data
 from perennial.lp.program import Planes, Program, Solutions, SolveError
+from perennial.lp.scan import highest
 
-_OPTIONS = {"output_flag": False, "threads": 1}
+_OPTIONS = {"output_flag": False, "threads": 1, "small_matrix_value": 1e-12}
 _TUNED = {
     "presolve": "off",
     "simplex_scale_strategy": 0,
     "simplex_dual_edge_weight_strategy": 1,
+    "simplex_update_limit": 50,
     "dual_simplex_cost_perturbation_multiplier": 0.0,
     "primal_feasibility_tolerance": 1e-8,
     "dual_feasibility_tolerance": 1e-9,
@@ -30,9 +32,7 @@ _RETRIES: tuple[dict[str, object], ...] = (
     {},
 )
 
-CUTS_PER_ROUND = 4
-SPARE_ROWS = 20
-CUT_TOLERANCE = 1e-10
+SPARE_ROWS = 8
 
 
 @entry
@@ -64,6 +64,7 @@ class HighsSolver:
         self.fallbacks = 0
         self._program, self._data, self._hold_all = program, data, hold_all
         self._rows = np.arange(data.rows, dtype=np.int32)
+        self._x = np.zeros(data.first_logical)
         self.reset()
 
     def reset(self) -> None:
@@ -84,14 +85,14 @@ class HighsSolver:
             self._held = cuts.size
         else:
             self._drop_slack_cuts()
-        table = np.c_[cuts.table[:, : cuts.size], extra]
+        cuts = Planes(np.ascontiguousarray(np.c_[cuts.table[:, : cuts.size], extra]), cuts.size + 1)
         coupled = self._program.coupling @ state
         for outcome in outcomes.tolist():
             rhs = self._program.rhs[outcome] + coupled
             lower, upper = rhs + self._program.row_lower, rhs + self._program.row_upper
             self._highs.changeRowsBounds(len(rhs), self._rows, lower, upper)
-            if not self._optimise(state, outcome, rhs, table, into):
-                self._retry(state, outcome, rhs, table, into)
+            if not self._optimise(state, outcome, rhs, cuts, into):
+                self._retry(state, outcome, rhs, cuts, into)
 
     def _new_instance(self) -> highspy.Highs:
         data, highs = self._data, highspy.Highs()
@@ -106,44 +107,30 @@ class HighsSolver:
         )
         return highs
 
-    def _optimise(self, state: Floats, outcome: int, rhs: Floats, table: Floats, into: Solutions) -> bool:
-        data = self._data
-        x = np.zeros(data.first_logical)
-        for _ in range(table.shape[1] + 1):
+    def _optimise(self, state: Floats, outcome: int, rhs: Floats, cuts: Planes, into: Solutions) -> bool:
+        data, x = self._data, self._x
+        while True:
             self._highs.run()
             if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
                 return False
             solution = self._highs.getSolution()
-            x[: data.columns + 1] = solution.col_value
-            violated = self._violated(table, x)
-            if not len(violated):
+            x[: data.columns + 1] = np.fromiter(solution.col_value, float, data.columns + 1)
+            self._slack = self._slot_rhs - self._slots @ x[: data.states + 1]
+            # HiGHS drops tiny coefficients, so a cut that it holds can look violated. It must not be added again.
+            future = x[data.states] - self._slack.min(initial=0.0)
+            best, height = highest(cuts, x[: data.states])
+            if not is_violated(data.cost_unit, self._floor, future, height):
                 break
-            self._add_cuts(violated)
-        else:
-            return False
-        self._slack = self._slot_rhs - self._slots @ x[: data.states + 1]
-        dual = np.array(solution.row_dual)
-        binding = np.flatnonzero(dual[data.rows :] < 0)
-        dual = np.concatenate((dual[: data.rows], dual[data.rows :][binding]))
-        rhs = np.concatenate((rhs, self._slot_rhs[binding]))
-        priced = np.empty(data.first_logical + len(dual))
-        return _record_solution(data, self._slots[binding], rhs, state, outcome, self._floor, dual, x, priced, into)
+            self._add_cuts(cuts.table.T[[best]])
+        dual = np.fromiter(solution.row_dual, float)
+        rhs, priced = np.concatenate((rhs, self._slot_rhs)), np.empty(data.first_logical + len(dual))
+        return _record_solution(data, self._slots, rhs, state, outcome, self._floor, dual, x, priced, into)
 
-    def _violated(self, table: Floats, x: Floats) -> Floats:
-        data = self._data
-        future = x[data.states]
-        heights = table[0] + x[: data.states] @ table[1:]
-        allowed = self._floor + data.cost_unit * (future + 2e-7 + CUT_TOLERANCE * future)
-        violated = np.flatnonzero(heights > allowed)
-        if len(violated) > CUTS_PER_ROUND:
-            violated = violated[np.argpartition(-heights[violated], CUTS_PER_ROUND)[:CUTS_PER_ROUND]]
-        return table.T[violated]
-
-    def _retry(self, state: Floats, outcome: int, rhs: Floats, table: Floats, into: Solutions) -> None:
+    def _retry(self, state: Floats, outcome: int, rhs: Floats, cuts: Planes, into: Solutions) -> None:
         for options in _RETRIES:
             self._highs.clearSolver()
             _configure(self._highs, options)
-            if self._optimise(state, outcome, rhs, table, into):
+            if self._optimise(state, outcome, rhs, cuts, into):
                 _configure(self._highs, _TUNED)
                 return
         status = self._highs.modelStatusToString(self._highs.getModelStatus()).lower()

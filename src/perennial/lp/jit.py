@@ -53,3 +53,8 @@ def entry(function: Function) -> Function:
 
     compiled.compile = compile_in_turn
     return cast(Function, compiled)
+
+
+def specialised(function: Function, *arguments: Any) -> Function:
+    """An entry's code for arguments of these types. It skips Numba's test of them, so they must never differ."""
+    return cast(Any, function).compile(tuple(map(numba.typeof, arguments)))

@@ -1,18 +1,19 @@
 """The compiled stage solver. It checks every solve, and hands to HiGHS those that it cannot mend."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from perennial.arrays import Floats, Ints
 from perennial.lp.basis import install_cut, measure_rhs, move_rhs, refactorise, start_cold, value_of
-from perennial.lp.duality import dual_bound, record
+from perennial.lp.duality import dual_bound, is_violated, record
 from perennial.lp.highs import HighsSolver
-from perennial.lp.jit import entry, inner
+from perennial.lp.jit import entry, inner, specialised
 from perennial.lp.layout import Basis, Data, Scratch, new_basis, new_scratch
 from perennial.lp.program import Planes, Program, Solutions
 from perennial.lp.scan import highest_cut
-from perennial.lp.simplex import PRIMAL_TOLERANCE, choose_leaving_row, pivot
+from perennial.lp.simplex import choose_leaving_row, pivot
 
-CUT_TOLERANCE = 1e-10
 RESIDUAL_TOLERANCE = 1e-7
 GAP_TOLERANCE = 1e-8
 
@@ -25,9 +26,7 @@ def find_violated_cut(data: Data, basis: Basis, scratch: Scratch, cuts: Planes, 
         scratch.point[j + 1] = value_of(basis, j)
         extra_height += extra[j + 1] * scratch.point[j + 1]
     best, height = highest_cut(cuts, scratch.point, scratch.heights)
-    future = value_of(basis, data.states)
-    excess = (max(height, extra_height) - basis.future_floor[0]) / data.cost_unit - future
-    if excess <= 2 * PRIMAL_TOLERANCE + CUT_TOLERANCE * future:
+    if not is_violated(data.cost_unit, basis.future_floor[0], value_of(basis, data.states), max(height, extra_height)):
         return False
     for j in range(data.states + 1):
         scratch.cut[j] = extra[j] if extra_height > height else cuts.table[j, best]
@@ -116,14 +115,22 @@ def solve_outcomes(
 class KernelSolver:
     """A `StageSolver` for small programs."""
 
+    _compiled: Callable[..., int] | None = None
+
     def __init__(self, program: Program, data: Data) -> None:
         self.fallbacks = 0
         self._program, self._data = program, data
         self._basis, self._scratch = new_basis(data), new_scratch(data)
 
     def solve(self, state: Floats, outcomes: Ints, cuts: Planes, extra: Floats, into: Solutions) -> None:
+        state, extra = np.ascontiguousarray(state, float), np.ascontiguousarray(extra, float)
+        outcomes = np.ascontiguousarray(outcomes, np.int64)
         while True:
-            done = solve_outcomes(self._data, self._basis, self._scratch, state, outcomes, cuts, extra, into)
+            arguments = self._data, self._basis, self._scratch, state, outcomes, cuts, extra, into
+            if KernelSolver._compiled is None:
+                # Testing the types of some fifty arrays at each call would hold the GIL for a tenth of the time.
+                KernelSolver._compiled = specialised(solve_outcomes, *arguments)
+            done = KernelSolver._compiled(*arguments)
             if done == len(outcomes):
                 return
             self.reset()

@@ -49,7 +49,7 @@ class Program:
 class Planes(NamedTuple):
     """The cuts that a solver looks at: the first `size` columns of `table`, each an intercept over its slopes.
 
-    Column 0 is flat. It is the floor of the future cost.
+    Column 0 is flat. It is the floor of the future cost. The table is C-contiguous.
     """
 
     table: Floats

@@ -44,13 +44,21 @@ def highest_cut(cuts: Planes, point: Floats, heights: Floats) -> tuple[int, floa
     return best, best_height
 
 
+@finite
+def highest_at(table: Floats, size: int, state: Floats, room: Floats) -> tuple[int, float]:
+    """As `highest_cut`, for a plain state. `room` has CHUNK numbers more than a cut."""
+    point = room[CHUNK:]
+    point[0] = 1.0
+    for j in range(len(state)):
+        point[j + 1] = state[j]
+    return highest_cut(Planes(table, size), point, room[:CHUNK])
+
+
 @entry
-def _highest(cuts: Planes, point: Floats, heights: Floats) -> tuple[int, float]:
-    return highest_cut(cuts, point, heights)
+def _highest(table: Floats, size: int, state: Floats, room: Floats) -> tuple[int, float]:
+    return highest_at(table, size, state, room)
 
 
 def highest(cuts: Planes, state: Floats) -> tuple[int, float]:
     """The highest cut at a state: its column and its height."""
-    point = np.ones(len(state) + 1)
-    point[1:] = state
-    return _highest(cuts, point, np.empty(CHUNK))
+    return _highest(cuts.table, cuts.size, state, np.empty(CHUNK + len(state) + 1))

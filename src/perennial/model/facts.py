@@ -1,7 +1,9 @@
 """What holds for every week of a run, worked out once from the system and the settings."""
 
 from collections import Counter
-from math import isnan
+from math import inf, isnan
+
+import pandas as pd
 
 from perennial.errors import InputError
 from perennial.inputs.rivers import GL_PER_CUMEC_HOUR, specific_power
@@ -11,12 +13,16 @@ from perennial.settings.run import DecisionRule, Model
 from perennial.text.names import Names
 
 
+NO_LIMIT_CUMECS = 99_999
+"""Many folders write this for no limit. Read as one, it would add columns that are never used."""
+
+
 class Facts:
     def __init__(self, system: System, settings: Model) -> None:
         self.lakes: list[str] = system.lakes.lake.tolist()
         self.catchments = set(system.inflows.catchment.unique())
-        self.arcs: Rows = list(system.arcs.itertuples())
-        self.hydro: Rows = list(system.hydro.itertuples())
+        self.arcs: Rows = list(_without_mock_limit(system.arcs, "max_cumecs").itertuples())
+        self.hydro: Rows = list(_without_mock_limit(system.hydro, "max_spill_cumecs").itertuples())
         self.thermal: Rows = list(system.thermal.itertuples())
         self.rules = [_spelled_as_in(system, rule, k) for k, rule in enumerate(settings.decision_rules)]
 
@@ -58,19 +64,22 @@ class Facts:
                 *system.hydro.tail_water,
             ]
         )
-        flows = system.inflows.groupby("catchment", observed=True).inflow_cumecs.agg(["min", "max"])
+        least_cumecs = system.inflows.groupby("catchment", observed=True).inflow_cumecs.min()
         return {
             station.station
             for station in self.hydro
             if station.tail_water == SEA
             and links[station.head_water] == 1
             and station.head_water in self.catchments.difference(self.lakes)
-            and flows["min"][station.head_water] >= 0
-            # The margin is for the inflow adjustment, which can exceed the record.
-            and 100 * flows["max"][station.head_water] <= station.max_spill_cumecs
+            and least_cumecs[station.head_water] >= 0
+            and station.max_spill_cumecs == inf
             and station.om_nzd_per_mwh == 0
             and all(rule.station != station.station for rule in self.rules)
         }
+
+
+def _without_mock_limit(table: pd.DataFrame, column: str) -> pd.DataFrame:
+    return table.assign(**{column: table[column].mask(table[column] >= NO_LIMIT_CUMECS, inf)})
 
 
 def _dearest_fuel(system: System) -> float:

@@ -6,11 +6,19 @@ import numpy as np
 
 from perennial.arrays import Arrays, Floats, Ints
 from perennial.lp.program import Planes
-from perennial.lp.scan import highest
+from perennial.lp.jit import entry
+from perennial.lp.scan import CHUNK, highest, highest_at
+from perennial.lp.vectors import dot
 from perennial.sddp.selection import Dominance
 
 RAISE_TOLERANCE = 1e-11
 """A cut is worth keeping if it lifts the function at its own state by more than this share."""
+
+
+@entry
+def _raises(table: Floats, size: int, cut: Floats, state: Floats, room: Floats) -> bool:
+    _, height = highest_at(table, size, state, room)
+    return cut[0] + dot(state, cut[1:]) > height + RAISE_TOLERANCE * abs(height)
 
 
 class CutPool:
@@ -58,8 +66,7 @@ class CutPool:
         return self.planes.table[1:, highest(self.planes, state)[0]]
 
     def is_raised_by(self, cut: Floats, state: Floats) -> bool:
-        height = self.height(state)
-        return bool(cut[0] + cut[1:] @ state > height + RAISE_TOLERANCE * abs(height))
+        return _raises(*self.planes, cut, state, np.empty(CHUNK + len(cut)))
 
     def add(self, cut: Floats, state: Floats) -> None:
         """Append a cut. It counts as selected until the next `select`."""
