@@ -16,7 +16,8 @@ defaults:
     - {add_lake: Lake_Ohau, capacity_gl: 57.24521856, initial_gl: 0}
   start: {year: 2019, week: 1}
   inflows: {first_year: 1970, last_year: 2013}
-  training: {iterations: 8000, J: 500}
+  # Forward passes sample their inflows plainly, as in the report.
+  training: {iterations: 8000, J: 500, exploration: 0, evaluation_years: 200}
 
 scenarios:
   # Two of Huntly's four coal units are out all year.
@@ -32,8 +33,10 @@ scenarios:
   fixed-terminal:
     horizon: {kind: finite, weeks: 52, terminal: table}
     simulation: {reset: false}
+  # Its passes are two years long, so this is the same number of solves.
   restart:
     horizon: {kind: restart}
+    training: {iterations: 4000}
 
   selection-none:
     training: {selection: {level: 0}}
