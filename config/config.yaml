@@ -5,10 +5,11 @@
 defaults:
   # data: my-folder     # A JADE input folder. Unset: data/nz, whose inflows and demand are synthetic.
   start: {year: 2019, week: 1}
+  inflows: {first_year: 1986, last_year: 2013}
   training:
-    iterations: 1000
+    gap: 0.03           # Stop once the policy is shown to be within 3% of the best possible...
+    iterations: 2000    # ...or after this many iterations.
     J: 20               # Iterations between updates of the value of water at the year's end.
-    # gap: 0.02         # Stop early, once the policy is proven to be within 2% of the best possible.
   simulation:
     years: 200
   # export: {csv: true, jade_cuts: true}
@@ -34,3 +35,5 @@ scenarios:
       - retire: Stratford_combined_cycle
       - {add_fixed: New_geothermal, node: NI, output_mw: 450}
       - {add_fixed: New_wind, node: NI, output_mw: 300}
+    # Nearly all that is left to learn lies in rare droughts, so training seeks them out.
+    training: {exploration: 0.7}

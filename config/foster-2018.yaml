@@ -33,10 +33,8 @@ scenarios:
   fixed-terminal:
     horizon: {kind: finite, weeks: 52, terminal: table}
     simulation: {reset: false}
-  # Its passes are two years long, so this is the same number of solves.
   restart:
     horizon: {kind: restart}
-    training: {iterations: 4000}
 
   selection-none:
     training: {selection: {level: 0}}

@@ -23,6 +23,7 @@ def load_case(folder: str | PathLike[str] | None = None, settings: Mapping[str, 
 
 
 def train(case: Case, *, threads: int = 1) -> Run:
+    """Train a policy under the case's settings. It is the same at any number of threads."""
     return train_case(case, threads)
 
 

@@ -71,6 +71,18 @@ def test_the_restarting_method_finds_the_average_cost_of_one_lake(trainer, seed,
     assert last.policy_cost == pytest.approx(exact, rel=0.02, abs=4 * last.policy_cost_stderr + 1e-6)
 
 
+@pytest.mark.parametrize("block", [2, 3])
+@pytest.mark.parametrize("stages", [1, 3])
+def test_small_blocks_do_not_stall(trainer, block, stages):
+    system = Reservoirs(7, stages=stages)
+    last = trainer(system.problem(), iterations=1500, J=block, evaluation_years=0).run().history.updates[-1]
+    assert last.lower_bound == pytest.approx(system.average_cost(), rel=0.01)
+
+
+def test_blocks_of_one_iteration_still_teach_the_terminal_function(trainer):
+    assert len(trainer(Reservoirs(7).problem(), iterations=20, J=1).run().policy.pools[-1][0]) > 2
+
+
 @pytest.mark.parametrize("kind", ["finite", "average"])
 def test_costs_may_be_negative(trainer, kind):
     problem = Reservoirs(3, 1, 2).problem()

@@ -12,7 +12,6 @@ from perennial.model.draft import Rows
 from perennial.settings.run import DecisionRule, Model
 from perennial.text.names import Names
 
-
 NO_LIMIT_CUMECS = 99_999
 """Many folders write this for no limit. Read as one, it would add columns that are never used."""
 

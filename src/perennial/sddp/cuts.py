@@ -5,12 +5,13 @@ from typing import Self
 import numpy as np
 
 from perennial.arrays import Arrays, Floats, Ints
-from perennial.lp.program import Planes
 from perennial.lp.jit import entry
+from perennial.lp.program import Planes
 from perennial.lp.scan import CHUNK, highest, highest_at
 from perennial.lp.vectors import dot
 from perennial.sddp.selection import Dominance
 
+TOUCH_TOLERANCE = 1e-9
 RAISE_TOLERANCE = 1e-11
 """A cut is worth keeping if it lifts the function at its own state by more than this share."""
 
@@ -67,6 +68,14 @@ class CutPool:
 
     def is_raised_by(self, cut: Floats, state: Floats) -> bool:
         return _raises(*self.planes, cut, state, np.empty(CHUNK + len(cut)))
+
+    def is_tilted_by(self, cut: Floats, state: Floats) -> bool:
+        """Whether the cut touches the function at the state with another slope, and so may lift it nearby."""
+        column, height = highest(self.planes, state)
+        touches = cut[0] + cut[1:] @ state >= height - TOUCH_TOLERANCE * (abs(height) + abs(cut[0]))
+        return bool(
+            touches and abs(cut - self.planes.table[:, column])[1:].max() > TOUCH_TOLERANCE * abs(cut[1:]).max()
+        )
 
     def add(self, cut: Floats, state: Floats) -> None:
         """Append a cut. It counts as selected until the next `select`."""

@@ -98,7 +98,8 @@ class Average(Horizon):
     def _raise_terminal(self, cuts: Floats, states: Floats, delta: float) -> None:
         for regime, pool in enumerate(self.pools[-1]):
             for cut, state in zip(cuts[:, regime], states, strict=True):
-                if pool.is_raised_by(cut, state):
+                # The cut that set the shift only touches h. With a small J it may be all there is to learn from.
+                if pool.is_raised_by(cut, state) or pool.is_tilted_by(cut, state):
                     self._certificate.enter(regime, len(pool), delta)  # the unshifted cut is one of V's
                     pool.add(cut, state)
 

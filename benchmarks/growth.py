@@ -1,0 +1,102 @@
+"""How time and memory grow with the size of the job."""
+
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+from unittest import mock
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.workload import case, command, iteration_ms, show, solve, trainer
+from perennial.inflows.outcomes import model_inflows
+from perennial.inputs.system import SEA, System
+from perennial.lp import solvers
+from perennial.model.build import build_weeks
+from perennial.runs.case import Case, stage_sampled
+from perennial.sddp.problem import Problem
+from perennial.settings.run import Inflows
+
+_NAMES = ("station", "lake", "catchment", "head_water", "tail_water", "origin", "destination")
+_COPIED = ("lakes", "lake_limits", "arcs", "hydro", "thermal", "availability", "fixed", "inflows")
+_SCALED = {"demand": "demand_mw", "shedding": "limit_mw", "lines": "width_mw"}
+_SIMULATE = """
+import sys, pathlib
+from perennial import steps
+from perennial.runs.layout import Layout
+from perennial.settings.run import Settings
+steps.simulate(Settings(simulation={"years": int(sys.argv[2])}), Layout.within(pathlib.Path(sys.argv[1])))
+"""
+
+
+def system_size() -> None:
+    """a solve on copies of every river and station, over the first 4 weeks and 40 iterations"""
+    for copies in (1, 3, 5, 10):
+        problem = _problem(_copied(case().system, copies), weeks=4)
+        program, times = problem.stages[0].program, {}
+        with mock.patch.object(solvers, "MOST_KERNEL_ROWS", np.inf):
+            for name in ("kernel", "highs"):
+                made = trainer(problem, iterations=40, J=10, lanes=1, evaluation_years=0, solver=name)
+                times[name] = 1000 * iteration_ms(made) * made.iteration / made.totals["lp_solves"]
+        result = (
+            f"kernel {times['kernel']:.0f} us, HiGHS {times['highs']:.0f} us: {times['highs'] / times['kernel']:.1f}"
+        )
+        show(
+            f"{program.states} lakes, {program.matrix.shape[0]} rows",
+            f"{result}; uses {solvers.solver_for(program, 'kernel')}",
+        )
+
+
+def inflow_years() -> None:
+    """an iteration with 40 years, and with 400 made from them by noise"""
+    system, random = case().system, np.random.default_rng(0)
+    record = system.inflows
+    noisy = [
+        record.assign(
+            year=record.year + 40 * k, inflow_cumecs=record.inflow_cumecs * random.lognormal(0, 0.2, len(record))
+        )
+        for k in range(1, 10)
+    ]
+    longer = replace(system, inflows=pd.concat([record, *noisy]))
+    short, long = (
+        iteration_ms(trainer(_problem(each), iterations=40, evaluation_years=0), 2) for each in (system, longer)
+    )
+    show("400 years / 40", f"{long:.0f} ms / {short:.0f} ms: {long / short:.1f}")
+
+
+def simulated_years() -> None:
+    """the simulation's job for 200 years and for 2,000"""
+    with tempfile.TemporaryDirectory() as folder:
+        solve(Path(folder), {"training.iterations": 100, "training.evaluation_years": 0, "simulation.years": 0})
+        for years in (200, 2000):
+            seconds, peak_mb = command("-c", _SIMULATE, folder, years)
+            show(f"{years} years", f"{seconds:.1f} s, {peak_mb:.0f} MB")
+
+
+def _problem(system: System, weeks: int = 52) -> Problem:
+    tables = {name: getattr(system, name) for name in system.table_names()}
+    system = replace(
+        system, **{name: table[table.stage <= weeks] for name, table in tables.items() if "stage" in table}
+    )
+    settings = case().settings
+    return stage_sampled(
+        Case(settings, system, model_inflows(system, Inflows()), build_weeks(system, settings.model))
+    ).problem
+
+
+def _copied(system: System, copies: int) -> System:
+    """The copies serve the same nodes, and each has the record a few years out of step."""
+
+    def copy(table: pd.DataFrame, number: int) -> pd.DataFrame:
+        renamed = {
+            name: table[name].where(table[name] == SEA, table[name] + f" {number}") for name in _NAMES if name in table
+        }
+        if "catchment" in table:
+            renamed["year"] = table.year.min() + (table.year + 3 * number) % table.year.nunique()
+        return table.assign(**renamed)
+
+    tables = {
+        name: pd.concat([copy(getattr(system, name), k) for k in range(copies)], ignore_index=True) for name in _COPIED
+    }
+    scaled = {name: getattr(system, name).eval(f"{column} = {column} * {copies}") for name, column in _SCALED.items()}
+    return replace(system, **tables, **scaled)

@@ -1,0 +1,38 @@
+"""Imports go one way."""
+
+import ast
+from pathlib import Path
+
+import pytest
+
+import perennial
+
+PACKAGE = Path(perennial.__file__).parent
+BASE = {"arrays", "console", "digests", "errors", "files", "limits", "progress"}
+LAYERS = ["text", "settings", "inputs", "inflows", "lp", "model", "sddp", "runs", "analysis", "plots"]
+
+
+def imported_by(folder):
+    names = set()
+    for path in (PACKAGE / folder).rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.Import):
+                names |= {alias.name for alias in node.names}
+            elif isinstance(node, ast.ImportFrom):
+                names |= {f"{node.module}.{alias.name}" for alias in node.names}
+    return {name.removeprefix("perennial.").split(".")[0]: name.startswith("perennial.") for name in names}
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_a_layer_imports_only_those_before_it(layer):
+    own = {name for name, is_ours in imported_by(layer).items() if is_ours}
+    assert own <= BASE | set(LAYERS[: LAYERS.index(layer) + 1])
+
+
+@pytest.mark.parametrize("layer", ["lp", "sddp"])
+def test_the_method_knows_nothing_of_lakes_tables_or_files(layer):
+    assert not imported_by(layer).keys() & {"inputs", "inflows", "model", "files", "pandas", "pyarrow", "pyomo"}
+
+
+def test_only_the_workflow_knows_snakemake():
+    assert "snakemake" not in imported_by(".")
