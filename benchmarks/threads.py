@@ -29,7 +29,7 @@ def _limits(made: Trainer) -> None:
     passes: list[float] = []
     solves: list[float] = []
     compiled = KernelSolver._compiled
-    made._compile()
+    made._prepare()
     made._run_iteration = _timed(made._run_iteration, passes)
     KernelSolver._compiled = _timed(compiled, solves)
     total = iteration_ms(made) * len(passes) / 1000

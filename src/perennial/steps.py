@@ -68,9 +68,12 @@ def plot(layout: Layout) -> None:
 
 
 def compare(members: Sequence[Member], results: Path) -> None:
+    from perennial.analysis.names import STUDY_CSV, STUDY_FILE
     from perennial.analysis.study import write_study_table
+    from perennial.runs.csv_export import export_csv
 
     write_study_table(members, results)
+    export_csv(results / STUDY_FILE, results / STUDY_CSV)
 
 
 def plot_comparison(members: Sequence[Member], results: Path) -> None:

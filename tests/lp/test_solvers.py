@@ -1,5 +1,9 @@
+import os
+import subprocess
+import sys
 from dataclasses import replace
 
+import highspy
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -164,6 +168,27 @@ def test_an_infeasible_outcome_is_named_and_written_out(solver):
 def test_an_unbounded_program_is_not_given_a_value(solver):
     with pytest.raises(SolveError, match="unbounded"):
         solve_all(one_lake(cost=np.array([0.0, 0, -10])), [2], [[0, 0]], solver)
+
+
+def test_highs_still_solves_after_the_caller_has_run_it_on_more_threads():
+    highspy.Highs.resetGlobalScheduler(True)
+    theirs = highspy.Highs()
+    theirs.setOptionValue("threads", 2)
+    theirs.silent()
+    theirs.minimize(theirs.addVariable(lb=1))
+    assert solve_all(one_lake(), [2], [[0, 0]], "highs")[0].value == pytest.approx([10, 0])
+
+
+def test_of_jobs_that_start_together_only_one_compiles(tmp_path):
+    code = """
+import numpy as np
+from perennial.lp import program, scan
+scan.highest(program.Planes(np.ones((2, 1)), 1), np.ones(1))
+print(len(scan._highest.stats.cache_misses))
+"""
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    jobs = [subprocess.Popen([sys.executable, "-c", code], env=environment, stdout=subprocess.PIPE) for _ in range(3)]
+    assert sorted(int(job.communicate()[0]) for job in jobs) == [0, 0, 1]
 
 
 def test_large_programs_go_to_highs():

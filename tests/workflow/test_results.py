@@ -14,6 +14,7 @@ pytestmark = pytest.mark.xdist_group("workflow")
 def test_an_installed_package_runs_a_study(finished, scenarios):
     results = finished.study / "results"
     assert read_table(results / "summary.parquet").scenario.tolist() == list(scenarios)
+    assert (results / "summary.csv").read_text("utf-8-sig").startswith("scenario,inflows,J,")
     assert "Taupō 1.5 (now)" in (results / "report.html").read_text(encoding="utf-8")
     for name in ("summary.json", "figures/storage.pdf", "csv/years.csv", "jade/cuts.json", "logs/train.tsv"):
         assert (finished.base / name).stat().st_size

@@ -10,6 +10,7 @@ rule compare:
         of_every_run(rules.plot.input),
     output:
         RESULTS / names.STUDY_FILE,
+        RESULTS / names.STUDY_CSV,
     log:
         RESULTS / folders.LOGS / "compare.log",
     localrule: True

@@ -127,6 +127,8 @@ class HighsSolver:
         return _record_solution(data, self._slots, rhs, state, outcome, self._floor, dual, x, priced, into)
 
     def _retry(self, state: Floats, outcome: int, rhs: Floats, cuts: Planes, into: Solutions) -> None:
+        # HiGHS refuses to run on one thread where the calling program has run it on more.
+        highspy.Highs.resetGlobalScheduler(True)
         for options in _RETRIES:
             self._highs.clearSolver()
             _configure(self._highs, options)

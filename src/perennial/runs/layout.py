@@ -31,7 +31,7 @@ class Layout:
         return self.run / "simulation"
 
     def result_tables(self) -> list[Path]:
-        tables = [*self.run.glob("*.parquet"), *self.simulation.glob("*.parquet")]
+        tables = [table for folder in (self.run, self.simulation, self.inflows) for table in folder.glob("*.parquet")]
         return sorted(set(tables) - {self.model, self.run / CHECKPOINT_FILE})
 
 

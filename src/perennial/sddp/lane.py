@@ -1,6 +1,7 @@
 """One thread's means of solving the stages: its own solvers, with their own bases."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -28,20 +29,24 @@ class Plan:
         self.stage, self.new_solver = stage, solver_maker(stage.program, solver)
         self.regime: list[int] = stage.regime.tolist()
         self.alone = list(np.arange(stage.program.outcomes)[:, None])
-        self._tours: dict[int, Ints] = {}
-        self._place: dict[int, int] = {}
+
+    @cached_property
+    def order(self) -> tuple[dict[int, Ints], dict[int, int]]:
+        """Each regime's tour, twice round, and each outcome's place in it. A simulation never needs them."""
+        stage, tours, places = self.stage, {}, {}
         possible = stage.probability.any(axis=0)
         for regime in np.unique(stage.regime[possible]).tolist():
             members = np.flatnonzero(possible & (stage.regime == regime))
             tour = members[short_tour(stage.program.rhs[members])]
-            self._tours[regime] = np.tile(tour, 2)
-            self._place |= {outcome: place for place, outcome in enumerate(tour.tolist())}
+            tours[regime] = np.tile(tour, 2)
+            places |= {outcome: place for place, outcome in enumerate(tour.tolist())}
+        return tours, places
 
     def tours(self, first: int) -> list[tuple[int, Ints]]:
         """Each regime's possible outcomes in order, from `first` in the regime that has it."""
-        place = self._place.get(first, 0)
-        starts = {regime: place if regime == self.regime[first] else 0 for regime in self._tours}
-        return [(regime, twice[starts[regime] :][: len(twice) // 2]) for regime, twice in self._tours.items()]
+        tours, places = self.order
+        starts = {regime: places.get(first, 0) if regime == self.regime[first] else 0 for regime in tours}
+        return [(regime, twice[starts[regime] :][: len(twice) // 2]) for regime, twice in tours.items()]
 
 
 class Lane:

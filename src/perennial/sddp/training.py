@@ -77,7 +77,7 @@ class Trainer:
     def run(self, threads: int = 1, observer: Observer | None = None) -> Result:
         with threadpool_limits(1), ThreadPoolExecutor(min(threads, len(self._lanes))) as workers:
             self._map = workers.map if threads > 1 and len(self._lanes) > 1 else map
-            self._compile()
+            self._prepare()
             stop = self._iterate(observer or Observer())
             if not self.history.updates or self.history.updates[-1].iteration < self.iteration:
                 self._end_block()
@@ -117,8 +117,10 @@ class Trainer:
     def _named_pools(self) -> dict[str, CutPool]:
         return {f"pool {t} {r}": pool for t, pools in enumerate(self.horizon.pools) for r, pool in enumerate(pools)}
 
-    def _compile(self) -> None:
-        """Run a stage and a selection that count for nothing, so that no clock sees code being compiled."""
+    def _prepare(self) -> None:
+        """Order the outcomes, and run a stage and a selection that count for nothing: no clock should see compiling."""
+        for plan in self.plans:
+            plan.tours(0)
         lane, pools, path = (
             Lane(self.plans[:1]),
             self.horizon.pools,

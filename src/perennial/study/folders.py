@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Iterable, Iterator
 
-from perennial.analysis.names import STUDY_FILE
+from perennial.analysis.names import STUDY_CSV, STUDY_FILE
 from perennial.text.faults import shown
 
 SHARED = "_shared"
@@ -12,7 +12,7 @@ FIGURES = "figures"
 FOSTER_FIGURES = "foster-2018"
 LOGS = "logs"
 
-_TAKEN = (STUDY_FILE, REPORT_FILE, FIGURES, FOSTER_FIGURES, LOGS)
+_TAKEN = (STUDY_FILE, STUDY_CSV, REPORT_FILE, FIGURES, FOSTER_FIGURES, LOGS)
 _PUNCTUATION = " ._-+%()"
 _LONGEST_BYTES = 100
 
