@@ -33,7 +33,8 @@ class Plan:
     @cached_property
     def order(self) -> tuple[dict[int, Ints], dict[int, int]]:
         """Each regime's tour, twice round, and each outcome's place in it. A simulation never needs them."""
-        stage, tours, places = self.stage, {}, {}
+        stage, tours = self.stage, {}
+        places: dict[int, int] = {}
         possible = stage.probability.any(axis=0)
         for regime in np.unique(stage.regime[possible]).tolist():
             members = np.flatnonzero(possible & (stage.regime == regime))
