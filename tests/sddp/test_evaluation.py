@@ -15,14 +15,21 @@ def estimates(made, laps, seeds):
 
 @pytest.mark.parametrize("regimes", [1, 2])
 def test_the_interval_covers_the_true_cost_about_as_often_as_it_says(trainer, regimes):
-    made = trainer(Reservoirs(11, 1, regimes).problem(), iterations=6, J=2, lanes=1, evaluation_years=0)
-    made.run()
+    made = trainer(Reservoirs(5, 1, regimes).problem())
+    # A rough policy, so that there is sampling error. No slope ties with a fuel's price, so its choices are unique.
+    for pool in (pool for pools in made.horizon.pools for pool in pools):
+        pool.add(np.array([50, -9.3]), np.zeros(1))
+        pool.add(np.array([43.3, -2.6]), np.ones(1))
     true_cost = policy_cost(made.horizon.problem, made.horizon.policy)
     results = list(estimates(made, 100, range(150)))
     for kind in ("cost", "plain_cost"):
         errors = [abs(getattr(r, kind).mean - true_cost) / getattr(r, kind).stderr for r in results]
         assert 0.88 <= np.mean(np.array(errors) <= 2) <= 0.99
-    assert np.mean([r.cost.stderr for r in results]) < np.mean([r.plain_cost.stderr for r in results]) / 3
+
+
+def test_the_control_variate_takes_out_most_of_a_good_policy_s_variance(trainer):
+    evaluation = trainer(Reservoirs(5, 2, 2).problem(), iterations=200, evaluation_years=400).run().evaluation
+    assert evaluation.cost.stderr < evaluation.plain_cost.stderr / 3
 
 
 @pytest.mark.parametrize(("kind", "horizon"), [("average", None), ("finite", None), ("discounted", {"discount": 0.6})])

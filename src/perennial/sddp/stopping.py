@@ -47,8 +47,9 @@ def worth_checking_gap(settings: Algorithm, updates: list[Update]) -> bool:
     now, latest = updates[-1], _latest_estimate(updates)
     if settings.gap is None or latest is None:
         return settings.gap is not None
-    spaced = latest is now or now.iteration >= 1.1 * latest.iteration
-    return spaced and within_gap(settings.gap, now.lower_bound, latest)
+    spaced = latest is now or now.iteration >= 1.2 * latest.iteration
+    # The next estimate will be longer and of a better policy, so less is asked of this one.
+    return spaced and gap(now.lower_bound, latest.policy_cost + latest.policy_cost_stderr / 2) <= settings.gap
 
 
 def criteria_met(settings: Algorithm, updates: list[Update]) -> bool:
