@@ -20,6 +20,7 @@ BENCHMARKS = {
     "simulation": growth.simulated_years,
     "defaults": convergence.defaults,
     "gap": convergence.time_to_gap,
+    "gap-on-highs": convergence.time_to_gap_on_highs,
 }
 
 

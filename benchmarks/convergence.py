@@ -11,6 +11,7 @@ from perennial.files import read_arrays, read_json
 from perennial.sddp.summary import summarise
 
 LONG = 8000
+REPORT = {"J": 500, "exploration": 0}
 CHOICES: list[dict[str, Any]] = [
     {},
     {"J": 10},
@@ -41,14 +42,26 @@ def long_run() -> None:
 
 
 def time_to_gap() -> None:
-    """to a certified 1% on two threads: the defaults, then the report's settings on HiGHS"""
-    seconds = []
-    for name, settings in (("defaults", {}), ("report", {"J": 500, "exploration": 0, "solver": "highs"})):
-        began, made = time.perf_counter(), trainer(iterations=LONG, gap=0.01, **settings)
-        summary = summarise(made.horizon, made.run(threads=2))
-        seconds.append(time.perf_counter() - began)
-        show(name, f"{seconds[-1]:.0f} s, {summary['iterations']} iterations; {_bounds(summary)}")
-    show("report / defaults", f"{seconds[1] / seconds[0]:.1f}")
+    """to a certified 1% on two threads, with the defaults and with the report's settings; HiGHS's time estimated"""
+    defaults, report = _seconds_to_gap("defaults"), _seconds_to_gap("report's, on the kernel", **REPORT)
+    kernel, highs = (iteration_ms(resumed(trained(WARM), 40, solver=name), 2) for name in ("kernel", "highs"))
+    show("an iteration on two threads, HiGHS / kernel", f"{highs / kernel:.1f}")
+    show("estimate: report's on HiGHS / defaults", f"{report * highs / kernel / defaults:.0f}")
+
+
+def time_to_gap_on_highs() -> None:
+    """the same without an estimate, which takes some 20 minutes"""
+    defaults, report = _seconds_to_gap("defaults"), _seconds_to_gap("report's, on HiGHS", solver="highs", **REPORT)
+    show("report's on HiGHS / defaults", f"{report / defaults:.0f}")
+
+
+def _seconds_to_gap(name: str, **settings: Any) -> float:
+    began, made = time.perf_counter(), trainer(iterations=LONG, gap=0.01, **settings)
+    summary = summarise(made.horizon, made.run(threads=2))
+    seconds = time.perf_counter() - began
+    share = 1 - summary["train_seconds"] / seconds
+    show(name, f"{seconds:.0f} s ({share:.0%} in bounds), {summary['iterations']} iterations; {_bounds(summary)}")
+    return seconds
 
 
 def defaults() -> None:

@@ -32,7 +32,10 @@ def within_gap(target: float, lower_bound: float, estimate: Update) -> bool:
 
 def final_laps(settings: Algorithm, iteration: int) -> int:
     """A lap costs about as much as an iteration, so these shares keep estimates to a small part of a run."""
-    return max(2 * CHAINS, iteration // 12) if settings.evaluation_years is None else settings.evaluation_years
+    if settings.evaluation_years is not None:
+        return settings.evaluation_years
+    # An estimate that can stop a run needs more laps, or it may miss the rare dear ones.
+    return max((2 if settings.gap is None else 5) * CHAINS, iteration // 12)
 
 
 def interim_laps(settings: Algorithm, updates: list[Update]) -> int:
@@ -43,13 +46,14 @@ def interim_laps(settings: Algorithm, updates: list[Update]) -> int:
 
 
 def worth_checking_gap(settings: Algorithm, updates: list[Update]) -> bool:
-    """Whether the bound has come within the gap of the latest estimate, and that one is not too recent."""
+    """Whether the gap is likely to be met by now, and the latest estimate is not too recent."""
     now, latest = updates[-1], _latest_estimate(updates)
     if settings.gap is None or latest is None:
         return settings.gap is not None
     spaced = latest is now or now.iteration >= 1.2 * latest.iteration
-    # The next estimate will be longer and of a better policy, so less is asked of this one.
-    return spaced and gap(now.lower_bound, latest.policy_cost + latest.policy_cost_stderr / 2) <= settings.gap
+    # The policy has improved since. This guess at how much only decides when to look.
+    likely = gap(now.lower_bound, latest.policy_cost) * (latest.iteration / now.iteration) ** 0.3
+    return spaced and likely <= 0.95 * settings.gap
 
 
 def criteria_met(settings: Algorithm, updates: list[Update]) -> bool:
