@@ -5,10 +5,10 @@
 defaults:
   # data: my-folder     # A JADE input folder. Unset: data/nz, whose inflows and demand are synthetic.
   start: {year: 2019, week: 1}
-  inflows: {first_year: 1986, last_year: 2013}
+  inflows: {first_year: 1994, last_year: 2013}
   training:
     gap: 0.03           # Stop once the policy is shown to be within 3% of the best possible...
-    iterations: 2000    # ...or after this many iterations.
+    iterations: 1500    # ...or after this many iterations.
     J: 20               # Iterations between updates of the value of water at the year's end.
   simulation:
     years: 200
@@ -34,6 +34,6 @@ scenarios:
       - retire: Huntly_e3p
       - retire: Stratford_combined_cycle
       - {add_fixed: New_geothermal, node: NI, output_mw: 450}
-      - {add_fixed: New_wind, node: NI, output_mw: 300}
+      - {add_fixed: New_wind, node: NI, output_mw: 400}
     # Nearly all that is left to learn lies in rare droughts, so training seeks them out.
     training: {exploration: 0.7}
