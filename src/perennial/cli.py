@@ -100,7 +100,7 @@ def _settings(folder: Path, run_file: Path | None, assignments: list[str] | None
 
     if run_file is None and find_entry(folder, "run.csv"):
         logger.info("run.csv is not read unless you pass --run-file run.csv")
-    from_file = read_run_file(find_entry(folder, str(run_file)) or run_file, folder) if run_file else {}
+    from_file = read_run_file(run_file, folder) if run_file else {}
     return parse_settings(merge(from_file, {"data": str(folder)}, parse_assignments(assignments or [])))
 
 

@@ -66,8 +66,8 @@ _KNOWN = Names("a key", [*KEYS, *NO_EFFECT])
 
 
 def read_run_file(path: Path, folder: Path) -> dict[str, Any]:
-    """Nested settings that override the defaults. The files that it names are sought from `folder`."""
-    run = _RunFile(path)
+    """Nested settings that override the defaults. It, and the files that it names, are sought in `folder` first."""
+    run = _RunFile(find_entry(folder, str(path)) or path)
     _settle_horizon(run)
     _settle_risk(run)
     _settle_simulation(run)

@@ -9,7 +9,7 @@ from typing import Any
 
 from perennial import limits
 from perennial.errors import InputError
-from perennial.inputs.folder import builtin_folder, find_entry
+from perennial.inputs.folder import builtin_folder
 from perennial.settings.load import merge, parse_assignments, parse_section, parse_settings
 from perennial.settings.run import Settings
 from perennial.settings.study import ScenarioKeys, StudyConfig, Sweep
@@ -78,7 +78,7 @@ def _read_run_file(path: Path, data: Any) -> dict[str, Any]:
     from perennial.inputs.run_file import read_run_file
 
     folder = parse_settings({"data": data}).data or builtin_folder()
-    return read_run_file(find_entry(folder, str(path)) or path, folder)
+    return read_run_file(path, folder)
 
 
 def _sweep(common: dict[str, Any], axes: Axes) -> list[Settings]:
