@@ -12,6 +12,7 @@ from benchmarks.workload import case, command, iteration_ms, show, solve, traine
 from perennial.inflows.outcomes import model_inflows
 from perennial.inputs.system import SEA, System
 from perennial.lp import solvers
+from perennial.lp.reduction import reduced
 from perennial.model.build import build_weeks
 from perennial.runs.case import Case, stage_sampled
 from perennial.sddp.problem import Problem
@@ -31,20 +32,16 @@ steps.simulate(Settings(simulation={"years": int(sys.argv[2])}), Layout.within(p
 
 def system_size() -> None:
     """a solve on copies of every river and station, over the first 4 weeks and 40 iterations"""
-    for copies in (1, 3, 5, 10):
+    for copies in (1, 3, 10, 20, 30):
         problem = _problem(_copied(case().system, copies), weeks=4)
         program, times = problem.stages[0].program, {}
         with mock.patch.object(solvers, "MOST_KERNEL_ROWS", np.inf):
             for name in ("kernel", "highs"):
                 made = trainer(problem, iterations=40, J=10, lanes=1, evaluation_years=0, solver=name)
                 times[name] = 1000 * iteration_ms(made) * made.iteration / made.totals["lp_solves"]
-        result = (
-            f"kernel {times['kernel']:.0f} us, HiGHS {times['highs']:.0f} us: {times['highs'] / times['kernel']:.1f}"
-        )
-        show(
-            f"{program.states} lakes, {program.matrix.shape[0]} rows",
-            f"{result}; uses {solvers.solver_for(program, 'kernel')}",
-        )
+        result = f"kernel {times['kernel']:.0f} us, HiGHS {times['highs']:.0f} us"
+        size = f"{program.states} lakes, {program.matrix.shape[0]} rows, {reduced(program)[0].matrix.shape[0]} reduced"
+        show(size, f"{result}; uses {solvers.SolverMaker(program, 'kernel', reduce=True).name}")
 
 
 def inflow_years() -> None:

@@ -8,15 +8,16 @@ from perennial.files import read_table
 from perennial.study.template import init_study
 
 _START = f"""
-import sys, perennial
+import os, sys, perennial
 settings = {SETTINGS} | {{"training.iterations": 1, "training.evaluation_years": 0}}
 perennial.train(perennial.load_case(sys.argv[1], settings))
+os._exit(0)  # Python's own clearing up is no part of starting
 """
 
 
 def startup() -> None:
     """a new process that reads, builds 52 weeks, loads the cached kernel and runs one iteration"""
-    show("three runs", ", ".join(f"{command('-c', _START, DECKS / 'test1')[0]:.1f} s" for _ in range(3)))
+    show("five runs", ", ".join(f"{command('-c', _START, DECKS / 'test1')[0]:.1f} s" for _ in range(5)))
 
 
 def default_study() -> None:

@@ -1,39 +1,35 @@
 """The kernel against HiGHS."""
 
 import time
-from statistics import median
 
 import numpy as np
 
 import perennial
-from benchmarks.workload import DECKS, WARM, iteration_ms, problem, resumed, show, trained
+from benchmarks.workload import DECKS, WARM, alternate, iteration_ms, problem, resumed, show, show_ratio, trained
 from perennial.lp.highs import HighsSolver
 from perennial.lp.layout import lay_out
 from perennial.lp.program import Solutions
 from perennial.sddp.cuts import CutPool
-from perennial.sddp.ordering import short_tour
+from perennial.sddp.plan import Plan
 from perennial.sddp.selection import Dominance
 from perennial.sddp.training import Snapshot
 
 
 def kernel_against_highs() -> None:
-    """an iteration on one thread and one lane, from the same cuts; three rounds in turn"""
-    sizes = {"kernel": 60, "highs": 20}
-    rounds = [
-        {name: iteration_ms(resumed(trained(WARM), more, solver=name, lanes=1)) for name, more in sizes.items()}
-        for _ in range(3)
-    ]
-    for name in sizes:
-        show(name, f"{median(times[name] for times in rounds):.1f} ms")
-    show("HiGHS / kernel", ", ".join(f"{times['highs'] / times['kernel']:.1f}" for times in rounds))
+    """an iteration on one thread and one lane, in turn from the same cuts"""
+
+    def timed(solver: str, more: int) -> float:
+        return iteration_ms(resumed(trained(WARM), more, solver=solver, lanes=1))
+
+    show_ratio("HiGHS / kernel", *alternate(lambda: timed("highs", 20), lambda: timed("kernel", 100), rounds=3))
 
 
 def selection_on_highs(snapshot: Snapshot, count: int) -> None:
     """HiGHS with each of a snapshot's first `count` cuts as a row, against those that Level 1 keeps of them."""
     seconds, rows, solves = np.zeros(2), np.zeros(2), 0
-    stages = range(4, len(problem().stages), 9)
+    stages, tours = range(4, len(problem().stages), 9), Plan(problem(), "highs").course().tour
     for stage in stages:
-        program, outcomes = problem().stages[stage].program, short_tour(problem().stages[stage].program.rhs)
+        program, outcomes = problem().stages[stage].program, tours[stage]
         cuts, states = (snapshot[f"pool {stage + 1} 0"][name][: count + 1] for name in ("cuts", "states"))
         visited = snapshot[f"pool {stage} 0"]["states"][count - 4 : count]
         kept = Dominance(1, states[:0]).select(cuts, states)
@@ -50,11 +46,11 @@ def selection_on_highs(snapshot: Snapshot, count: int) -> None:
 
 
 def fallbacks() -> None:
-    """solves handed to HiGHS in 300 iterations, inflows 1990-2009"""
+    """solves handed to HiGHS in 1,000 iterations, inflows 1990-2009"""
     for deck in sorted(path for path in DECKS.iterdir() if path.is_dir()):
         settings = {
             "inflows": {"first_year": 1990, "last_year": 2009},
-            "training": {"iterations": 300, "evaluation_years": 0},
+            "training": {"iterations": 1000, "evaluation_years": 0},
         }
         summary = perennial.train(perennial.load_case(deck, settings), threads=2).summary
         show(deck.name, f"{summary['fallbacks']} of {summary['lp_solves']:,}")

@@ -1,13 +1,13 @@
 """The workload, and ways to time it."""
 
 import functools
-import os
 import subprocess
 import sys
-import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 import perennial
 from perennial.runs.case import stage_sampled
@@ -21,6 +21,13 @@ DECKS = ROOT.parent / "shared" / "decks"
 SETTINGS = {"start.year": 2008, "inflows.first_year": 1970, "inflows.last_year": 2009}
 WARM = 500
 """Iterations after which passes are timed."""
+# A child's peak memory counts that of its parent, so a small process stands between.
+_LAUNCH = """
+import resource, subprocess, sys, time
+began = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 @functools.cache
@@ -57,14 +64,21 @@ def iteration_ms(made: Trainer, threads: int = 1) -> float:
     return 1000 * (after["train_seconds"] - before["train_seconds"]) / (after["iterations"] - before["iterations"])
 
 
+def alternate(first: Callable[[], float], second: Callable[[], float], rounds: int = 9) -> np.ndarray:
+    """Two rows of times, taken in turn so that both meet the same moods of the machine."""
+    return np.array([(first(), second()) for _ in range(rounds)]).T
+
+
+def show_ratio(measure: str, above: np.ndarray, below: np.ndarray) -> None:
+    times, ratios = f"{above.mean():.1f} ms / {below.mean():.1f} ms", above / below
+    show(measure, f"{times}: {above.sum() / below.sum():.2f}; single rounds {ratios.min():.2f} to {ratios.max():.2f}")
+
+
 def command(*arguments: object, cwd: Path = ROOT) -> tuple[float, float]:
     """Run Python, and give its wall seconds and the peak MB of its largest process."""
-    began = time.perf_counter()
-    process = subprocess.Popen([sys.executable, *map(str, arguments)], cwd=cwd, stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise subprocess.CalledProcessError(status, process.args)
-    return time.perf_counter() - began, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    launch = [sys.executable, "-c", _LAUNCH, sys.executable, *map(str, arguments)]
+    seconds, peak = map(float, subprocess.check_output(launch, cwd=cwd).split())
+    return seconds, peak / (2**20 if sys.platform == "darwin" else 2**10)
 
 
 def solve(out: Path, settings: Mapping[str, Any]) -> tuple[float, float]:

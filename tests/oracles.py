@@ -7,17 +7,17 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from perennial.lp.program import Planes, Program, Solutions
-from perennial.lp.solvers import solver_maker
+from perennial.lp.solvers import SolverMaker
 from perennial.sddp.problem import Problem, Stage
 
 
 def planes(cuts):
-    return Planes(np.array(np.array(cuts, float).T, order="C"), len(cuts))
+    return Planes.of(np.array(cuts, float))
 
 
 def solve_all(program, state, cuts, solver="kernel"):
     """Every outcome on a new solver: the solutions, and the solver."""
-    made, solutions = solver_maker(program, solver)(), Solutions.empty(program, detailed=True)
+    made, solutions = SolverMaker(program, solver)(), Solutions.empty(program, detailed=True)
     made.solve(np.array(state, float), np.arange(program.outcomes), planes(cuts), np.array(cuts[0], float), solutions)
     return solutions, made
 

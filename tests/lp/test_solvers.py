@@ -17,7 +17,7 @@ from perennial.lp.layout import lay_out
 from perennial.lp.program import Program, Solutions, SolveError
 from perennial.lp.scan import highest
 from perennial.lp.separation import Separation
-from perennial.lp.solvers import MOST_KERNEL_ROWS, solver_for
+from perennial.lp.solvers import MOST_KERNEL_ROWS, SolverMaker
 
 SOLVERS = ["kernel", "highs"]
 SEEDS = st.integers(0, 2**32)
@@ -150,7 +150,7 @@ def test_the_kernel_notices_and_mends_a_damaged_basis(damage, factor):
 
 
 def test_what_the_kernel_cannot_finish_goes_to_highs_and_is_counted(monkeypatch):
-    monkeypatch.setattr(kernel.KernelSolver, "_compiled", lambda *arguments: 0)
+    monkeypatch.setattr(kernel, "solve_outcomes", lambda *arguments: 0)
     solved, solver = solve_all(one_lake(), [2], [[0, 0], [60, -20], [30, -5]])
     assert solved.value == pytest.approx([50, 10])
     assert solver.fallbacks == 2
@@ -183,7 +183,7 @@ def test_of_jobs_that_start_together_only_one_compiles(tmp_path):
     code = """
 import numpy as np
 from perennial.lp import program, scan
-scan.highest(program.Planes(np.ones((2, 1)), 1), np.ones(1))
+scan.highest(program.Planes.of(np.ones((1, 2))), np.ones(1))
 print(len(scan._highest.stats.cache_misses))
 """
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
@@ -193,7 +193,7 @@ print(len(scan._highest.stats.cache_misses))
 
 def test_large_programs_go_to_highs():
     large = one_lake(matrix=csr_array((MOST_KERNEL_ROWS + 1, 3)))
-    assert (solver_for(one_lake(), "kernel"), solver_for(large, "kernel")) == ("kernel", "highs")
+    assert (SolverMaker(one_lake(), "kernel").name, SolverMaker(large, "kernel").name) == ("kernel", "highs")
 
 
 @given(seed=SEEDS, count=st.integers(1, 700), states=st.integers(1, 9))

@@ -60,3 +60,11 @@ def test_a_missed_gap_is_warned_of(tmp_path, caplog):
     run = perennial.train(load(tmp_path, ALL_YEARS | {"horizon.kind": "average", "training": training}))
     assert run.summary["gap_reached"] is False
     assert "stopped short of its gap of 0.10%" in caplog.text
+
+
+def test_nearly_flat_cuts_do_not_send_solves_to_highs():
+    plenty = [{"retire": "Huntly_*"}, {"add_fixed": "New_wind", "node": "NI", "output_mw": 900}]
+    inflows, training = {"first_year": 1994, "last_year": 2003}, {"iterations": 300, "evaluation_years": 0}
+    case = perennial.load_case(None, {"changes": plenty, "inflows": inflows, "training": training})
+    summary = perennial.train(case).summary
+    assert summary["fallbacks"] < summary["lp_solves"] / 10_000

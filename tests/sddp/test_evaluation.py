@@ -10,7 +10,7 @@ from perennial.sddp.evaluation import evaluate
 def estimates(made, laps, seeds):
     for seed in seeds:
         made.horizon.settings = made.settings.model_copy(update={"seed": seed})
-        yield evaluate(made.horizon, made.plans, laps)
+        yield evaluate(made.horizon, made.plan, laps)
 
 
 @pytest.mark.parametrize("regimes", [1, 2])
@@ -40,3 +40,9 @@ def test_the_control_variate_keeps_the_mean_of_a_poor_policy(trainer, kind, hori
     cost, plain = result.evaluation.cost, result.evaluation.plain_cost
     assert cost.mean == pytest.approx(plain.mean, abs=3 * np.hypot(cost.stderr, plain.stderr))
     assert cost.mean > result.history.updates[-1].lower_bound + 3 * cost.stderr
+
+
+def test_estimates_on_the_way_to_a_gap_are_few_and_small(trainer):
+    made = trainer(Reservoirs(5, lakes=2, regimes=2, stages=4, outcomes=3).problem(), iterations=500, gap=1e-9)
+    estimated = [update.iteration for update in made.run().history.updates if update.policy_cost_stderr >= 0]
+    assert estimated == [20, 100, 200, 400, 500]

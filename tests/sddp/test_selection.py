@@ -43,7 +43,7 @@ def test_selecting_in_batches_is_selecting_among_all_cuts_at_once(seed, level, b
         points = np.r_[extra, pool.states[1:]]
         ranked = np.argsort(-(pool.cuts[:, :1] + pool.cuts[:, 1:] @ points.T), axis=0)
         assert pool.selected.tolist() == sorted({0, *ranked[:level].ravel()})
-        assert (pool.cuts[pool.selected] == pool.planes.table.T).all()
+        assert (pool.cuts[pool.selected] == pool.planes.table.T[: pool.planes.size]).all()
 
 
 @pytest.mark.parametrize("selection", [{"level": 0}, {"level": 1}, {"level": 3}, {"extra_states": 50}])

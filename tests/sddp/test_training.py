@@ -2,12 +2,16 @@ from math import isnan
 
 import numpy as np
 import pytest
-from oracles import Reservoirs
+from oracles import Reservoirs, stage_value
 
+from perennial.sddp.crew import GivenPaths
 from perennial.sddp.history import History
+from perennial.sddp.lane import Lane
+from perennial.sddp.passes import Outlook
 from perennial.sddp.stopping import Stop
 from perennial.sddp.summary import summarise
-from perennial.sddp.training import GivenPaths, Observer, Trainer
+from perennial.sddp.training import Observer, Trainer
+from perennial.settings.run import Risk
 
 PROBLEM = Reservoirs(5, lakes=2, regimes=2, stages=4, outcomes=3).problem()
 HORIZONS = [("average", None), ("finite", None), ("discounted", {"discount": 0.8}), ("restart", None)]
@@ -69,7 +73,7 @@ def test_each_forward_pass_starts_where_its_lane_s_last_ended(trainer):
 def test_given_paths_are_followed(trainer):
     horizon = trainer(PROBLEM, "finite", iterations=30, lanes=1).horizon
     made = Trainer(horizon, GivenPaths([[0, 5, 2, 3]], sampled_share=0.5))
-    paths = [made._order(iteration, 0)[2] for iteration in range(400)]
+    paths = [made._crew._draw(iteration, 0)[1] for iteration in range(400)]
     assert paths.count([0, 5, 2, 3]) == pytest.approx(200, abs=40)
 
 
@@ -105,3 +109,38 @@ def test_each_of_the_report_s_criteria_can_stop_training(trainer, criterion):
 def test_no_iterations_still_give_a_policy_and_its_cost(trainer):
     last = trainer(PROBLEM, iterations=0).run().history.updates[-1]
     assert last.lower_bound == 0 < last.policy_cost
+
+
+@pytest.mark.parametrize("solver", ["kernel", "highs"])
+def test_a_pass_makes_the_cuts_that_an_lp_for_each_outcome_gives(trainer, solver):
+    made = trainer(PROBLEM, iterations=8, solver=solver)
+    pools = made.run().policy.pools
+    outlook = Outlook(made.plan.course(), pools)
+    done = outlook.iterate(Lane(made.plan), PROBLEM.initial_state, [0, 5, 2, 3], [1.0] * 4, Risk())
+    for t, stage in enumerate(PROBLEM.stages):
+        newest = done.cuts[t + 1 : t + 2]
+        cuts = [np.r_[pools[t + 1][r].cuts[pools[t + 1][r].selected], newest[:, r]] for r in stage.regime]
+        exact = [stage_value(stage.program, done.states[t], k, cuts[k]) for k in range(6)]
+        assert done.cuts[t] @ np.r_[1, done.states[t]] == pytest.approx(stage.probability @ exact)
+
+
+def test_a_pass_goes_on_after_each_solve_that_the_kernel_hands_to_highs(trainer):
+    made = trainer(PROBLEM, iterations=8)
+    outlook = Outlook(made.plan.course(), made.run().policy.pools)
+    arguments = PROBLEM.initial_state, [0, 5, 2, 3], [1.0] * 4, Risk()
+    sound, lane = outlook.iterate(Lane(made.plan), *arguments), Lane(made.plan)
+    made.plan.solver_makers[2]._kernel_data.rhs[[1, 2]] = np.nan  # no check can pass, but HiGHS has its own data
+    mended = outlook.iterate(lane, *arguments)
+    assert (lane.fallbacks, lane.solves) == (3, 4 * (1 + 6))
+    assert mended.cuts == pytest.approx(sound.cuts)
+
+
+def test_an_outlook_does_not_see_later_cuts_even_when_their_table_moves(trainer):
+    made = trainer(PROBLEM, iterations=8)
+    pools = made.run().policy.pools
+    outlook, arguments = Outlook(made.plan.course(), pools), (PROBLEM.initial_state, [0, 5, 2, 3])
+    before = outlook.forward(Lane(made.plan), *arguments).value
+    for pool in [*pools[1], *pools[2]] * 400:
+        pool.add(np.array([1e6, 0, 0]), np.zeros(2))
+    assert (outlook.forward(Lane(made.plan), *arguments).value == before).all()
+    assert Outlook(made.plan.course(), pools).forward(Lane(made.plan), *arguments).value[0] >= 1e6

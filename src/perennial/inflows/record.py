@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from perennial.arrays import Floats
 from perennial.errors import InputError
 from perennial.inputs.rivers import specific_power
 from perennial.inputs.system import System
@@ -17,11 +18,15 @@ def wide_record(inflows: pd.DataFrame) -> pd.DataFrame:
     return inflows.pivot(index=["year", "week"], columns="catchment", values="inflow_cumecs").sort_index()
 
 
+def mw_per_cumec(catchments: pd.Index, system: System) -> Floats:
+    power = specific_power(system.arcs, system.hydro)
+    return np.array([power.get(catchment, 0.0) for catchment in catchments])
+
+
 def energy_gwh(record: pd.DataFrame, system: System) -> pd.Series:
     """The national inflow energy of each row, taking a week as 168 hours."""
-    power = specific_power(system.arcs, system.hydro)
-    mw_per_cumec = np.array([power.get(catchment, 0.0) for catchment in record.columns])
-    return pd.Series((record.to_numpy(float) * mw_per_cumec).sum(axis=1) * HOURS_PER_WEEK / 1000, record.index)
+    power_mw = record.to_numpy(float) * mw_per_cumec(record.columns, system)
+    return pd.Series(power_mw.sum(axis=1) * HOURS_PER_WEEK / 1000, record.index)
 
 
 def chosen_years(record: pd.DataFrame, wanted: YearRange, key: str) -> range:

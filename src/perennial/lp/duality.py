@@ -8,41 +8,41 @@ from perennial.lp.basis import price
 from perennial.lp.jit import inner
 from perennial.lp.layout import Data
 from perennial.lp.program import Solutions
+from perennial.lp.simd import copies, larger, load, magnitude, most, total, where
+from perennial.lp.sizes import WIDTH
+from perennial.lp.vectors import dot
 
 UNBOUNDED_TOLERANCE = 1e-8
 """The most that a reduced cost may point at an infinite bound and still count as 0."""
 
 
 @register_jitable
-def is_violated(cost_unit: float, floor: float, future: float, height: float) -> bool:
-    """Whether a cut of this height is above the future cost by more than the solvers' own tolerance."""
-    return (height - floor) / cost_unit - future > 2e-8 + 1e-10 * future
+def violated_above(cost_unit: float, floor: float, future: float) -> float:
+    """The height above which a cut exceeds the future cost by more than the solvers' own tolerance."""
+    return floor + cost_unit * (future + 2e-8 + 1e-10 * future)
 
 
 @inner
-def dual_bound(data: Data, slots: Floats, rhs: Floats, dual: Floats, x: Floats, priced: Floats) -> float:
+def dual_bound(data: Data, upper: Floats, slots: Floats, rhs: Floats, dual: Floats, x: Floats, priced: Floats) -> float:
     """dual . rhs + the least that the reduced costs can add within the variables' bounds.
 
     Duals of the wrong sign are set to 0 first. The result is -inf where the duals are not feasible.
     """
-    total = 0.0
-    lower, upper = data.lower[data.first_logical :], data.upper[data.first_logical :]
     for i in range(data.rows):
-        unbounded = upper[i] == np.inf if dual[i] > 0 else lower[i] == -np.inf
-        dual[i] = 0.0 if unbounded else dual[i]
+        logical = np.uint32(data.first_logical + i)
+        bound = upper[logical] if dual[i] > 0 else data.lower[logical]
+        dual[i] = dual[i] if abs(bound) < np.inf else 0.0
     for i in range(data.rows, len(dual)):
-        dual[i] = min(dual[i], 0.0)
-    for i in range(len(dual)):
-        total += dual[i] * rhs[i]
+        dual[np.uint32(i)] = min(dual[np.uint32(i)], 0.0)
     price(data, slots, dual, priced)
-    infeasible = 0
-    for j in range(data.first_logical):
-        reduced, least, most, level = data.cost[j] - priced[j], data.lower[j], data.upper[j], x[j]
-        bound = least if reduced > 0 else most
-        unbounded = abs(bound) == np.inf
-        infeasible += unbounded & (abs(reduced) > UNBOUNDED_TOLERANCE)
-        total += reduced * (level if unbounded else bound)
-    return -np.inf if infeasible else total
+    sums, worst = copies(0.0), copies(0.0)
+    for j in range(0, data.first_logical, WIDTH):
+        reduced = load(data.cost, j) - load(priced, j)
+        bounds = where(reduced > 0, load(data.lower, j), load(upper, j))
+        unbounded = magnitude(bounds) == np.inf
+        worst = larger(where(unbounded, magnitude(reduced), 0.0), worst)
+        sums += reduced * where(unbounded, load(x, j), bounds)
+    return -np.inf if most(worst) > UNBOUNDED_TOLERANCE else total(sums) + dot(dual, rhs)
 
 
 @inner
@@ -61,23 +61,20 @@ def record(
     states, unit = data.states, data.cost_unit
     value = floor + unit * bound + data.offset[outcome]
     for j in range(states):
-        coupling, slope = data.coupling[j], 0.0
-        for i in range(data.rows):
-            slope += coupling[i] * dual[i]
-        into.slope[outcome, j] = unit * slope + data.state_cost[j]
+        into.slope[outcome, j] = unit * dot(data.coupling[j], dual) + data.state_cost[j]
         into.outgoing[outcome, j] = min(max(x[j], data.lower[j]), data.upper[j])
         value += data.state_cost[j] * state[j]
     into.value[outcome], into.future[outcome] = value, floor + unit * x[states]
 
-    detail = into.detail[outcome]
+    detail, columns = into.detail[outcome], len(data.variable)
     if len(detail):
-        for j in range(data.columns):
-            variable = j + (j >= states)
+        for j in range(columns):
+            variable = data.variable[j]
             detail[j] = min(max(x[variable], data.lower[variable]), data.upper[variable])
         for i in range(data.rows):
-            detail[data.columns + i] = unit * dual[i]
+            detail[columns + i] = unit * dual[i]
         for j in range(states):
             gradient = 0.0
             for slot in range(len(slots)):
                 gradient -= dual[data.rows + slot] * slots[slot, j]
-            detail[data.columns + data.rows + j] = unit * gradient
+            detail[columns + data.rows + j] = unit * gradient

@@ -7,11 +7,12 @@ import highspy
 import numpy as np
 
 from perennial.arrays import Floats, Ints
-from perennial.lp.duality import dual_bound, is_violated, record
+from perennial.lp.duality import dual_bound, record, violated_above
 from perennial.lp.jit import entry
 from perennial.lp.layout import Data
 from perennial.lp.program import Planes, Program, Solutions, SolveError
 from perennial.lp.scan import highest
+from perennial.lp.sizes import padded
 
 _OPTIONS = {"output_flag": False, "threads": 1, "small_matrix_value": 1e-12}
 _TUNED = {
@@ -48,7 +49,7 @@ def _record_solution(
     priced: Floats,
     into: Solutions,
 ) -> bool:
-    bound = dual_bound(data, slots, rhs, dual, x, priced)
+    bound = dual_bound(data, data.upper, slots, rhs, dual, x, priced)
     record(data, slots, state, outcome, floor, bound, dual, x, into)
     return bound > -np.inf
 
@@ -59,6 +60,8 @@ class HighsSolver:
     A solve's time grows with its rows, so a cut becomes a row only once a solution breaks it, and slack ones
     are dropped between calls. With `hold_all`, every cut is a row, as in most SDDP codes.
     """
+
+    address = 0
 
     def __init__(self, program: Program, data: Data, hold_all: bool = False) -> None:
         self.fallbacks = 0
@@ -71,7 +74,7 @@ class HighsSolver:
         self._highs: highspy.Highs = None
         self._floor = np.nan
         self._held = 1
-        self._slots: Floats = np.zeros((0, self._data.states + 1))
+        self._slots: Floats = np.zeros((0, padded(self._data.states + 1)))
         self._slot_rhs: Floats = np.zeros(0)
         self._slack: Floats = np.zeros(0)
 
@@ -85,7 +88,7 @@ class HighsSolver:
             self._held = cuts.size
         else:
             self._drop_slack_cuts()
-        cuts = Planes(np.ascontiguousarray(np.c_[cuts.table[:, : cuts.size], extra]), cuts.size + 1)
+        cuts = Planes.of(np.vstack((cuts.table.T[: cuts.size], extra)))
         coupled = self._program.coupling @ state
         for outcome in outcomes.tolist():
             rhs = self._program.rhs[outcome] + coupled
@@ -97,7 +100,7 @@ class HighsSolver:
     def _new_instance(self) -> highspy.Highs:
         data, highs = self._data, highspy.Highs()
         _configure(highs, _TUNED)
-        count, none = data.columns + 1, np.zeros(0, np.int32)
+        count, none = len(data.variable) + 1, np.zeros(0, np.int32)
         highs.addRows(data.rows, self._program.row_lower, self._program.row_upper, 0, none, none, np.zeros(0))
         highs.addCols(
             count,
@@ -114,17 +117,18 @@ class HighsSolver:
             if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
                 return False
             solution = self._highs.getSolution()
-            x[: data.columns + 1] = np.fromiter(solution.col_value, float, data.columns + 1)
-            self._slack = self._slot_rhs - self._slots @ x[: data.states + 1]
+            x[: len(data.variable) + 1] = np.fromiter(solution.col_value, float, len(data.variable) + 1)
+            self._slack = self._slot_rhs - self._slots @ x[: self._slots.shape[1]]
             # HiGHS drops tiny coefficients, so a cut that it holds can look violated. It must not be added again.
             future = x[data.states] - self._slack.min(initial=0.0)
             best, height = highest(cuts, x[: data.states])
-            if not is_violated(data.cost_unit, self._floor, future, height):
+            if not height > violated_above(data.cost_unit, self._floor, future):
                 break
             self._add_cuts(cuts.table.T[[best]])
-        dual = np.fromiter(solution.row_dual, float)
-        rhs, priced = np.concatenate((rhs, self._slot_rhs)), np.empty(data.first_logical + len(dual))
-        return _record_solution(data, self._slots, rhs, state, outcome, self._floor, dual, x, priced, into)
+        rows = data.rows + len(self._slots)
+        dual, limits = np.zeros((2, padded(rows)))
+        dual[:rows], limits[: data.rows], limits[data.rows : rows] = solution.row_dual, rhs, self._slot_rhs
+        return _record_solution(data, self._slots, limits, state, outcome, self._floor, dual, x, np.empty_like(x), into)
 
     def _retry(self, state: Floats, outcome: int, rhs: Floats, cuts: Planes, into: Solutions) -> None:
         # HiGHS refuses to run on one thread where the calling program has run it on more.
@@ -143,8 +147,8 @@ class HighsSolver:
 
     def _add_cuts(self, cuts: Floats) -> None:
         count, width = cuts.shape
-        slots = np.full((count, width), -1.0)
-        slots[:, :-1] = cuts[:, 1:] / self._data.cost_unit
+        slots = np.zeros((count, padded(width)))
+        slots[:, : width - 1], slots[:, width - 1] = cuts[:, 1:] / self._data.cost_unit, -1.0
         rhs = (self._floor - cuts[:, 0]) / self._data.cost_unit
         entries = np.arange(count * width, dtype=np.int32)
         self._highs.addRows(
@@ -154,7 +158,7 @@ class HighsSolver:
             len(entries),
             entries[::width],
             entries % width,
-            slots.ravel(),
+            slots[:, :width].ravel(),
         )
         self._slots, self._slot_rhs = (
             np.concatenate((self._slots, slots)),

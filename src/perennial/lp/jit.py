@@ -2,21 +2,30 @@
 
 import tempfile
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from filelock import FileLock
+from numba.core.compiler_lock import global_compiler_lock
 
 from perennial.digests import source_digest
+from perennial.lp.pipeline import CompactCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_SOURCE = source_digest(["lp"])[:16]
+_folders_digest = cache(source_digest)
 # Sums may be reordered and fused. Infinities and NaNs keep their meaning, which the checks rely on.
 _FAST = {"contract", "reassoc", "nsz"}
 # No compiled code allocates, which spares it all reference counting.
-_OPTIONS = {"fastmath": _FAST, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS = {
+    "fastmath": _FAST,
+    "error_model": "numpy",
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+    "pipeline_class": CompactCompiler,
+}
 _INNER = _OPTIONS | {"no_cpython_wrapper": True, "forceinline": True}
 
 
@@ -29,11 +38,6 @@ def inner(function: Function) -> Function:
     return numba.njit(**_INNER)(function)
 
 
-def finite(function: Function) -> Function:
-    """As `inner`, for code that sees no NaN. Only then do maxima vectorise."""
-    return numba.njit(**_INNER | {"fastmath": _FAST | {"nnan"}})(function)
-
-
 def seldom(function: Function) -> Function:
     """As `inner`, but not inlined: for steps too rare to be worth the compiler's time."""
     return numba.njit(**_INNER | {"forceinline": False})(function)
@@ -41,20 +45,16 @@ def seldom(function: Function) -> Function:
 
 def entry(function: Function) -> Function:
     """Compiled code that Python calls. It runs without the GIL and is cached on disk."""
-    # Numba would miss an edit to a callee in another file, so the cache's name covers this whole package.
-    function.__qualname__ += f"_{_SOURCE}"
+    # Numba would miss an edit to a callee in another file, so the cache's name covers the folders of them all.
+    function.__qualname__ += "_" + _folders_digest(("lp", function.__module__.split(".")[1]))[:16]
     compiled = numba.njit(**_OPTIONS, nogil=True, cache=True)(function)
-    unguarded = compiled.compile
+    unguarded, lock_name = compiled.compile, f"{function.__name__}.lock"
 
     def compile_in_turn(signature: Any) -> Any:
         # Of jobs that start together, one compiles and the others then load its work.
-        with FileLock(Path(compiled.stats.cache_path or tempfile.gettempdir()) / "perennial.lock"):
+        # Entries compile the entries that they call, so threads must take the two locks in the same order.
+        with global_compiler_lock, FileLock(Path(compiled.stats.cache_path or tempfile.gettempdir()) / lock_name):
             return unguarded(signature)
 
     compiled.compile = compile_in_turn
     return cast(Function, compiled)
-
-
-def specialised(function: Function, *arguments: Any) -> Function:
-    """An entry's code for arguments of these types. It skips Numba's test of them, so they must never differ."""
-    return cast(Any, function).compile(tuple(map(numba.typeof, arguments)))

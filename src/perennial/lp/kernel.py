@@ -5,14 +5,25 @@ from collections.abc import Callable
 import numpy as np
 
 from perennial.arrays import Floats, Ints
-from perennial.lp.basis import install_cut, measure_rhs, move_rhs, refactorise, start_cold, value_of
-from perennial.lp.duality import dual_bound, is_violated, record
-from perennial.lp.highs import HighsSolver
-from perennial.lp.jit import entry, inner, specialised
-from perennial.lp.layout import Basis, Data, Scratch, new_basis, new_scratch
-from perennial.lp.program import Planes, Program, Solutions
-from perennial.lp.scan import highest_cut
+from perennial.lp.addresses import tuple_reader, write_tuple
+from perennial.lp.basis import (
+    correct_solution,
+    install_cut,
+    measure_residual,
+    move_bounds,
+    refactorise,
+    start_cold,
+    value_of,
+)
+from perennial.lp.duality import dual_bound, record, violated_above
+from perennial.lp.jit import entry, inner
+from perennial.lp.layout import Basis, Data, Scratch, lay_out, new_basis, new_scratch
+from perennial.lp.program import Planes, Program, Solutions, StageSolver
+from perennial.lp.scan import height, highest_cut
+from perennial.lp.simd import bits, counting, load, magnitude, store, where
 from perennial.lp.simplex import choose_leaving_row, pivot
+from perennial.lp.sizes import WIDTH
+from perennial.lp.vectors import add_multiple, clear, dot
 
 RESIDUAL_TOLERANCE = 1e-7
 GAP_TOLERANCE = 1e-8
@@ -21,15 +32,14 @@ GAP_TOLERANCE = 1e-8
 @inner
 def find_violated_cut(data: Data, basis: Basis, scratch: Scratch, cuts: Planes, extra: Floats) -> bool:
     """Copy the cut that the present solution breaks the most, if any, to `scratch.cut`."""
-    scratch.point[0], extra_height = 1.0, extra[0]
     for j in range(data.states):
-        scratch.point[j + 1] = value_of(basis, j)
-        extra_height += extra[j + 1] * scratch.point[j + 1]
-    best, height = highest_cut(cuts, scratch.point, scratch.heights)
-    if not is_violated(data.cost_unit, basis.future_floor[0], value_of(basis, data.states), max(height, extra_height)):
+        scratch.point[j] = value_of(basis, j)
+    limit = violated_above(data.cost_unit, basis.future_floor[0], value_of(basis, data.states))
+    best, top = highest_cut(cuts, scratch.point, max(limit, height(extra, scratch.point)))
+    if not top > limit:
         return False
     for j in range(data.states + 1):
-        scratch.cut[j] = extra[j] if extra_height > height else cuts.table[j, best]
+        scratch.cut[j] = extra[j] if best < 0 else cuts.table[j, best]
     return True
 
 
@@ -37,59 +47,51 @@ def find_violated_cut(data: Data, basis: Basis, scratch: Scratch, cuts: Planes, 
 def optimise(data: Data, basis: Basis, scratch: Scratch, cuts: Planes, extra: Floats) -> bool:
     """Pivot, and bring in cuts, until nothing is violated."""
     for _ in range(200 + 4 * len(data.cost)):
-        position = choose_leaving_row(basis, scratch)
+        position = choose_leaving_row(basis)
         if position >= 0:
             if not pivot(data, basis, scratch, position):
                 return False
         elif not find_violated_cut(data, basis, scratch, cuts, extra):
             return True
-        elif install_cut(data, basis, scratch.cut) < 0:
+        elif not install_cut(data, basis, scratch):
             return False
     return False
 
 
 @inner
-def set_target(data: Data, basis: Basis, scratch: Scratch, outcome: int) -> None:
-    rhs = data.rhs[outcome]
-    for i in range(data.rows):
-        scratch.target[i] = rhs[i] + scratch.coupled[i]
-    for slot in range(len(basis.slots)):
-        scratch.target[data.rows + slot] = basis.slot_rhs[slot]
+def pose(data: Data, basis: Basis, scratch: Scratch, outcome: int) -> None:
+    """Move to an outcome. The basis stays dual feasible."""
+    for i in range(0, len(scratch.coupled), WIDTH):
+        rhs = load(data.rhs[outcome], i) + load(scratch.coupled, i)
+        store(basis.rhs, i, where(counting(i) < data.rows, rhs, load(basis.rhs, i)))
+    move_bounds(data, basis, data.varying_upper[outcome])
+    correct_solution(data, basis, scratch)
 
 
 @inner
 def checked_bound(data: Data, basis: Basis, scratch: Scratch) -> float:
     """The dual bound, if the original data confirm that the solution is feasible and meets it. Else NaN."""
-    measure_rhs(data, basis)
-    broken = 0
-    of_logicals = basis.reduced[data.first_logical :]
-    for i in range(len(basis.rhs)):
-        broken += not abs(basis.rhs[i] - scratch.target[i]) <= RESIDUAL_TOLERANCE * (1 + abs(scratch.target[i]))
-        scratch.dual[i] = -of_logicals[i]
-    bound = dual_bound(data, basis.slots, scratch.target, scratch.dual, basis.x, scratch.row)
-    cost = 0.0
-    for j in range(data.first_logical):
-        cost += data.cost[j] * basis.x[j]
-    return bound if not broken and abs(cost - bound) <= GAP_TOLERANCE * (1 + abs(cost)) else np.nan
+    measure_residual(data, basis, scratch)
+    feasible = True
+    for i in range(0, len(basis.rhs), WIDTH):
+        within = magnitude(load(scratch.residual, i)) <= RESIDUAL_TOLERANCE * (1 + magnitude(load(basis.rhs, i)))
+        feasible &= bits(within) == 2**WIDTH - 1
+        store(scratch.dual, i, 0.0 - load(basis.reduced, data.first_logical + i))
+    bound = dual_bound(data, basis.upper, basis.slots, basis.rhs, scratch.dual, basis.x, scratch.row)
+    cost = dot(data.cost, basis.x)
+    return bound if feasible and abs(cost - bound) <= GAP_TOLERANCE * (1 + abs(cost)) else np.nan
+
+
+_parts_at = tuple_reader(lambda: _new_parts(lay_out(Program.in_box(np.zeros(1), np.ones(1), np.ones(1)))))
 
 
 @entry
-def solve_outcomes(
-    data: Data,
-    basis: Basis,
-    scratch: Scratch,
-    state: Floats,
-    outcomes: Ints,
-    cuts: Planes,
-    extra: Floats,
-    into: Solutions,
-) -> int:
+def solve_outcomes(address: int, state: Floats, outcomes: Ints, cuts: Planes, extra: Floats, into: Solutions) -> int:
     """Solve outcomes until one fails from its warm basis, from that refactorised, and from cold. Count them."""
-    for i in range(data.rows):
-        scratch.coupled[i] = 0.0
+    data, basis, scratch = _parts_at(address)
+    clear(scratch.coupled)
     for j in range(data.states):
-        for i in range(data.rows):
-            scratch.coupled[i] += data.coupling[j, i] * state[j]
+        add_multiple(scratch.coupled, state[j], data.coupling[j])
     floor = cuts.table[0, 0]
     for done in range(len(outcomes)):
         bound = np.nan
@@ -99,10 +101,8 @@ def solve_outcomes(
                 start_cold(data, basis, scratch)
             elif attempt == 1:
                 refactorise(data, basis, scratch)
-            set_target(data, basis, scratch, outcomes[done])
-            move_rhs(basis, scratch.target, scratch.column)
+            pose(data, basis, scratch, outcomes[done])
             if optimise(data, basis, scratch, cuts, extra):
-                set_target(data, basis, scratch, outcomes[done])
                 bound = checked_bound(data, basis, scratch)
                 if not np.isnan(bound):
                     break
@@ -112,30 +112,33 @@ def solve_outcomes(
     return len(outcomes)
 
 
+def _new_parts(data: Data) -> tuple[Data, Basis, Scratch]:
+    return data, new_basis(data), new_scratch(data)
+
+
+@entry
+def _write_parts(parts: tuple[Data, Basis, Scratch], room: np.ndarray) -> int:
+    return write_tuple(parts, room)
+
+
 class KernelSolver:
     """A `StageSolver` for small programs."""
 
-    _compiled: Callable[..., int] | None = None
-
-    def __init__(self, program: Program, data: Data) -> None:
+    def __init__(self, data: Data, new_fallback: Callable[[], StageSolver]) -> None:
         self.fallbacks = 0
-        self._program, self._data = program, data
-        self._basis, self._scratch = new_basis(data), new_scratch(data)
+        self._new_fallback, parts = new_fallback, _new_parts(data)
+        self._data, self._basis, self._scratch = parts
+        self._written = np.zeros(_write_parts(parts, np.zeros(0, np.uint8)), np.uint8)
+        _write_parts(parts, self._written)
+        self.address = self._written.ctypes.data
 
     def solve(self, state: Floats, outcomes: Ints, cuts: Planes, extra: Floats, into: Solutions) -> None:
         state, extra = np.ascontiguousarray(state, float), np.ascontiguousarray(extra, float)
         outcomes = np.ascontiguousarray(outcomes, np.int64)
-        while True:
-            arguments = self._data, self._basis, self._scratch, state, outcomes, cuts, extra, into
-            if KernelSolver._compiled is None:
-                # Testing the types of some fifty arrays at each call would hold the GIL for a tenth of the time.
-                KernelSolver._compiled = specialised(solve_outcomes, *arguments)
-            done = KernelSolver._compiled(*arguments)
-            if done == len(outcomes):
-                return
+        while (done := solve_outcomes(self.address, state, outcomes, cuts, extra, into)) < len(outcomes):
             self.reset()
             self.fallbacks += 1
-            HighsSolver(self._program, self._data).solve(state, outcomes[done : done + 1], cuts, extra, into)
+            self._new_fallback().solve(state, outcomes[done : done + 1], cuts, extra, into)
             outcomes = outcomes[done + 1 :]
 
     def reset(self) -> None:

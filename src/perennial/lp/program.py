@@ -7,6 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from perennial.arrays import Floats, Ints
+from perennial.lp.sizes import batched
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +33,23 @@ class Program:
     offset: Floats
     state_cost: Floats
 
+    @classmethod
+    def in_box(cls, lower: Floats, upper: Floats, cost: Floats) -> "Program":
+        """A program of nothing but the outgoing state, with one outcome."""
+        states, none = len(lower), np.zeros(0)
+        return cls(
+            matrix=csr_array((0, states)),
+            cost=cost,
+            lower=lower,
+            upper=upper,
+            row_lower=none,
+            row_upper=none,
+            rhs=np.zeros((1, 0)),
+            coupling=np.zeros((0, states)),
+            offset=np.zeros(1),
+            state_cost=np.zeros(states),
+        )
+
     @property
     def states(self) -> int:
         return self.coupling.shape[1]
@@ -49,11 +67,16 @@ class Program:
 class Planes(NamedTuple):
     """The cuts that a solver looks at: the first `size` columns of `table`, each an intercept over its slopes.
 
-    Column 0 is flat. It is the floor of the future cost. The table is C-contiguous.
+    Column 0 is flat. It is the floor of the future cost.
     """
 
     table: Floats
     size: int
+
+    @classmethod
+    def of(cls, cuts: Floats, spare: int = 0) -> "Planes":
+        """From a row for each cut, with room for `spare` more."""
+        return cls(batched(cuts.T, spare), len(cuts))
 
 
 class Solutions(NamedTuple):
@@ -69,9 +92,10 @@ class Solutions(NamedTuple):
     """x, the rows' duals, then the future cost's gradient in the outgoing state. No columns where unwanted."""
 
     @classmethod
-    def empty(cls, program: Program, detailed: bool = False) -> "Solutions":
-        outcomes, states = program.outcomes, program.states
-        width = sum(program.matrix.shape) + states if detailed else 0
+    def empty(cls, *programs: Program, detailed: bool = False) -> "Solutions":
+        """With room for any of the programs."""
+        outcomes, states = max(program.outcomes for program in programs), programs[0].states
+        width = max(sum(program.matrix.shape) for program in programs) + states if detailed else 0
         shapes = [(outcomes,), (outcomes, states), (outcomes, states), (outcomes,), (outcomes, width)]
         return cls(*(np.zeros(shape) for shape in shapes))
 
@@ -80,6 +104,8 @@ class StageSolver(Protocol):
     """Solves one program again and again, each time from the basis of the last."""
 
     fallbacks: int
+    address: int
+    """By which compiled code can call it through `kernel.solve_outcomes`, or 0."""
 
     def solve(self, state: Floats, outcomes: Ints, cuts: Planes, extra: Floats, into: Solutions) -> None:
         """Solve `outcomes` in the order given. `extra` is one more cut; the floor will do for none.

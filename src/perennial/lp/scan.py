@@ -3,62 +3,53 @@
 import numpy as np
 
 from perennial.arrays import Floats
-from perennial.lp.jit import entry, finite
+from perennial.lp.jit import entry, inner, signed
 from perennial.lp.program import Planes
-
-CHUNK = 256
-
-
-@finite
-def combine(table: Floats, start: int, length: int, vector: Floats, into: Floats) -> None:
-    """into = vector . (`length` columns of the table, from `start`). Four rows a sweep spare loads and stores."""
-    for k in range(length):
-        into[k] = 0.0
-    whole = len(vector) - len(vector) % 4
-    for j in range(0, whole, 4):
-        a, b, c, d = table[j, start:], table[j + 1, start:], table[j + 2, start:], table[j + 3, start:]
-        p, q, r, s = vector[j], vector[j + 1], vector[j + 2], vector[j + 3]
-        for k in range(length):
-            into[k] += p * a[k] + q * b[k] + r * c[k] + s * d[k]
-    for j in range(whole, len(vector)):
-        a, p = table[j, start:], vector[j]
-        for k in range(length):
-            into[k] += p * a[k]
+from perennial.lp.simd import Vector, bits, copies, counting, larger, least, load, most, where
+from perennial.lp.sizes import BATCH, WIDTH
 
 
-@finite
-def highest_cut(cuts: Planes, point: Floats, heights: Floats) -> tuple[int, float]:
-    """The first of the highest cuts at `point` (a 1, then the state), and its height."""
-    best, best_height = 0, -np.inf
-    for start in range(0, cuts.size, len(heights)):
-        length = min(len(heights), cuts.size - start)
-        combine(cuts.table, start, length, point, heights)
-        top = best_height
-        for k in range(length):
-            top = max(top, heights[k])
-        if top > best_height:
-            k = 0
-            while heights[k] < top:
-                k += 1
-            best, best_height = start + k, top
-    return best, best_height
+@inner
+def combine(table: Floats, start: int, weights: Floats, first: float) -> tuple[Vector, Vector, Vector, Vector]:
+    """BATCH columns of the table from `start`: `first` x their first row + weights . their other rows."""
+    a, b = first * load(table, start), first * load(table, start + WIDTH)
+    c, d = first * load(table, start + 2 * WIDTH), first * load(table, start + 3 * WIDTH)
+    for j in range(len(weights)):
+        start += table.shape[1]
+        a, b = a + weights[j] * load(table, start), b + weights[j] * load(table, start + WIDTH)
+        c, d = c + weights[j] * load(table, start + 2 * WIDTH), d + weights[j] * load(table, start + 3 * WIDTH)
+    return a, b, c, d
 
 
-@finite
-def highest_at(table: Floats, size: int, state: Floats, room: Floats) -> tuple[int, float]:
-    """As `highest_cut`, for a plain state. `room` has CHUNK numbers more than a cut."""
-    point = room[CHUNK:]
-    point[0] = 1.0
+@inner
+def highest_cut(cuts: Planes, state: Floats, above: float) -> tuple[int, float]:
+    """The first of the highest cuts at a state and its height, or -1 and `above` if none is above that."""
+    best, top = -1, above
+    for start in range(0, cuts.size, BATCH):
+        a, b, c, d = combine(cuts.table, start, state, 1.0)
+        if bits(larger(larger(a, b), larger(c, d)) > top):
+            tops, owners, columns = copies(top), copies(best), counting(start)
+            for heights in (a, b, c, d):
+                higher = (heights > tops) & (columns < cuts.size)
+                tops, owners, columns = where(higher, heights, tops), where(higher, columns, owners), columns + WIDTH
+            top = most(tops)
+            best = signed(least(where(tops == top, owners, cuts.size)))
+    return best, top
+
+
+@inner
+def height(cut: Floats, state: Floats) -> float:
+    result = cut[0]
     for j in range(len(state)):
-        point[j + 1] = state[j]
-    return highest_cut(Planes(table, size), point, room[:CHUNK])
+        result += cut[j + 1] * state[j]
+    return result
 
 
 @entry
-def _highest(table: Floats, size: int, state: Floats, room: Floats) -> tuple[int, float]:
-    return highest_at(table, size, state, room)
+def _highest(table: Floats, size: int, state: Floats) -> tuple[int, float]:
+    return highest_cut(Planes(table, size), state, -np.inf)
 
 
 def highest(cuts: Planes, state: Floats) -> tuple[int, float]:
     """The highest cut at a state: its column and its height."""
-    return _highest(cuts.table, cuts.size, state, np.empty(CHUNK + len(state) + 1))
+    return _highest(cuts.table, cuts.size, state)

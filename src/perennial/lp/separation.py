@@ -1,9 +1,9 @@
 """How far a set of cuts lies above a plane, at the least, within a box."""
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from perennial.arrays import Floats
+from perennial.lp.highs import HighsSolver
 from perennial.lp.kernel import KernelSolver
 from perennial.lp.layout import lay_out
 from perennial.lp.program import Planes, Program, Solutions
@@ -13,21 +13,10 @@ class Separation:
     """Solves `min over the box of (highest cut - plane)` for one plane after another."""
 
     def __init__(self, lower: Floats, upper: Floats, steepest_slope: float) -> None:
-        states, none = len(lower), np.zeros(0)
-        self._program = Program(
-            matrix=csr_array((0, states)),
-            cost=np.full(states, steepest_slope / 100),  # only sets the unit of cost
-            lower=lower,
-            upper=upper,
-            row_lower=none,
-            row_upper=none,
-            rhs=np.zeros((1, 0)),
-            coupling=np.zeros((0, states)),
-            offset=np.zeros(1),
-            state_cost=np.zeros(states),
-        )
+        states = len(lower)
+        self._program = Program.in_box(lower, upper, np.full(states, steepest_slope / 100))  # sets the unit of cost
         self._data = lay_out(self._program)
-        self._solver = KernelSolver(self._program, self._data)
+        self._solver = KernelSolver(self._data, lambda: HighsSolver(self._program, self._data))
         self._solution = Solutions.empty(self._program)
         self._unused_state, self._outcome = np.zeros(states), np.zeros(1, np.int64)
 

@@ -1,25 +1,41 @@
 """Choosing a stage solver."""
 
-from collections.abc import Callable
+from functools import cached_property
 
 from perennial.lp.highs import HighsSolver
 from perennial.lp.kernel import KernelSolver
-from perennial.lp.layout import lay_out
+from perennial.lp.layout import Data, lay_out
 from perennial.lp.program import Program, StageSolver
+from perennial.lp.reduction import reduced
 
 MOST_KERNEL_ROWS = 400
 """A dense inverse takes time and memory in the square of the rows; see docs/performance.md."""
 
-SolverMaker = Callable[[], StageSolver]
 
+class SolverMaker:
+    """Makes solvers of one program. With `reduce`, the kernel solves a smaller one and cannot give the `detail`.
 
-def solver_for(program: Program, name: str) -> str:
-    """The solver that is used where `name` is asked for."""
-    return name if program.matrix.shape[0] <= MOST_KERNEL_ROWS else "highs"
+    HiGHS is no faster for that, so it always has the program as stated.
+    """
 
+    def __init__(self, program: Program, name: str, reduce: bool = False) -> None:
+        self._program, self._kernel_data = program, None
+        if name == "kernel":
+            smaller, uppers = reduced(program) if reduce else (program, None)
+            if smaller.matrix.shape[0] <= MOST_KERNEL_ROWS:
+                self._kernel_data = lay_out(smaller, uppers)
 
-def solver_maker(program: Program, name: str) -> SolverMaker:
-    """A function that gives a new solver of the program at each call."""
-    data = lay_out(program)
-    solver = KernelSolver if solver_for(program, name) == "kernel" else HighsSolver
-    return lambda: solver(program, data)
+    @property
+    def name(self) -> str:
+        """Of the solver that is used, which need not be the one asked for."""
+        return "highs" if self._kernel_data is None else "kernel"
+
+    def __call__(self) -> StageSolver:
+        return self._highs() if self._kernel_data is None else KernelSolver(self._kernel_data, self._highs)
+
+    def _highs(self) -> HighsSolver:
+        return HighsSolver(self._program, self._highs_data)
+
+    @cached_property
+    def _highs_data(self) -> Data:
+        return lay_out(self._program)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from perennial.arrays import Floats
 from perennial.inflows.outcomes import InflowModel
-from perennial.inflows.record import require_weeks, wide_record
+from perennial.inflows.record import HOURS_PER_WEEK, mw_per_cumec, require_weeks, wide_record
 from perennial.inputs.rivers import GL_PER_CUMEC_HOUR, specific_power
 from perennial.inputs.system import System
 from perennial.model.week import Week
@@ -107,8 +107,8 @@ def _as_recorded(states: pd.DataFrame) -> pd.DataFrame:
 def _staged(case: Case, tables: list[pd.DataFrame], flows: list[pd.DataFrame], opening: Floats) -> Staged:
     names, matrices = pd.Index(case.inflows.state_names), case.inflows.matrices
     uncertain = [week.uncertain(flow) for week, flow in zip(case.weeks, flows, strict=True)]
-    stages = []
-    for week, table, values in zip(case.weeks, tables, uncertain, strict=True):
+    stages, gwh_per_cumec = [], mw_per_cumec(flows[0].columns, case.system) * HOURS_PER_WEEK / 1000
+    for week, table, flow, values in zip(case.weeks, tables, flows, uncertain, strict=True):
         regime, sampled = (
             names.get_indexer(table.markov_state).astype(np.int64),
             table.sampled.to_numpy(float),
@@ -117,6 +117,7 @@ def _staged(case: Case, tables: list[pd.DataFrame], flows: list[pd.DataFrame], o
         moves = matrices[week.week - 2][:, regime] if sampled.sum() > 1 else np.ones((len(names), 1))
         outcome_names = tuple(f"inflows of {year}" for year in table.year)
         name, sizes = f"{week.year} week {week.week}", table.inflow_gwh.to_numpy(float)
-        stages.append(Stage(name, week.model.program(values), outcome_names, regime, moves * share, sizes))
+        parts = flow.to_numpy(float) * gwh_per_cumec
+        stages.append(Stage(name, week.model.program(values), outcome_names, regime, moves * share, sizes, parts))
     start_gl = case.system.lakes.initial_gl.to_numpy(float, copy=True)
     return Staged(Problem(tuple(stages), start_gl, opening, case.gwh_per_gl, GRID_STEP_GWH), tables, uncertain)

@@ -4,6 +4,7 @@ import logging
 import time
 from pathlib import Path
 
+from perennial.digests import source_digest
 from perennial.errors import InputError
 from perennial.files import read_arrays, write_arrays
 from perennial.sddp.training import Snapshot
@@ -17,6 +18,7 @@ class Checkpoints:
     def __init__(self, path: Path, key: str, interval_seconds: float) -> None:
         self._path, self._key, self._interval = path, key, interval_seconds
         self._stored_iteration, self._stored_at = 0, time.monotonic()
+        self._solver = source_digest(["lp", "sddp"])
         self._waiting: tuple[int, Snapshot] | None = None
 
     def load(self, most_iterations: int) -> Snapshot | None:
@@ -29,13 +31,15 @@ class Checkpoints:
             logger.warning(f"{error}; kept as {aside.name}, and training starts afresh")
             return None
         if metadata.get("key") != self._key:
-            logger.info(f"{self._path} is of other inputs, settings or code; training starts afresh")
+            logger.info(f"{self._path} is of other inputs or settings; training starts afresh")
             return None
         self._stored_iteration = metadata["iteration"]
         if self._stored_iteration > most_iterations:
             logger.info(f"{self._path} is past iteration {most_iterations}; it is kept, and training starts afresh")
             return None
         logger.info(f"resuming from iteration {self._stored_iteration} of {self._path}")
+        if metadata.get("solver") != self._solver:
+            logger.info("another release wrote it, so the policy will differ from that of an unbroken run")
         return snapshot
 
     def offer(self, iteration: int, snapshot: Snapshot) -> None:
@@ -49,7 +53,7 @@ class Checkpoints:
             return
         iteration, snapshot = self._waiting
         try:
-            write_arrays(snapshot, self._path, {"key": self._key, "iteration": iteration})
+            write_arrays(snapshot, self._path, {"key": self._key, "solver": self._solver, "iteration": iteration})
             self._stored_iteration, self._waiting = iteration, None
         except OSError as error:
             # The last checkpoint still stands, and there may be room again by the end.

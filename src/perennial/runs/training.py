@@ -5,7 +5,7 @@ from math import isnan
 from pathlib import Path
 from typing import Any
 
-from perennial.digests import digest_of, source_digest
+from perennial.digests import digest_of
 from perennial.inputs.sequences import read_sequences
 from perennial.progress import Ticker
 from perennial.runs.case import Case, stage_sampled
@@ -14,15 +14,18 @@ from perennial.runs.horizon import case_horizon
 from perennial.runs.policy import LakePolicy
 from perennial.runs.provenance import resolved_settings, versions
 from perennial.runs.trained import Run, training_tables
+from perennial.sddp.crew import GivenPaths
 from perennial.sddp.history import History
 from perennial.sddp.horizons.base import Horizon
 from perennial.sddp.summary import summarise
-from perennial.sddp.training import GivenPaths, Observer, Result, Snapshot, Trainer
+from perennial.sddp.training import Observer, Result, Snapshot, Trainer
 
 logger = logging.getLogger(__name__)
 
 # A run that differs only in these passes through the same states.
 _FREE_ON_RESUMING = {"iterations", "time_limit_seconds", "checkpoint_seconds", "warm_start", "sequences"}
+# Checkpoints resume in every release with this value. A new one is for a fault that makes their cuts wrong.
+_CHECKPOINT_MEANING = "2d2ed31430f57f19225dfc5990b25e196031dc644b9e975c1190eb2d058cc78a"
 
 
 def train_case(case: Case, threads: int = 1, checkpoint: Path | None = None) -> Run:
@@ -84,7 +87,7 @@ def _checkpoint_key(case: Case, horizon: Horizon, given_inflows: list[list[float
         [problem.opening.tolist(), problem.stages[0].program.rhs.tolist(), problem.stages[0].regime.tolist()],
         [settings.horizon.kind, horizon.discounts, horizon.policy.digest],
         settings.training.model_dump(mode="json", exclude=_FREE_ON_RESUMING),
-        source_digest(["lp", "sddp"]),
+        _CHECKPOINT_MEANING,
     )
 
 
@@ -102,7 +105,7 @@ class _Watcher(Observer):
     def __init__(self, iterations: int, checkpoints: Checkpoints | None) -> None:
         self._iterations, self._checkpoints, self._ticker = iterations, checkpoints, Ticker(logger)
 
-    def on_round(self, iteration: int, history: History) -> None:
+    def on_iteration(self, iteration: int, history: History) -> None:
         news = f"iteration {iteration:,} of {self._iterations:,}"
         for update in history.updates[-1:]:
             figures = {"lower bound": update.lower_bound, "shift": update.delta}

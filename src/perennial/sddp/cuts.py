@@ -5,10 +5,9 @@ from typing import Self
 import numpy as np
 
 from perennial.arrays import Arrays, Floats, Ints
-from perennial.lp.jit import entry
+from perennial.lp.jit import entry, inner
 from perennial.lp.program import Planes
-from perennial.lp.scan import CHUNK, highest, highest_at
-from perennial.lp.vectors import dot
+from perennial.lp.scan import height, highest, highest_cut
 from perennial.sddp.selection import Dominance
 
 TOUCH_TOLERANCE = 1e-9
@@ -16,10 +15,16 @@ RAISE_TOLERANCE = 1e-11
 """A cut is worth keeping if it lifts the function at its own state by more than this share."""
 
 
+@inner
+def raises(cuts: Planes, cut: Floats, state: Floats) -> bool:
+    own = height(cut, state)
+    _, top = highest_cut(cuts, state, own - 2 * RAISE_TOLERANCE * abs(own) - 1.0)  # lower cuts do not matter
+    return own > top + RAISE_TOLERANCE * abs(top)
+
+
 @entry
-def _raises(table: Floats, size: int, cut: Floats, state: Floats, room: Floats) -> bool:
-    _, height = highest_at(table, size, state, room)
-    return cut[0] + dot(state, cut[1:]) > height + RAISE_TOLERANCE * abs(height)
+def _raises(table: Floats, size: int, cut: Floats, state: Floats) -> bool:
+    return raises(Planes(table, size), cut, state)
 
 
 class CutPool:
@@ -29,6 +34,7 @@ class CutPool:
     """
 
     planes: Planes
+    _address: int
     _cuts: Floats
     _states: Floats
     _count: int
@@ -60,6 +66,11 @@ class CutPool:
     def selected(self) -> Ints:
         return np.r_[self._kept, self._judged : self._count]
 
+    @property
+    def location(self) -> tuple[int, int, int]:
+        """`planes` for compiled code: the table's address and width, and the size."""
+        return self._address, self.planes.table.shape[1], self.planes.size
+
     def height(self, state: Floats) -> float:
         return highest(self.planes, state)[1]
 
@@ -67,23 +78,23 @@ class CutPool:
         return self.planes.table[1:, highest(self.planes, state)[0]]
 
     def is_raised_by(self, cut: Floats, state: Floats) -> bool:
-        return _raises(*self.planes, cut, state, np.empty(CHUNK + len(cut)))
+        return _raises(*self.planes, cut, state)
 
     def is_tilted_by(self, cut: Floats, state: Floats) -> bool:
         """Whether the cut touches the function at the state with another slope, and so may lift it nearby."""
-        column, height = highest(self.planes, state)
-        touches = cut[0] + cut[1:] @ state >= height - TOUCH_TOLERANCE * (abs(height) + abs(cut[0]))
+        column, top = highest(self.planes, state)
+        touches = cut[0] + cut[1:] @ state >= top - TOUCH_TOLERANCE * (abs(top) + abs(cut[0]))
         return bool(
             touches and abs(cut - self.planes.table[:, column])[1:].max() > TOUCH_TOLERANCE * abs(cut[1:]).max()
         )
 
     def add(self, cut: Floats, state: Floats) -> None:
         """Append a cut. It counts as selected until the next `select`."""
-        table, size = self.planes
         if self._count == len(self._cuts):
-            self._cuts, self._states = _widened(self._cuts, 0), _widened(self._states, 0)
-        if size == table.shape[1]:
-            table = _widened(table, 1)
+            self._cuts, self._states = _lengthened(self._cuts), _lengthened(self._states)
+        if self.planes.size == self.planes.table.shape[1]:
+            self._tabulate(self.planes.table.T)
+        table, size = self.planes
         self._cuts[self._count], self._states[self._count], table[:, size] = cut, state, cut
         self._count += 1
         self.planes = Planes(table, size + 1)
@@ -111,10 +122,17 @@ class CutPool:
 
     def _show(self, selected: Ints) -> None:
         self._kept, self._judged = selected, self._count
-        self.planes = Planes(np.array(self._cuts[selected].T, order="C"), len(selected))
+        self._tabulate(self._cuts[selected])
+
+    def _tabulate(self, cuts: Floats) -> None:
+        self.planes = Planes.of(cuts, _room(len(cuts)))
+        self._address = self.planes.table.ctypes.data
 
 
-def _widened(array: Floats, axis: int) -> Floats:
-    widths = [(0, 0), (0, 0)]
-    widths[axis] = (0, 128 + array.shape[axis] // 4)
-    return np.ascontiguousarray(np.pad(array, widths))
+def _room(count: int) -> int:
+    """How many more to make room for, where there are `count`."""
+    return 128 + count // 4
+
+
+def _lengthened(rows: Floats) -> Floats:
+    return np.concatenate((rows, np.zeros((_room(len(rows)), rows.shape[1]))))

@@ -1,6 +1,6 @@
 """The cost of a policy, simulated with a control variate. docs/bound.md derives it."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from math import ceil
 
@@ -8,8 +8,9 @@ import numpy as np
 
 from perennial.arrays import Floats
 from perennial.sddp.horizons.base import Horizon, Start
-from perennial.sddp.lane import Lane, Plan
-from perennial.sddp.passes import forward_pass
+from perennial.sddp.lane import Lane
+from perennial.sddp.passes import Outlook
+from perennial.sddp.plan import Plan
 from perennial.sddp.streams import Stream
 
 CHAINS = 20
@@ -40,13 +41,13 @@ class Evaluation:
     laps: int
 
 
-def evaluate(horizon: Horizon, plans: Sequence[Plan], laps: int, mapper: Mapper = map) -> Evaluation:
+def evaluate(horizon: Horizon, plan: Plan, laps: int, mapper: Mapper = map) -> Evaluation:
     """Simulate about `laps` laps, on random streams that training does not use."""
-    per_chain = ceil(laps / CHAINS)
+    per_chain, simulator = ceil(laps / CHAINS), _Simulator(horizon, plan)
 
     def run_share(share: int) -> list[Floats]:
-        lane = Lane(plans)
-        return [_run_chain(horizon, lane, chain, per_chain) for chain in range(share, CHAINS, horizon.lanes)]
+        lane = Lane(plan)
+        return [simulator.run_chain(lane, chain, per_chain) for chain in range(share, CHAINS, horizon.lanes)]
 
     means = np.empty((CHAINS, 2))
     for share, results in enumerate(mapper(run_share, range(min(horizon.lanes, CHAINS)))):
@@ -54,50 +55,50 @@ def evaluate(horizon: Horizon, plans: Sequence[Plan], laps: int, mapper: Mapper 
     return Evaluation(Estimate(means[:, 0]), Estimate(means[:, 1]), per_chain * CHAINS)
 
 
-def _run_chain(horizon: Horizon, lane: Lane, chain: int, laps: int) -> Floats:
-    problem, random = horizon.problem, Stream.EVALUATION.generator(horizon.settings.seed, chain)
-    opening, total = Start(problem.initial_state, None), np.zeros(2)
-    if horizon.continuation == 1:
-        start = opening
-        for _ in range(WARM_UP_LAPS):
-            path = problem.sample_path(random, start.regime)
-            start = Start(forward_pass(lane, horizon.policy.pools, start.state, path)[-1], problem.regime_after(path))
-        for _ in range(laps):
-            costs, start = _run_lap(horizon, lane, start, random)
-            total += costs
-        return total / laps
-    # Going on with the probability of the discount weights each lap rightly, without a cut-off.
-    episodes = ceil(laps * (1 - horizon.continuation))
-    for _ in range(episodes):
-        start = opening
-        while start is opening or random.random() < horizon.continuation:
-            costs, start = _run_lap(horizon, lane, start, random)
-            total += costs
-    return total / episodes
+class _Simulator:
+    def __init__(self, horizon: Horizon, plan: Plan) -> None:
+        self._horizon, self._problem, self._course = horizon, horizon.problem, plan.course()
+        self._outlook, self._stages = Outlook(self._course, horizon.policy.pools), np.arange(len(plan.stages))
+        self._worth = np.cumprod([1.0, *horizon.discounts[: len(plan.stages) - 1]])
 
+    def run_chain(self, lane: Lane, chain: int, laps: int) -> Floats:
+        horizon, problem = self._horizon, self._problem
+        random = Stream.EVALUATION.generator(horizon.settings.seed, chain)
+        opening, total = Start(problem.initial_state, None), np.zeros(2)
+        if horizon.continuation == 1:
+            start = opening
+            for _ in range(WARM_UP_LAPS):
+                path = problem.sample_path(random, start.regime)
+                start = Start(self._outlook.forward(lane, start.state, path).states[-1], problem.regime_after(path))
+            for _ in range(laps):
+                costs, start = self._run_lap(lane, start, random)
+                total += costs
+            return total / laps
+        # Going on with the probability of the discount weights each lap rightly, without a cut-off.
+        episodes = ceil(laps * (1 - horizon.continuation))
+        for _ in range(episodes):
+            start = opening
+            while start is opening or random.random() < horizon.continuation:
+                costs, start = self._run_lap(lane, start, random)
+                total += costs
+        return total / episodes
 
-def _run_lap(horizon: Horizon, lane: Lane, start: Start, random: np.random.Generator) -> tuple[Floats, Start]:
-    """A lap's cost with and without the control variate, and where it ends.
+    def _run_lap(self, lane: Lane, start: Start, random: np.random.Generator) -> tuple[Floats, Start]:
+        """A lap's cost with and without the control variate, and where it ends.
 
-    Each stage counts the mean objective over its outcomes, less the future cost of the sampled one. The last
-    future cost stays in, and the next lap takes it out again, which cancels most of the luck of a lap.
-    """
-    problem, pools = horizon.problem, horizon.policy.pools
-    path, (state, regime, _) = problem.sample_path(random, start.regime), start
-    controlled = plain = future = 0.0
-    if regime is not None:
-        controlled = -pools[-1][regime].height(state) / horizon.discounts[-1]
-    weight = 1.0
-    for stage, outcome in enumerate(path):
-        if regime is None:
-            solved, probability = lane.solve_opening(state, problem.opening, pools[1]), problem.opening
+        Each stage counts the mean objective over its outcomes, less the future cost of the sampled one. The last
+        future cost stays in, and the next lap takes it out again, which cancels most of the luck of a lap.
+        """
+        horizon, problem, course = self._horizon, self._problem, self._course
+        path, counted = problem.sample_path(random, start.regime), 0.0
+        regimes = course.regime[self._stages, path]
+        weights = course.probability[self._stages, np.r_[start.regime or 0, regimes[:-1]]]
+        if start.regime is None:
+            weights[0, : len(problem.opening)] = problem.opening
         else:
-            solved = lane.solve_all(stage, state, outcome, pools[stage + 1])
-            probability = problem.stages[stage].probability[regime]
-        controlled += weight * float(probability @ solved.value) - future
-        future = weight * solved.future[outcome]
-        plain += weight * solved.value[outcome] - future
-        state, regime = solved.outgoing[outcome].copy(), lane.plans[stage].regime[outcome]
-        weight *= horizon.discounts[stage]
-    terminal = future if horizon.continuation == 0 else 0.0
-    return np.array([controlled, plain + terminal]), Start(state, regime)
+            counted = horizon.pools[-1][start.regime].height(start.state) / horizon.discounts[-1]
+        trail = self._outlook.forward(lane, start.state, path, weights)
+        future = self._worth * trail.future
+        controlled = self._worth @ trail.mean - future[:-1].sum() - counted
+        plain = self._worth @ trail.value - future[:-1].sum() - (future[-1] if horizon.continuation else 0.0)
+        return np.array([controlled, plain]), Start(trail.states[-1], int(regimes[-1]))

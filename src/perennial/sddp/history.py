@@ -1,6 +1,6 @@
 """The record of a training run."""
 
-from dataclasses import astuple, dataclass, field
+from dataclasses import dataclass, field
 from math import nan
 
 import numpy as np
@@ -43,7 +43,7 @@ class History:
         self.trace = [*self.trace, weighted_states][-TRACED_PASSES:]
 
     def snapshot(self) -> Arrays:
-        updates = np.array([astuple(update) for update in self.updates], float)
+        updates = np.array([list(vars(update).values()) for update in self.updates], float)
         return {"updates": updates, "marginals": np.array(self.marginals), "trace": np.array(self.trace)}
 
     def restore(self, arrays: Arrays) -> None:

@@ -1,14 +1,14 @@
-"""One iteration: a forward and a backward pass (Algorithms 1 to 3 of Foster 2018)."""
+"""Passes through the stages (Algorithms 1 to 3 of Foster 2018)."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from perennial.arrays import Floats
-from perennial.lp.jit import entry
 from perennial.sddp.cuts import CutPool
 from perennial.sddp.lane import Lane
-from perennial.sddp.risk import adjusted
+from perennial.sddp.plan import Course
+from perennial.sddp.sweep import DONE, SOLVES, WANTED, Task, Trail, sweep
 from perennial.settings.run import Risk
 
 
@@ -17,46 +17,38 @@ class Pass(NamedTuple):
     """The state before each stage, and after the last."""
     cuts: Floats
     """For the function before each stage: a cut for each regime, made at that state."""
-    raising: list[tuple[int, int]]
+    raising: list[list[int]]
     """The stages and regimes whose cut lifts its function."""
 
 
-def forward_pass(lane: Lane, pools: list[list[CutPool]], start: Floats, path: list[int]) -> Floats:
-    states = np.empty((len(path) + 1, len(start)))
-    states[0] = start
-    for stage, outcome in enumerate(path):
-        states[stage + 1] = lane.solve_one(stage, states[stage], outcome, pools[stage + 1]).outgoing[outcome]
-    return states
+class Outlook:
+    """The stages with the cuts that are selected now. Passes over it see none that are added later."""
 
+    def __init__(self, course: Course, pools: list[list[CutPool]]) -> None:
+        self._course, self._planes = course, [[pool.planes for pool in of_stage] for of_stage in pools]
+        self._locations = np.array([[pool.location for pool in of_stage] for of_stage in pools])
 
-@entry
-def _average(weights: Floats, value: Floats, slope: Floats, state: Floats, discount: float, cuts: Floats) -> None:
-    """For each row of weights, the discounted mean of the outcomes' tangents."""
-    for regime in range(len(weights)):
-        for outcome in range(len(value)):
-            weight, intercept = discount * weights[regime, outcome], value[outcome]
-            for j in range(len(state)):
-                cuts[regime, j + 1] += weight * slope[outcome, j]
-                intercept -= slope[outcome, j] * state[j]
-            cuts[regime, 0] += weight * intercept
+    def forward(self, lane: Lane, start: Floats, path: list[int], weights: Floats | None = None) -> Trail:
+        """Follow the path. With `weights`, each stage also takes that mean of its outcomes' values."""
+        weights = np.zeros(self._course.tour.shape) if weights is None else weights
+        return self._sweep(lane, start, Task(len(path), np.array(path, np.int64), weights, np.zeros(0), 0.0, 1.0))
 
+    def iterate(self, lane: Lane, start: Floats, path: list[int], discounts: list[float], risk: Risk) -> Pass:
+        """Go forward, then make a cut before each stage on the way back. Each stage sees the one just made."""
+        weights = np.zeros(self._course.tour.shape)
+        task = Task(
+            2 * len(path), np.array(path, np.int64), weights, np.array(discounts), float(risk.weight), float(risk.tail)
+        )
+        trail = self._sweep(lane, start, task)
+        return Pass(trail.states, trail.cuts[:-1], np.argwhere(trail.raising).tolist())
 
-def backward_pass(
-    lane: Lane,
-    pools: list[list[CutPool]],
-    states: Floats,
-    path: list[int],
-    discounts: list[float],
-    risk: Risk,
-) -> Pass:
-    """Make a cut before each stage. The pools stay as they are: only this pass sees its newest cut."""
-    cuts, raising = np.zeros((len(path), len(pools[0]), states.shape[1] + 1)), []
-    newest = None
-    for stage in reversed(range(len(path))):
-        state = states[stage]
-        solved = lane.solve_all(stage, state, path[stage], pools[stage + 1], newest)
-        weights = adjusted(lane.plans[stage].stage.probability, solved.value, risk)
-        newest = cuts[stage]
-        _average(weights, solved.value, solved.slope, state, discounts[stage - 1] if stage else 1.0, newest)
-        raising += [(stage, r) for r, pool in enumerate(pools[stage]) if pool.is_raised_by(newest[r], state)]
-    return Pass(states, cuts, raising)
+    def _sweep(self, lane: Lane, start: Floats, task: Task) -> Trail:
+        trail = Trail.empty(self._course, start)
+        while (stage := sweep(self._course, lane.addresses, self._locations, task, trail, lane.solutions)) >= 0:
+            outcomes = trail.queue[trail.cursor[DONE] : trail.cursor[WANTED]]
+            regime = self._course.regime[stage, outcomes[0]]
+            cuts, extra = self._planes[stage + 1][regime], trail.cuts[stage + 1, regime]
+            lane.solve(stage, trail.states[stage], outcomes, cuts, extra)
+            trail.cursor[DONE] = trail.cursor[WANTED]
+        lane.solves += int(trail.cursor[SOLVES])
+        return trail

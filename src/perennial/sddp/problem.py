@@ -2,7 +2,7 @@
 
 import hashlib
 from bisect import bisect_right
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
 
@@ -25,6 +25,8 @@ class Stage:
     """Of each outcome, a row for each regime of the stage before. An outcome with none serves given paths."""
     size: Floats
     """A number for each outcome, such as its inflow, by which neighbours have a like effect."""
+    parts: Floats | None = None
+    """What each size is the sum of, if that tells better than the right-hand side which outcomes are alike."""
 
     @cached_property
     def as_given(self) -> tuple[list[int], list[list[float]]]:
@@ -113,8 +115,9 @@ class Problem:
         digest = hashlib.sha256()
         for stage in self.stages:
             possible = stage.probability.any(axis=0)
-            program = replace(stage.program, rhs=stage.program.rhs[possible], offset=stage.program.offset[possible])
-            arrays = [getattr(program, field.name) for field in fields(program) if field.name != "matrix"]
+            program = stage.program
+            arrays = [program.cost, program.lower, program.upper, program.row_lower, program.row_upper]
+            arrays += [program.rhs[possible], program.coupling, program.offset[possible], program.state_cost]
             arrays += [program.matrix.data, program.matrix.indices, program.matrix.indptr]
             for array in (*arrays, stage.regime[possible], stage.probability[:, possible]):
                 digest.update(np.ascontiguousarray(array, dtype=float).tobytes())

@@ -5,7 +5,8 @@ from itertools import count
 from typing import NamedTuple
 
 from perennial.arrays import Floats
-from perennial.sddp.lane import Lane, Plan
+from perennial.sddp.lane import Lane
+from perennial.sddp.plan import Plan
 from perennial.sddp.policy import Policy
 from perennial.sddp.problem import Problem
 from perennial.sddp.streams import Stream
@@ -35,14 +36,14 @@ def follow(
     problem: Problem, policy: Policy, paths: Iterable[list[int]], reset: bool, solver: str
 ) -> Iterator[list[Decision]]:
     """The decisions of each lap. A lap begins where the last ended, or with `reset` at the initial state."""
-    lane = Lane([Plan(stage, solver) for stage in problem.stages], detailed=True)
+    lane = Lane(Plan(problem, solver, whole=True), detailed=True)
     state = problem.initial_state
     for path in paths:
         state, lap = problem.initial_state if reset else state, []
         for stage, outcome in enumerate(path):
-            solved = lane.solve_one(stage, state, outcome, policy.pools[stage + 1])
+            solved = lane.solve_each(stage, state, [outcome], policy.pools[stage + 1])
             rows, columns = problem.stages[stage].program.matrix.shape
-            detail = solved.detail[outcome].copy()
+            detail = solved.detail[outcome, : columns + rows + len(state)].copy()
             x, duals, gradient = detail[:columns], detail[columns : columns + rows], detail[columns + rows :]
             lap.append(Decision(outcome, state, x, duals, solved.future[outcome], gradient))
             state = x[: len(state)]

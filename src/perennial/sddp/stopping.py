@@ -41,7 +41,8 @@ def final_laps(settings: Algorithm, iteration: int) -> int:
 def interim_laps(settings: Algorithm, updates: list[Update]) -> int:
     """The size of the rough estimate due at the last update: one for each doubling of the iterations, else 0."""
     iteration, latest = int(updates[-1].iteration), _latest_estimate(updates)
-    due = iteration >= (2 * latest.iteration if latest else _FIRST_ESTIMATE)
+    first = _FIRST_ESTIMATE if settings.gap is None else 0  # a small problem may meet its gap at once
+    due = iteration >= (max(2 * latest.iteration, _FIRST_ESTIMATE) if latest else first)
     return min(final_laps(settings, iteration), max(CHAINS, iteration // 40)) if due else 0
 
 
@@ -49,11 +50,11 @@ def worth_checking_gap(settings: Algorithm, updates: list[Update]) -> bool:
     """Whether the gap is likely to be met by now, and the latest estimate is not too recent."""
     now, latest = updates[-1], _latest_estimate(updates)
     if settings.gap is None or latest is None:
-        return settings.gap is not None
+        return False
     spaced = latest is now or now.iteration >= 1.2 * latest.iteration
     # The policy has improved since. This guess at how much only decides when to look.
-    likely = gap(now.lower_bound, latest.policy_cost) * (latest.iteration / now.iteration) ** 0.3
-    return spaced and likely <= 0.95 * settings.gap
+    likely = gap(now.lower_bound, latest.policy_cost) * (latest.iteration / now.iteration) ** 0.7
+    return spaced and likely <= 0.8 * settings.gap
 
 
 def criteria_met(settings: Algorithm, updates: list[Update]) -> bool:

@@ -3,7 +3,6 @@
 from math import isfinite, nan
 from typing import Any
 
-from perennial.lp.solvers import solver_for
 from perennial.sddp import stopping
 from perennial.sddp.horizons.average import Average
 from perennial.sddp.horizons.base import Horizon
@@ -13,7 +12,6 @@ from perennial.sddp.training import Result
 def summarise(horizon: Horizon, result: Result) -> dict[str, Any]:
     """Fields that do not apply are None."""
     settings, last, evaluation = horizon.settings, result.history.updates[-1], result.evaluation
-    solvers = {solver_for(stage.program, settings.solver) for stage in horizon.problem.stages}
     fields = {
         "lower_bound": last.lower_bound,
         "delta": last.delta if isinstance(horizon, Average) else nan,
@@ -28,7 +26,7 @@ def summarise(horizon: Horizon, result: Result) -> dict[str, Any]:
         "evaluation_years": evaluation.laps if evaluation else 0,
         "stopped_by": result.stop.value,
         **result.totals,
-        "solver": "+".join(sorted(solvers)),
+        "solver": "+".join(sorted(result.solvers)),
         "policy_hash": result.policy.digest,
     }
     return {name: None if isinstance(value, float) and not isfinite(value) else value for name, value in fields.items()}

@@ -1,39 +1,34 @@
 """The training loop.
 
-Iterations run in rounds, one in each lane, on cuts that stand still; the lanes' cuts are then added in lane
-order. Threads only share out the lanes, so the policy is the same at any number of them.
-
 At fixed iterations, the ends of epochs, cuts are selected and every solver forgets its basis. A snapshot
 taken there holds all that later iterations depend on, so a run resumed from it is the same as an unbroken one.
 """
 
-import time
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass
-from math import isnan
+from itertools import takewhile
+from math import inf, isnan
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from perennial.arrays import Arrays
 from perennial.sddp import stopping
+from perennial.sddp.crew import Crew, GivenPaths, Inline
 from perennial.sddp.cuts import CutPool
-from perennial.sddp.evaluation import Evaluation, Mapper, evaluate
+from perennial.sddp.evaluation import Evaluation, evaluate
 from perennial.sddp.history import History, Update
-from perennial.sddp.horizons.base import Horizon, Start
-from perennial.sddp.lane import Lane, Plan
-from perennial.sddp.passes import Pass, backward_pass, forward_pass
+from perennial.sddp.horizons.base import Horizon
+from perennial.sddp.lane import Lane
+from perennial.sddp.passes import Outlook
+from perennial.sddp.plan import Plan
 from perennial.sddp.policy import Policy
 from perennial.sddp.selection import Dominance
 from perennial.sddp.stopping import Stop
-from perennial.sddp.streams import Stream
+from perennial.sddp.totals import CLOCKS, COUNTS, Clocks
 
 Snapshot = dict[str, Arrays]
-
-_TOTALS = ("iterations", "lp_solves", "fallbacks", "train_seconds", "bound_seconds", "evaluation_seconds")
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,174 +38,133 @@ class Result:
     evaluation: Evaluation | None
     stop: Stop
     totals: dict[str, float]
-
-
-@dataclass(frozen=True)
-class GivenPaths:
-    """Paths of outcomes that all but `sampled_share` of the forward passes follow."""
-
-    paths: Sequence[list[int]] = ()
-    sampled_share: float = 1.0
+    solvers: set[str]
 
 
 class Observer:
     """Hears of training as it goes."""
 
-    def on_round(self, iteration: int, history: History) -> None: ...
+    def on_iteration(self, iteration: int, history: History) -> None: ...
 
     def on_epoch(self, iteration: int, snapshot: Snapshot) -> None: ...
 
 
 class Trainer:
     def __init__(self, horizon: Horizon, given: GivenPaths | None = None) -> None:
-        self.horizon, self.settings, self._given = horizon, horizon.settings, given or GivenPaths()
-        self.plans = [Plan(stage, self.settings.solver) for stage in horizon.problem.stages]
+        self.horizon, self.settings = horizon, horizon.settings
+        self.plan = Plan(horizon.problem, self.settings.solver)
         self.history, self.iteration = History(), 0
-        self._lanes = [Lane(self.plans * horizon.laps) for _ in range(horizon.lanes)]
+        self._crew, self._clocks = Crew(horizon, self.plan, given or GivenPaths()), Clocks()
         self._earlier: Counter[str] = Counter()
-        self._seconds: dict[str, float] = dict.fromkeys(_TOTALS[3:], 0.0)
         self._evaluation: Evaluation | None = None
-        self._map: Mapper = map
-        # Nothing else would lead a certain, finite run to the tied optima that a new solver picks.
-        self._breaks_ties_afresh = horizon.problem.deterministic and horizon.continuation == 0
+        self._workers: Executor = Inline()
 
     def run(self, threads: int = 1, observer: Observer | None = None) -> Result:
-        with threadpool_limits(1), ThreadPoolExecutor(min(threads, len(self._lanes))) as workers:
-            self._map = workers.map if threads > 1 and len(self._lanes) > 1 else map
+        threads = min(threads, self.horizon.lanes)
+        with threadpool_limits(1), ThreadPoolExecutor(threads) if threads > 1 else Inline() as self._workers:
             self._prepare()
             stop = self._iterate(observer or Observer())
             if not self.history.updates or self.history.updates[-1].iteration < self.iteration:
                 self._end_block()
             if stop is not Stop.GAP:
                 self._estimate(stopping.final_laps(self.settings, self.iteration))
-        return Result(self.horizon.policy, self.history, self._evaluation, stop, self.totals)
+        return Result(self.horizon.policy, self.history, self._evaluation, stop, self.totals, self.plan.solver_names)
 
     @property
     def totals(self) -> dict[str, float]:
-        counts = Counter(
-            lp_solves=sum(lane.solves for lane in self._lanes),
-            fallbacks=sum(lane.fallbacks for lane in self._lanes),
-        )
+        lanes = self._crew.lanes
+        counts = Counter(lp_solves=sum(lane.solves for lane in lanes), fallbacks=sum(lane.fallbacks for lane in lanes))
         counts.update(self._earlier)
-        return {"iterations": self.iteration, **counts, **self._seconds}
+        return {"iterations": self.iteration, **counts, **self._clocks.seconds}
 
     def snapshot(self) -> Snapshot:
         totals = self.totals
         parts = {name: pool.snapshot() for name, pool in self._named_pools().items()}
-        own: Arrays = {"totals": np.array([totals[name] for name in _TOTALS], float)}
-        return parts | {
-            "horizon": self.horizon.snapshot(),
-            "history": self.history.snapshot(),
-            "trainer": own,
-        }
+        own: Arrays = {"totals": np.array([totals[name] for name in COUNTS + CLOCKS], float)}
+        return parts | {"horizon": self.horizon.snapshot(), "history": self.history.snapshot(), "trainer": own}
 
     def restore(self, snapshot: Snapshot) -> None:
         for name, pool in self._named_pools().items():
             pool.restore(snapshot[name])
         self.horizon.restore(snapshot["horizon"])
         self.history.restore(snapshot["history"])
-        totals = dict(zip(_TOTALS, snapshot["trainer"]["totals"].tolist(), strict=True))
+        totals = dict(zip(COUNTS + CLOCKS, snapshot["trainer"]["totals"].tolist(), strict=True))
         self.iteration = int(totals["iterations"])
-        self._earlier = Counter({name: int(totals[name]) for name in ("lp_solves", "fallbacks")})
-        self._seconds = {name: totals[name] for name in self._seconds}
+        self._earlier = Counter({name: int(totals[name]) for name in COUNTS[1:]})
+        self._clocks.seconds = {name: totals[name] for name in CLOCKS}
 
     def _named_pools(self) -> dict[str, CutPool]:
         return {f"pool {t} {r}": pool for t, pools in enumerate(self.horizon.pools) for r, pool in enumerate(pools)}
 
     def _prepare(self) -> None:
-        """Order the outcomes, and run a stage and a selection that count for nothing: no clock should see compiling."""
-        for plan in self.plans:
-            plan.tours(0)
-        lane, pools, path = (
-            Lane(self.plans[:1]),
-            self.horizon.pools,
-            [int(self.horizon.problem.opening.argmax())],
-        )
-        states = forward_pass(lane, pools, self.horizon.problem.initial_state, path)
-        backward_pass(lane, pools, states, path, self.horizon.discounts, self.settings.risk)
-        Dominance(1, states).select(pools[0][0].cuts[:1], states[:1])
+        """Run passes of no stages and a selection that count for nothing: no clock should see compiling or set-up."""
+        state, pool = self.horizon.problem.initial_state, self.horizon.pools[0][0]
+        outlook = Outlook(self.plan.course(), self.horizon.pools)
+        for lane in self._crew.lanes:
+            outlook.forward(lane, state, [])
+        Dominance(1, state[None]).select(pool.cuts[:1], pool.states[:1])
 
     def _iterate(self, observer: Observer) -> Stop:
         settings = self.settings
         while self.iteration < settings.iterations:
             epoch_end = self._next_epoch_end()
             block_end = (self.iteration // settings.J + 1) * settings.J
-            with self._timing("train_seconds"):
+            with self._clocks.timing("train_seconds"):
                 if self.iteration % settings.J == 0:
-                    self.horizon.prepare(self.iteration, self._lanes)
-                self._run_round(min(self.iteration + len(self._lanes), epoch_end, block_end, settings.iterations))
+                    self.horizon.prepare(self.iteration, self._crew.lanes)
+                self._run_stretch(min(epoch_end, block_end, settings.iterations), observer)
                 if self.iteration == epoch_end:
                     self._end_epoch()
-            stop = None
             if self.iteration == block_end:
                 self._end_block()
-                stop = self._judge()
-            observer.on_round(self.iteration, self.history)
-            if stop:
-                return stop
+                if stop := self._judge():
+                    return stop
             if self.iteration == epoch_end:
                 observer.on_epoch(self.iteration, self.snapshot())
-            # The restarting method has a policy worth keeping only at the end of a block.
-            may_stop = self.horizon.laps == 1 or self.iteration == block_end
-            if may_stop and sum(self._seconds.values()) >= (settings.time_limit_seconds or np.inf):
+            if self._out_of_time(self.iteration):
                 return Stop.TIME
         return Stop.ITERATIONS
 
+    def _out_of_time(self, iteration: int) -> bool:
+        return self._clocks.elapsed >= (self.settings.time_limit_seconds or inf) and self.horizon.may_stop(iteration)
+
     def _next_epoch_end(self) -> int:
-        lanes = len(self._lanes)
+        lanes = self.horizon.lanes
         length = lanes * max(1, round((20 if self.iteration < 200 else 100) / lanes))
         return (self.iteration // length + 1) * length
 
-    def _run_round(self, end: int) -> None:
-        # Drawn here, not in the lanes, because a start can depend on what the horizon holds.
-        orders = [self._order(iteration, lane) for lane, iteration in enumerate(range(self.iteration, end))]
-        for (lane, start, path), made in zip(orders, list(self._map(self._run_iteration, orders)), strict=True):
-            self.horizon.absorb(lane, start, path, made)
+    def _run_stretch(self, end: int, observer: Observer) -> None:
+        least = self.iteration + self.horizon.lanes  # a run has some policy, however short its time
+        iterations = takewhile(lambda i: i < least or not self._out_of_time(i), range(self.iteration, end))
+        for lane, start, made in self._crew.run(iterations, self._workers):
+            self.iteration += 1
             if lane == 0 and start.on_path:
                 self.history.follow(made.states @ self.horizon.problem.weights)
-        self.iteration = end
-
-    def _order(self, iteration: int, lane: int) -> tuple[int, Start, list[int]]:
-        problem, random = self.horizon.problem, Stream.TRAINING.generator(self.settings.seed, iteration)
-        start, path = self.horizon.start(iteration, lane, random), []
-        for _ in range(self.horizon.laps):
-            if self._given.paths and random.random() >= self._given.sampled_share:
-                path += self._given.paths[int(random.integers(len(self._given.paths)))]
-            else:
-                regime = problem.regime_after(path) if path else start.regime
-                path += problem.sample_path(random, regime, self.settings.exploration)
-        return lane, start, path
-
-    def _run_iteration(self, order: tuple[int, Start, list[int]]) -> Pass:
-        (number, start, path), horizon = order, self.horizon
-        lane = self._lanes[number]
-        if self._breaks_ties_afresh:
-            lane.reset()
-        states = forward_pass(lane, horizon.pools, start.state, path)
-        return backward_pass(lane, horizon.pools, states, path, horizon.discounts, self.settings.risk)
+            observer.on_iteration(self.iteration, self.history)
 
     def _end_epoch(self) -> None:
-        list(self._map(CutPool.select, self._named_pools().values()))
-        for lane in self._lanes:
+        list(self._workers.map(CutPool.select, self._named_pools().values()))
+        for lane in self._crew.lanes:
             lane.reset()
 
     def _end_block(self) -> None:
         update, updates = Update(self.iteration), self.history.updates
-        with self._timing("train_seconds"):
+        with self._clocks.timing("train_seconds"):
             self.horizon.update(update, self.history)
-        with self._timing("bound_seconds"):
-            update.lower_bound = self.horizon.bound(Lane(self.plans[:1]))
+        with self._clocks.timing("bound_seconds"):
+            update.lower_bound = self.horizon.bound(Lane(self.plan))
         if updates and not isnan(update.lower_bound):
             update.lower_bound = max(update.lower_bound, updates[-1].lower_bound)
         made = [pool for pools in self.horizon.pools[1:-1] or self.horizon.pools[1:] for pool in pools]
         update.cuts = sum(len(pool) - 1 for pool in made) / len(made)
         update.selected_cuts = sum(pool.planes.size - 1 for pool in made) / len(made)
-        update.seconds = sum(self._seconds.values())
+        update.seconds = self._clocks.elapsed
         updates.append(update)
 
     def _judge(self) -> Stop | None:
         settings, updates = self.settings, self.history.updates
-        self._estimate(stopping.interim_laps(settings, updates))
+        if not stopping.worth_checking_gap(settings, updates):
+            self._estimate(stopping.interim_laps(settings, updates))
         if settings.gap is not None and stopping.worth_checking_gap(settings, updates):
             self._estimate(stopping.final_laps(settings, self.iteration))
             if stopping.within_gap(settings.gap, updates[-1].lower_bound, updates[-1]):
@@ -219,16 +173,10 @@ class Trainer:
 
     def _estimate(self, laps: int) -> None:
         if laps:
-            with self._timing("evaluation_seconds"):
-                self._evaluation = evaluate(self.horizon, self.plans, laps, self._map)
+            with self._clocks.timing("evaluation_seconds"):
+                self._evaluation = evaluate(self.horizon, self.plan, laps, self._workers.map)
             update = self.history.updates[-1]
             update.policy_cost, update.policy_cost_stderr = (
                 self._evaluation.cost.mean,
                 self._evaluation.cost.stderr,
             )
-
-    @contextmanager
-    def _timing(self, clock: str) -> Iterator[None]:
-        began = time.perf_counter()
-        yield
-        self._seconds[clock] += time.perf_counter() - began

@@ -23,7 +23,7 @@ def shifts(cuts: Floats, states: Floats, terminal: list[CutPool]) -> Floats:
     """The highest new cut less the terminal function, by regime and state. `cuts` is by state and regime."""
     result = np.empty((len(terminal), len(states)))
     for regime, pool in enumerate(terminal):
-        new = Planes(np.array(cuts[:, regime].T, order="C"), len(cuts))
+        new = Planes.of(cuts[:, regime])
         result[regime] = [highest(new, state)[1] - pool.height(state) for state in states]
     return result
 

@@ -71,6 +71,10 @@ class Horizon(ABC):
     def prepare(self, iteration: int, lanes: Sequence[Lane]) -> None:  # noqa: B027
         """Called before each block of J iterations."""
 
+    def may_stop(self, iteration: int) -> bool:
+        """Whether the policy is worth keeping after this many iterations."""
+        return True
+
     @abstractmethod
     def start(self, iteration: int, lane: int, random: np.random.Generator) -> Start: ...
 
@@ -86,7 +90,8 @@ class Horizon(ABC):
     def bound(self, lane: Lane) -> float:
         """A lower bound on the optimal cost. `lane` is free for solves."""
         opening = self.problem.opening
-        value = lane.solve_opening(self.problem.initial_state, opening, self.pools[1]).value
+        solved = lane.solve_each(0, self.problem.initial_state, np.flatnonzero(opening).tolist(), self.pools[1])
+        value = solved.value[: len(opening)]
         return float(adjusted(opening[None], value, self.settings.risk)[0] @ value)
 
     def snapshot(self) -> Arrays:

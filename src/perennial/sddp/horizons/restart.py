@@ -40,6 +40,9 @@ class Restart(Horizon):
             for lane in lanes:
                 lane.reset()
 
+    def may_stop(self, iteration: int) -> bool:
+        return iteration % self.settings.J == 0
+
     def start(self, iteration: int, lane: int, random: np.random.Generator) -> Start:
         return Start(random.uniform(*self.problem.box), None) if iteration < self.lanes else self.ends[lane]
 

@@ -1,0 +1,49 @@
+"""Handing arrays to compiled code by their address, so that one call can reach those of every stage.
+
+An address does not keep its arrays alive. Whoever passes one on must hold them until the call ends.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numba
+from numba import types
+from numba.extending import intrinsic
+
+_TABLE = types.float64[:, ::1]
+
+
+@intrinsic
+def table_at(_: Any, address: Any, rows: Any, columns: Any) -> Any:
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        table, step = context.make_array(_TABLE)(context, builder), context.get_constant(types.intp, 8)
+        data, strides = builder.inttoptr(arguments[0], table.data.type), [builder.mul(arguments[2], step), step]
+        context.populate_array(table, data=data, shape=arguments[1:], strides=strides, itemsize=step, meminfo=None)
+        return table._getvalue()
+
+    return _TABLE(types.int64, types.intp, types.intp), generate
+
+
+@intrinsic
+def write_tuple(_: Any, value: Any, room: Any) -> Any:
+    """Copy a tuple, as compiled code holds it, into an array of bytes if it fits. Gives its size."""
+
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        size, array = (
+            context.get_abi_sizeof(arguments[0].type),
+            context.make_array(room)(context, builder, arguments[1]),
+        )
+        with builder.if_then(builder.icmp_signed(">=", array.nitems, array.nitems.type(size))):
+            builder.store(arguments[0], builder.bitcast(array.data, arguments[0].type.as_pointer()))
+        return context.get_constant(types.int64, size)
+
+    return types.int64(value, room), generate
+
+
+def tuple_reader(example: Callable[[], tuple]) -> Any:
+    """A function for compiled code, which reads back a tuple whose types are those of the example."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(builder.inttoptr(arguments[0], context.get_value_type(signature.return_type).as_pointer()))
+
+    return intrinsic(lambda _, address: (numba.typeof(example())(types.int64), generate))

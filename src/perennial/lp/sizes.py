@@ -1,0 +1,39 @@
+"""Arrays of the sizes that compiled code reads in whole vectors."""
+
+from math import prod
+
+import numpy as np
+from numpy.typing import NDArray
+
+from perennial.arrays import Floats
+
+WIDTH = 8
+"""The numbers in a vector."""
+BATCH = 4 * WIDTH
+"""Cuts and states are scanned this many at a time."""
+
+Indices = NDArray[np.uint32]  # unsigned, so that Numba does not test for negative indices
+
+
+def padded(length: int) -> int:
+    return -(-length // WIDTH) * WIDTH
+
+
+def aligned(*shape: int) -> Floats:
+    """Zeros that start on a cache line."""
+    spare = np.zeros(prod(shape) + 8)
+    skip = -spare.ctypes.data % 64 // 8
+    return spare[skip : skip + prod(shape)].reshape(shape)
+
+
+def widened(values: np.ndarray, length: int) -> Floats:
+    """An aligned copy, with zeros after each row up to this length."""
+    result = aligned(*values.shape[:-1], length)
+    result[..., : values.shape[-1]] = values
+    return result
+
+
+def batched(rows: np.ndarray, spare: int = 0) -> Floats:
+    """A copy, with at least `spare` zeros after each row, that can be read in whole batches."""
+    batches = -(-(rows.shape[1] + spare) // BATCH) | 1  # an odd number spreads the rows over the cache's sets
+    return widened(rows, batches * BATCH)
