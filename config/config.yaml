@@ -8,7 +8,7 @@ defaults:
   inflows: {first_year: 1994, last_year: 2013}
   training:
     gap: 0.03           # Stop once the policy is shown to be within 3% of the best possible...
-    iterations: 1500    # ...or after this many iterations.
+    iterations: 4000    # ...or after this many iterations.
     J: 20               # Iterations between updates of the value of water at the year's end.
   simulation:
     years: 200
