@@ -29,10 +29,8 @@ def write_tuple(_: Any, value: Any, room: Any) -> Any:
     """Copy a tuple, as compiled code holds it, into an array of bytes if it fits. Gives its size."""
 
     def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        size, array = (
-            context.get_abi_sizeof(arguments[0].type),
-            context.make_array(room)(context, builder, arguments[1]),
-        )
+        size = context.get_abi_sizeof(arguments[0].type)
+        array = context.make_array(room)(context, builder, arguments[1])
         with builder.if_then(builder.icmp_signed(">=", array.nitems, array.nitems.type(size))):
             builder.store(arguments[0], builder.bitcast(array.data, arguments[0].type.as_pointer()))
         return context.get_constant(types.int64, size)

@@ -1,6 +1,6 @@
 """Numba's compiler, told to leave loops rolled.
 
-The kernel's loops run a few times over whole vectors. Unrolled they are no faster, and take twice as long to compile.
+The kernel's loops run a few times over whole vectors. Unrolled they are no faster, and take much longer to compile.
 """
 
 from typing import Any

@@ -174,33 +174,21 @@ def _chain(
 
 def _merge(members: list[Member], ties: list[int], pinned: Floats | None) -> Merged | None:
     """None where it would not pay, or where an outcome has no feasible flow, which a solver should report."""
-    if prod(len(member.link.segments) for member in members) > 2**62:
-        return None
     rows = [row for row in dict.fromkeys(row for member in members for row in member.link.at_rest) if row not in ties]
-    # Every segment as a stretch of the chain's flow. Its place counts up along that flow within its link.
-    edges: list[tuple[float, float]] = []
-    effects, owners, weights, first_places, weight = [], [], [], [], 1
-    for owner, (link, gain, _) in enumerate(members):
-        start, stretches = 0.0, []
-        for _, width, effect in link.segments:
-            if start < inf:
-                stretches.append(((start, start + width), [effect.get(row, 0.0) for row in rows]))
-            start += width
-        first_places.append(len(edges))
-        for edge, per_flow in stretches if gain > 0 else reversed(stretches):
-            edges.append(edge)
-            effects.append(per_flow)
-            owners.append(owner)
-        weights.append(weight)
-        weight *= len(stretches)
-    gains, shifts = (
-        np.array([member.gain for member in members])[owners],
-        np.array([m.shift for m in members])[owners].T,
-    )
-    bottoms, tops = np.array(edges).T
-    ends = (bottoms - shifts) / gains, (tops - shifts) / gains
-    begin, end, counts = np.minimum(*ends), np.maximum(*ends), np.diff([*first_places, len(edges)])
-    least, most = begin[:, first_places].max(axis=1), end[:, first_places + counts - 1].min(axis=1)
+    listed = [_along_chain(member, rows) for member in members]
+    counts = np.array([len(segments) for segments in listed])
+    if prod(counts.tolist()) > 2**62:
+        return None
+    firsts, owners = np.cumsum(counts) - counts, np.repeat(np.arange(len(members)), counts)
+    table = np.concatenate(listed)
+    bottoms, tops, effects = table[:, 0], table[:, 1], table[:, 2:]
+    gains = np.array([member.gain for member in members])[owners]
+    shifts = np.array([member.shift for member in members])[owners].T
+
+    # Where each segment begins and ends in the chain's flow, by outcome.
+    edges = (bottoms - shifts) / gains, (tops - shifts) / gains
+    begin, end = np.minimum(*edges), np.maximum(*edges)
+    least, most = begin[:, firsts].max(axis=1), end[:, firsts + counts - 1].min(axis=1)
     if pinned is not None:
         least, most = np.maximum(least, pinned), np.minimum(most, pinned)
     if (least > most).any():
@@ -208,14 +196,23 @@ def _merge(members: list[Member], ties: list[int], pinned: Floats | None) -> Mer
     filled = np.clip(least[:, None] * gains + shifts - bottoms, 0.0, tops - bottoms)
     constant = filled @ effects + [sum(member.link.at_rest.get(row, 0.0) for member in members) for row in rows]
 
-    inner = np.ones(len(edges), bool)
-    inner[first_places] = False
-    steps = np.array(weights)[owners][inner]
-    codes, widths = _stretches(begin[:, inner], steps, least, most)
-    if len(codes) > MOST_GROWTH * len(edges):
+    # A stretch's code has a digit for each link: which of its segments is filling there.
+    digits, later = np.cumprod(counts) // counts, np.delete(np.arange(len(table)), firsts)
+    codes, widths = _stretches(begin[:, later], digits[owners[later]], least, most)
+    if len(codes) > MOST_GROWTH * len(table):
         return None
-    active = first_places + codes[:, None] // weights % counts
-    return Merged(rows, (gains[:, None] * effects)[active].sum(axis=1), widths, constant)
+    filling = firsts + codes[:, None] // digits % counts
+    return Merged(rows, (gains[:, None] * effects)[filling].sum(axis=1), widths, constant)
+
+
+def _along_chain(member: Member, rows: list[int]) -> list[list[float]]:
+    """The segments that can fill, as the chain's flow meets them: their bottom, top, and effect on each row."""
+    bottom, segments = 0.0, []
+    for _, width, effect in member.link.segments:
+        if bottom < inf:
+            segments.append([bottom, bottom + width, *(effect.get(row, 0.0) for row in rows)])
+        bottom += width
+    return segments if member.gain > 0 else segments[::-1]
 
 
 def _stretches(breaks: Floats, steps: Ints, least: Floats, most: Floats) -> tuple[Ints, Floats]:

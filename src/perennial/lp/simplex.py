@@ -59,14 +59,10 @@ def list_candidates(basis: Basis, scratch: Scratch, sign: float) -> int:
         j = scratch.groups[k]
         direction = load(basis.direction, j)
         pivots, room = sign * direction * load(scratch.row, j), larger(direction * load(basis.reduced, j), 0.0)
-        reciprocal = 1.0 / pivots
+        reciprocal, mends = 1.0 / pivots, pivots > PIVOT_TOLERANCE
         store(scratch.pivots, WIDTH * k, pivots)
-        store(scratch.ratio, WIDTH * k, where(pivots > PIVOT_TOLERANCE, room * reciprocal, np.inf))
-        store(
-            scratch.loose_ratio,
-            WIDTH * k,
-            where(pivots > PIVOT_TOLERANCE, (room + DUAL_TOLERANCE) * reciprocal, np.inf),
-        )
+        store(scratch.ratio, WIDTH * k, where(mends, room * reciprocal, np.inf))
+        store(scratch.loose_ratio, WIDTH * k, where(mends, (room + DUAL_TOLERANCE) * reciprocal, np.inf))
     return signed(count)
 
 

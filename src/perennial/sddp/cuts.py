@@ -34,7 +34,6 @@ class CutPool:
     """
 
     planes: Planes
-    _address: int
     _cuts: Floats
     _states: Floats
     _count: int
@@ -69,7 +68,8 @@ class CutPool:
     @property
     def location(self) -> tuple[int, int, int]:
         """`planes` for compiled code: the table's address and width, and the size."""
-        return self._address, self.planes.table.shape[1], self.planes.size
+        table, size = self.planes
+        return table.ctypes.data, table.shape[1], size
 
     def height(self, state: Floats) -> float:
         return highest(self.planes, state)[1]
@@ -116,7 +116,7 @@ class CutPool:
             self._dominance.tops, self._dominance.owners = arrays["tops"], arrays["owners"]
 
     def _adopt(self, cuts: Floats, states: Floats, selected: Ints) -> None:
-        self._cuts, self._states = np.array(cuts, float, order="C"), np.array(states, float, order="C")
+        self._cuts, self._states = _lengthened(cuts), _lengthened(states)
         self._count = len(cuts)
         self._show(selected)
 
@@ -126,7 +126,6 @@ class CutPool:
 
     def _tabulate(self, cuts: Floats) -> None:
         self.planes = Planes.of(cuts, _room(len(cuts)))
-        self._address = self.planes.table.ctypes.data
 
 
 def _room(count: int) -> int:
@@ -135,4 +134,6 @@ def _room(count: int) -> int:
 
 
 def _lengthened(rows: Floats) -> Floats:
-    return np.concatenate((rows, np.zeros((_room(len(rows)), rows.shape[1]))))
+    longer = np.zeros((len(rows) + _room(len(rows)), rows.shape[1]))
+    longer[: len(rows)] = rows
+    return longer

@@ -22,24 +22,26 @@ def _enter(cut: int, heights: Vector, first_point: int, tops: Floats, owners: Fl
 
 
 @entry
-def _rank(cuts: Floats, first_cut: int, points: Floats, tops: Floats, owners: Floats) -> None:
-    """Enter the cuts from `first_cut` on into the rankings. `points` has a row of ones over the states."""
-    to_beat = tops[-1]
-    for start in range(0, len(to_beat), BATCH):
-        for cut in range(len(cuts) - 1, first_cut - 1, -1):  # the newest are the highest, and few others then enter
-            a, b, c, d = combine(points, start, cuts[cut, 1:], cuts[cut, 0])
+def _rank(cuts: Floats, states: Floats, extra: Floats, known: int, tops: Floats, owners: Floats, batch: Floats) -> None:
+    """Rank the cuts at the extra states, then at their own. `batch` is room for some of them, under a row of ones.
+
+    Whole batches among the `known` points have met the older cuts already.
+    """
+    to_beat, last = tops[-1], len(extra) + len(cuts) - 2
+    for start in range(0, last + 1, BATCH):
+        for k in range(BATCH):
+            point = min(start + k, last)
+            state = extra[point] if point < len(extra) else states[point - len(extra) + 1]
+            for j in range(len(state)):
+                batch[j + 1, k] = state[j]
+        oldest = known - len(extra) + 1 if start + BATCH <= known else 0
+        for cut in range(len(cuts) - 1, oldest - 1, -1):  # the newest are the highest, and few others then enter
+            a, b, c, d = combine(batch, 0, cuts[cut, 1:], cuts[cut, 0])
             first, second, third, fourth = start, start + WIDTH, start + 2 * WIDTH, start + 3 * WIDTH
             beaten = (a >= load(to_beat, first)) | (b >= load(to_beat, second))
             if bits(beaten | (c >= load(to_beat, third)) | (d >= load(to_beat, fourth))):
                 for heights, point in ((a, first), (b, second), (c, third), (d, fourth)):
                     _enter(cut, heights, point, tops, owners)
-
-
-def _ranked(cuts: Floats, first_cut: int, states: Floats, tops: Floats, owners: Ints) -> tuple[Floats, Ints]:
-    points, new_tops, new_owners = batched(np.c_[np.ones(len(states)), states].T), batched(tops), batched(owners)
-    new_tops[:, len(states) :] = np.inf
-    _rank(cuts, first_cut, points, new_tops, new_owners)
-    return new_tops[:, : len(states)], new_owners[:, : len(states)].astype(np.int64)
 
 
 class Dominance:
@@ -51,11 +53,11 @@ class Dominance:
 
     def select(self, cuts: Floats, states: Floats) -> Ints:
         """The rows of `cuts` to keep. Row k was made at `states[k]`; row 0 is the floor, and always stays."""
-        states, known = np.concatenate((self._extra_states, states[1:])), self.tops.shape[1]
-        fresh = len(self.tops), len(states) - known
-        old = _ranked(cuts, known - len(self._extra_states) + 1, states[:known], self.tops, self.owners)
-        new = _ranked(cuts, 0, states[known:], np.full(fresh, -np.inf), np.zeros(fresh, np.int64))
-        self.tops, self.owners = (np.concatenate(parts, axis=1) for parts in zip(old, new, strict=True))
+        known, total = self.tops.shape[1], len(self._extra_states) + len(cuts) - 1
+        tops, owners = batched(self.tops, total - known), batched(self.owners, total - known)
+        tops[:, known - known % BATCH :], owners[:, known - known % BATCH :] = -np.inf, 0
+        _rank(cuts, states, self._extra_states, known, tops, owners, batched(np.ones((cuts.shape[1], BATCH))))
+        self.tops, self.owners = tops[:, :total], owners[:, :total].astype(np.int64)
         kept = np.zeros(len(cuts), bool)
         kept[0] = kept[self.owners] = True
         return np.flatnonzero(kept)

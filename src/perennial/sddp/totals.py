@@ -1,4 +1,4 @@
-"""What a training run has spent."""
+"""What a training run has spent, in the order in which checkpoints store it."""
 
 import time
 from collections.abc import Iterator

@@ -175,8 +175,5 @@ class Trainer:
         if laps:
             with self._clocks.timing("evaluation_seconds"):
                 self._evaluation = evaluate(self.horizon, self.plan, laps, self._workers.map)
-            update = self.history.updates[-1]
-            update.policy_cost, update.policy_cost_stderr = (
-                self._evaluation.cost.mean,
-                self._evaluation.cost.stderr,
-            )
+            update, cost = self.history.updates[-1], self._evaluation.cost
+            update.policy_cost, update.policy_cost_stderr = cost.mean, cost.stderr
