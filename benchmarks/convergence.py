@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.solvers import selection_on_highs
-from benchmarks.workload import WARM, alternate, iteration_ms, resumed, show, show_ratio, solve, trained, trainer
+from benchmarks.workload import WARM, interleaved, resumed, show, show_ratio, solve, trained, trainer
 from perennial.files import read_arrays, read_json, read_table
 from perennial.sddp.summary import summarise
 
@@ -39,7 +39,7 @@ def long_run() -> None:
     show("fallbacks", f"{summary['fallbacks']} of {summary['lp_solves']:,}")
     growth = seconds_by_iteration[LONG] / seconds_by_iteration[LONG // 10]
     show(f"{LONG} iterations / the first {LONG // 10}", f"{growth:.1f} times as long")
-    times = alternate(lambda: iteration_ms(resumed(snapshot, 100)), lambda: iteration_ms(resumed(trained(WARM), 100)))
+    times = np.transpose([interleaved(resumed(snapshot, 100), resumed(trained(WARM), 100)) for _ in range(7)])
     show_ratio(f"an iteration at {LONG} cuts / at {WARM}", *times)
     selection_on_highs(snapshot, LONG // 2)
 

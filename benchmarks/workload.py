@@ -3,17 +3,21 @@
 import functools
 import subprocess
 import sys
+import time
 from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from threading import Semaphore
 from typing import Any
 
 import numpy as np
 
 import perennial
 from perennial.runs.case import stage_sampled
+from perennial.sddp.history import History
 from perennial.sddp.horizons.average import Average
 from perennial.sddp.problem import Problem
-from perennial.sddp.training import Snapshot, Trainer
+from perennial.sddp.training import Observer, Snapshot, Trainer
 from perennial.settings.run import Algorithm
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -67,6 +71,30 @@ def iteration_ms(made: Trainer, threads: int = 1) -> float:
 def alternate(first: Callable[[], float], second: Callable[[], float], rounds: int = 9) -> np.ndarray:
     """Two rows of times, taken in turn so that both meet the same moods of the machine."""
     return np.array([(first(), second()) for _ in range(rounds)]).T
+
+
+def interleaved(first: Trainer, second: Trainer) -> tuple[float, float]:
+    """Each one's processor ms for an iteration without its bound, while they take turns of ten iterations."""
+    turns = [Semaphore(1), Semaphore(0)]
+
+    def run(made: Trainer, own: Semaphore, other: Semaphore) -> float:
+        class Turns(Observer):
+            def on_iteration(self, iteration: int, history: History) -> None:
+                if iteration % 10 == 0:
+                    other.release()
+                    own.acquire()
+
+        own.acquire()
+        began, before = time.thread_time(), made.totals
+        after = made.run(observer=Turns()).totals
+        other.release()
+        seconds = time.thread_time() - began - (after["bound_seconds"] - before["bound_seconds"])
+        return 1000 * seconds / (after["iterations"] - before["iterations"])
+
+    for made in (first, second):
+        made._prepare()
+    with ThreadPoolExecutor(2) as threads:
+        return tuple(threads.map(run, (first, second), turns, turns[::-1]))
 
 
 def show_ratio(measure: str, above: np.ndarray, below: np.ndarray) -> None:
