@@ -1,6 +1,8 @@
 """Imports go one way."""
 
 import ast
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -36,3 +38,15 @@ def test_the_method_knows_nothing_of_lakes_tables_or_files(layer):
 
 def test_only_the_workflow_knows_snakemake():
     assert "snakemake" not in imported_by(".")
+
+
+def test_building_a_model_does_not_load_the_bulk_of_scipy_or_spoil_it():
+    code = """
+import sys, perennial
+perennial.load_case(None, {"horizon": {"kind": "finite", "weeks": 1}})
+assert not {"scipy.stats", "scipy.integrate"} & sys.modules.keys()
+from pyomo.common.dependencies import scipy
+assert scipy.stats.norm.cdf(0) == 0.5
+assert scipy.integrate.trapezoid([1, 3]) == 2
+"""
+    subprocess.run([sys.executable, "-c", code], check=True)

@@ -3,13 +3,12 @@
 from collections import defaultdict
 
 import numpy as np
-from pyomo.common.gc_manager import PauseGC
-from pyomo.core import Objective
 
 from perennial.inputs.system import System
 from perennial.model.compiler import compile_model
 from perennial.model.draft import Draft, Rows, total
 from perennial.model.facts import Facts
+from perennial.model.modelling import Objective, PauseGC
 from perennial.model.power import add_power
 from perennial.model.water import Water
 from perennial.model.week import Week

@@ -4,13 +4,19 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from pyomo.common.errors import PyomoException
-from pyomo.core import ConcreteModel, Objective, ObjectiveList, minimize
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 from scipy.sparse import csr_array
 
 from perennial.errors import InputError
 from perennial.model.compiled import CompiledModel, Label
+from perennial.model.modelling import (
+    ConcreteModel,
+    LinearStandardFormCompiler,
+    Objective,
+    ObjectiveList,
+    PyomoException,
+    StandardFormFormat,
+    minimize,
+)
 
 Variable = Any
 Expression = Any

@@ -5,12 +5,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from pyomo.core import Any as AnyIndex
-from pyomo.core import ConcreteModel, Constraint, Var
-
 from perennial.errors import InputError
 from perennial.model.compiled import Label
 from perennial.model.compiler import Expression, Variable
+from perennial.model.modelling import AnyIndex, ConcreteModel, Constraint, Var
 
 COST_PARTS = ("fuel", "carbon", "om", "lost_load", "flow_penalty", "contingent_storage")
 
