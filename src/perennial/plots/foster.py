@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -52,6 +53,7 @@ def shifts(runs: FosterRuns) -> Figure:
         for panel, shown in zip(axes, (shift, late[-1]), strict=True):
             panel.plot(shown, marker=".", markersize=4, lw=1.2, label=f"J = {run.J}", **style.line_style(number))
     _whole_and_end(axes, "Iteration", "Shift ($ million a year)", pd.concat(late))
+    zoom(axes[0], [value for line in axes[0].lines for value in np.asarray(line.get_ydata())])
     style.legend(figure, axes, columns=4)
     return figure
 
