@@ -23,10 +23,10 @@ SOLVERS = ["kernel", "highs"]
 SEEDS = st.integers(0, 2**32)
 
 
-def random_program(seed, degenerate, outcomes=6):
+def random_program(seed, degenerate, outcomes=6, more_states=0):
     """Feasible and bounded by construction. A degenerate one has small whole numbers, ties and a repeated row."""
     random = np.random.default_rng(seed)
-    states, rows = random.integers(1, 5), random.integers(2, 25)
+    states, rows = random.integers(1, 5) + more_states, random.integers(2, 25)
     columns = states + random.integers(1, 40)
 
     def numbers(*shape):
@@ -94,6 +94,17 @@ def test_both_solvers_agree_with_one_lp_that_holds_every_cut(seed, degenerate):
     exact = [stage_value(program, state, outcome, cuts) for outcome in range(program.outcomes)]
     for solver in SOLVERS:
         assert solve_all(program, state, cuts, solver)[0].value == pytest.approx(exact, rel=1e-6, abs=1e-6)
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+@settings(max_examples=25)
+@given(seed=SEEDS, more_states=st.integers(4, 16))
+def test_a_state_may_be_longer_than_one_vector(solver, seed, more_states):
+    program, state, cuts = random_program(seed, False, 3, more_states)
+    exact = [stage_value(program, state, outcome, cuts) for outcome in range(3)]
+    solved, made = solve_all(program, state, cuts, solver)
+    assert solved.value == pytest.approx(exact, rel=1e-6, abs=1e-6)
+    assert made.fallbacks == 0
 
 
 def test_the_kernel_solves_random_programs_by_itself():

@@ -34,7 +34,7 @@ def test_a_dropped_cut_returns_where_a_new_state_needs_it():
 @given(seed=st.integers(0, 10_000), level=st.integers(1, 4), batches=st.lists(st.integers(1, 150), max_size=4))
 def test_selecting_in_batches_is_selecting_among_all_cuts_at_once(seed, level, batches):
     random = np.random.default_rng(seed)
-    extra = random.random((seed % 3, 3))
+    extra = random.random((seed % 3 * 35, 3))
     pool = CutPool(3, -1.0, Dominance(level, extra))
     for size in batches:
         for _ in range(size):
