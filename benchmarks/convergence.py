@@ -51,7 +51,7 @@ def time_to_gap() -> None:
 
 
 def time_to_gap_on_highs() -> None:
-    """the same with the report's settings on HiGHS, which takes half an hour"""
+    """the same with the report's settings on HiGHS, which takes over half an hour"""
     defaults, report = _to_gap("defaults"), _to_gap("report's, on HiGHS", solver="highs", **REPORT)
     show("report's on HiGHS / defaults", f"{report / defaults:.0f}")
 
