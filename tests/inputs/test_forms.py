@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from folders import weekly, write_folder
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from inputs.examples import RICH, assert_same, read_rich
@@ -14,6 +15,8 @@ from inputs.examples import RICH, assert_same, read_rich
 from perennial.errors import InputError
 from perennial.inputs.header import parse_table
 from perennial.inputs.numbers import NumberStyle
+from perennial.inputs.read import read_system
+from perennial.settings.run import Settings
 from perennial.text.decoding import decode
 from perennial.text.faults import Faults
 
@@ -141,3 +144,37 @@ def test_a_damaged_folder_gives_a_whole_system_or_our_error(tmp_path_factory, fi
         system = read_rich(tmp_path_factory.mktemp("damaged"), **files)
         for name in system.table_names():
             assert not getattr(system, name).filter(regex="^(?!.*cumec_hour)").isna().any(axis=None), name
+
+
+TWO_FUEL_FILES = {
+    "thermal_fuel_costs": None,
+    "fuel_and_CO2_costs": weekly("gas,diesel,CO2", (5, 20, 0)),
+    "fuel_CO2_contents": "% t/GJ\nDiesel,Gas\n0.07,0.05\n",
+}
+
+
+def test_fuel_prices_may_come_in_two_files(tmp_path):
+    one, two = (
+        read_system(Settings(data=write_folder(tmp_path / name, **files)))
+        for name, files in (("one", {}), ("two", TWO_FUEL_FILES))
+    )
+    assert one.fuels.equals(two.fuels)
+
+
+@pytest.mark.parametrize(
+    ("contents", "message"),
+    [
+        (None, "fuel_co2_contents.csv: no such file"),
+        ("gas\n0.05\n", "expected diesel"),
+        ("gas,diesel\n", "found 0 rows"),
+    ],
+)
+def test_each_fuel_needs_its_carbon_content(tmp_path, contents, message):
+    with pytest.raises(InputError, match=message):
+        read_system(Settings(data=write_folder(tmp_path, **TWO_FUEL_FILES | {"fuel_CO2_contents": contents})))
+
+
+@pytest.mark.parametrize("wanted", [True, False])
+def test_fuel_stores_are_warned_of_unless_they_are_turned_off(tmp_path, caplog, wanted):
+    read_system(Settings(data=write_folder(tmp_path, fuel_storages="FUELSTORAGE\n"), model={"fuel_stocks": wanted}))
+    assert ("fuel_storages.csv: ignored" in caplog.text) == wanted

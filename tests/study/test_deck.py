@@ -7,7 +7,8 @@ import pytest
 from perennial.digests import file_digest
 from perennial.errors import InputError
 from perennial.inputs.folder import input_files
-from perennial.study.deck import SHA256, fetch_files
+from perennial.study.deck import fetch_files
+from perennial.study.published import DECKS
 
 CONTENT = b"YEAR,WEEK\n" * 1000
 SUMS = {"demand.csv": hashlib.sha256(CONTENT).hexdigest()}
@@ -52,7 +53,8 @@ def test_a_local_folder_is_held_to_the_same_sums(tmp_path):
         fetch_files(str(tmp_path), SUMS, tmp_path / "copy")
 
 
-def test_the_sums_cover_the_deck(decks, tmp_path):
-    fetch_files(str(decks / "test2"), SHA256, tmp_path)
-    copied, original = ({n: file_digest(p) for n, p in input_files(f).items()} for f in (tmp_path, decks / "test2"))
+@pytest.mark.parametrize(("name", "deck"), [("jade-test2", "test2"), ("nz-2024", "nz-2024")])
+def test_the_sums_cover_the_deck(decks, tmp_path, name, deck):
+    fetch_files(str(decks / deck), DECKS[name].sha256, tmp_path)
+    copied, original = ({n: file_digest(p) for n, p in input_files(f).items()} for f in (tmp_path, decks / deck))
     assert copied == original

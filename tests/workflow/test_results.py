@@ -71,3 +71,10 @@ def test_the_reports_study_fetches_its_deck(site, decks):
     planned = site.planned()
     assert "download_deck" not in planned
     assert (planned["train"], planned["plot_foster"]) == (18, 1)
+
+
+def test_the_study_of_2024_fetches_its_deck(site, decks):
+    shutil.copy(site.study / "config/nz-2024.yaml", site.study / "study.yaml")
+    assert site.planned()["download_nz_2024"] == 1
+    site.run("snakemake", "download_nz_2024", "--config", f"deck={decks / 'nz-2024'}")
+    assert "download_nz_2024" not in site.planned()

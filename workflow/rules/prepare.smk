@@ -1,25 +1,35 @@
 # Steps that runs share. They go first, so that bad input is reported before anything is solved.
 
-from perennial.study.deck import DECK_FILES, SHA256
 from perennial.study.jobs import Job
+from perennial.study.published import DECKS, deck_files
 
 
 def system_for(step):
     return lambda wildcards: first_served(step, wildcards).layout.inputs
 
 
-rule download_deck:
-    output:
-        DECK_FILES,
-    log:
-        RESULTS / folders.LOGS / "download_deck.log",
-    priority: 3
-    localrule: True
-    params:
-        sha256=SHA256,
-        job=lambda w, output: Job(step="download_deck", label="download", deck=STUDY.config.deck).model_dump_json(),
-    shell:
-        STEP
+def download_job(name):
+    return lambda w, output: Job(
+        step="download_deck", label="download", download=name, deck=STUDY.config.deck
+    ).model_dump_json()
+
+
+for rule_name, name in {"download_deck": "jade-test2", "download_nz_2024": "nz-2024"}.items():
+
+    rule:
+        name:
+            rule_name
+        output:
+            deck_files(name),
+        log:
+            RESULTS / folders.LOGS / f"{rule_name}.log",
+        priority: 3
+        localrule: True
+        params:
+            sha256=DECKS[name].sha256,
+            job=download_job(name),
+        shell:
+            STEP
 
 
 rule read_inputs:

@@ -16,7 +16,12 @@ LONG_FORMS = {
 }
 """Each wide-form file, and the long-form file that takes its place."""
 
+FUEL_PRICES, FUEL_CONTENTS = "fuel_and_co2_costs.csv", "fuel_co2_contents.csv"
+"""Together they stand in for `thermal_fuel_costs.csv`."""
+
 _READ = {
+    FUEL_PRICES,
+    FUEL_CONTENTS,
     "demand.csv",
     "hours_per_block.csv",
     "hydro_arcs.csv",
@@ -31,6 +36,7 @@ _READ = {
     *LONG_FORMS,
     *LONG_FORMS.values(),
 }
+_FUEL_STORES = {"fuel_storages.csv", "thermal_stations_fuel_storage.csv", "fuel_contracts.csv"}
 _UNUSED = {"index.csv", "hydro_junctions.csv", "transition.csv", "trib_factors.csv"}
 
 
@@ -46,14 +52,19 @@ def builtin_folder() -> Path:
 
 def input_files(folder: Path | None, scenario: str | None = None) -> dict[str, Path]:
     """The files that a run reads, by their usual names. No folder means the built-in system."""
-    files = {fold(path.name): path for path in _csv_files(folder or builtin_folder(), scenario)}
+    paths = _csv_files(folder or builtin_folder(), scenario)
+    files = {fold(path.name): path for path in paths}
+    # Of the two forms of fuel prices a scenario's counts. Side by side, the single file does, which sorts later.
+    prices = [name for path in paths if (name := fold(path.name)) in (FUEL_PRICES, "thermal_fuel_costs.csv")]
+    for unused in ["thermal_fuel_costs.csv"] if prices[-1:] == [FUEL_PRICES] else [FUEL_PRICES, FUEL_CONTENTS]:
+        files.pop(unused, None)
     return {name: files[name] for name in sorted(_READ) if name in files and LONG_FORMS.get(name) not in files}
 
 
-def warn_of_ignored_files(folder: Path, scenario: str | None) -> None:
+def warn_of_ignored_files(folder: Path, scenario: str | None, fuel_stocks: bool) -> None:
     used = input_files(folder, scenario)
     for path in _csv_files(folder, scenario):
-        if reason := _reason_ignored(path, used, scenario):
+        if (fuel_stocks or fold(path.name) not in _FUEL_STORES) and (reason := _reason_ignored(path, used, scenario)):
             logger.warning(f"{path}: ignored, {reason}")
 
 
@@ -77,7 +88,9 @@ def find_entry(folder: Path, name: str) -> Path | None:
 def _reason_ignored(path: Path, used: dict[str, Path], scenario: str | None) -> str | None:
     name = fold(path.name)
     if name in _READ:
-        winner = used.get(name) or used[LONG_FORMS[name]]
+        rivals = (name, LONG_FORMS.get(name), *([FUEL_PRICES, "thermal_fuel_costs.csv"] if "fuel" in name else []))
+        if not (winner := next((used[rival] for rival in rivals if rival in used), None)):
+            return f"as there is no {FUEL_PRICES} to go with it"
         replaced_on_purpose = name in used and fold(winner.parent.name) == fold(scenario or "")
         return None if winner == path or replaced_on_purpose else f"as {winner} takes its place"
     if name in _UNUSED or name.startswith("run") or "sequence" in name:

@@ -31,7 +31,7 @@ def read_system(settings: Settings) -> System:
     horizon's kind, its length and whether it ends on the terminal table.
     """
     source = Source(settings.data or builtin_folder(), settings.data_scenario)
-    warn_of_ignored_files(source.folder, settings.data_scenario)
+    warn_of_ignored_files(source.folder, settings.data_scenario, settings.model.fuel_stocks)
     hours = Hours(source)
     demand = Demand(source, hours.blocks)
     draft = _read_draft(source, settings, hours, demand)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from perennial.errors import InputError
-from perennial.inputs.folder import LONG_FORMS, input_files
+from perennial.inputs.folder import FUEL_PRICES, LONG_FORMS, input_files
 from perennial.inputs.header import parse_table
 from perennial.inputs.table import Table
 from perennial.text.decoding import decode, read_bytes
@@ -49,7 +49,8 @@ class Source:
 
     def _text(self, name: str, path: Path) -> str:
         if name not in self.files:
-            other = f", or {LONG_FORMS[name]}," if name in LONG_FORMS else ""
+            forms = LONG_FORMS | {"thermal_fuel_costs.csv": FUEL_PRICES}
+            other = f", or {forms[name]}," if name in forms else ""
             raise InputError(f"{path}: no such file; expected it{other} in the folder or in its data_files")
         content = read_bytes(path)
         text = decode(content, path)

@@ -25,7 +25,7 @@ class AddThermal(Section):
     node: Name
     """The node that it supplies."""
     fuel: Name
-    """A fuel of `thermal_fuel_costs.csv`."""
+    """A fuel that the folder gives prices for."""
     capacity_mw: Amount
     """Its capacity, in every week."""
     heat_rate_gj_per_mwh: Amount

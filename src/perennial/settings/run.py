@@ -110,6 +110,8 @@ class Model(Section):
     """Line losses: whichever the `file` describes, `none`, or insist on `piecewise` or `quadratic`."""
     decision_rules: list[DecisionRule] = Field(default=[])
     """Limits on a station's weekly energy that follow a lake's water."""
+    fuel_stocks: bool = True
+    """False ignores the folder's fuel stores. They are not modelled yet, so true ignores them with a warning."""
 
 
 class Risk(Section):
@@ -164,6 +166,8 @@ class Algorithm(Section):
     selection: Selection = Selection()
     exploration: float = Field(default=0.3, ge=0, lt=1)
     """Correlation of a forward pass's inflows from week to week, which takes it to dry and wet extremes; 0 for none."""
+    lift_cuts: bool = True
+    """Raise old cuts as the cost to come rises. False gives the update of Foster (2018), and solves every outcome."""
     repair_share: float = Field(default=0.1, ge=0, le=0.5)
     """Average cost: the share of iterations that start where the lower bound is weakest."""
     evaluation_years: int | None = Field(default=None, ge=0, le=limits.MAX_SIMULATED_YEARS)

@@ -43,7 +43,7 @@ class StudyConfig(Section):
     set: list[str] = Field(default=[])
     """`KEY=VALUE` settings that override every scenario, as a list or with spaces between them."""
     deck: str | None = None
-    """A local folder or a mirror's address that stands in for the download of `downloads/jade-test2`."""
+    """A local folder or a mirror's address, in place of the download of a `data` folder in `downloads/`."""
     foster_figures: bool = False
     """Draw the figures and tables of Foster (2018), from the scenarios of `config/foster-2018.yaml`."""
 

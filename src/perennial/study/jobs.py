@@ -32,6 +32,7 @@ class Job(BaseModel):
     layout: Layout | None = None
     members: list[Member] = []
     results: Path | None = None
+    download: str | None = None
     deck: str | None = None
 
     def run(self, threads: int) -> None:

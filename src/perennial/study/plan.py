@@ -12,10 +12,10 @@ from perennial.settings.run import Settings
 from perennial.settings.study import StudyConfig
 from perennial.study.config import parse_config, read_config
 from perennial.study.contents import input_digests, training_digests
-from perennial.study.deck import DECK_FILES, DECK_FOLDER
 from perennial.study.jobs import Job
 from perennial.study.links import link_runs
 from perennial.study.planned import PlannedRun
+from perennial.study.published import DECKS, DOWNLOADS, deck_files
 from perennial.study.scenarios import expand_scenarios
 from perennial.study.slices import settings_slice
 
@@ -42,7 +42,8 @@ class Study:
 
     def downloads(self, run: PlannedRun) -> list[Path]:
         data = run.settings.data
-        return DECK_FILES if data and data.resolve() == DECK_FOLDER.resolve() else []
+        named = (name for name in DECKS if data and data.resolve() == (DOWNLOADS / name).resolve())
+        return [file for name in named for file in deck_files(name)]
 
     def earlier_results(self, run: PlannedRun) -> list[Path]:
         return list(self._links[run.name].values())

@@ -7,7 +7,7 @@ from perennial.settings.run import Settings
 _SYSTEM: dict[str, Any] = dict.fromkeys(("data", "data_scenario", "changes", "start"), True)
 _TRAINING = _SYSTEM | dict.fromkeys(("horizon", "inflows", "model", "training"), True)
 _USED: dict[str, dict[str, Any]] = {
-    "read_inputs": _SYSTEM | {"model": {"losses"}},
+    "read_inputs": _SYSTEM | {"model": {"losses", "fuel_stocks"}},
     "fit_inflows": {"inflows": True},
     "build_model": {"model": True},
     "check_simulation": {"inflows": {"first_year", "last_year"}, "simulation": True},
