@@ -4,23 +4,26 @@ import argparse
 import logging
 import platform
 
-from benchmarks import convergence, growth, pipeline, solvers, threads
+from benchmarks import convergence, growth, pipeline, release, solvers, threads
 from benchmarks.workload import DECKS, trained
 from perennial.console import usable_cores
 
 BENCHMARKS = {
-    "startup": pipeline.startup,
-    "solvers": solvers.kernel_against_highs,
+    "release": release.time_to_gap,
+    "release-markov": release.time_to_gap_with_states,
     "threads": threads.two_against_one,
+    "run-file": convergence.run_file,
     "long": convergence.long_run,
+    "water-values": convergence.water_values,
+    "defaults": convergence.defaults,
+    "startup": pipeline.startup,
     "study": pipeline.default_study,
+    "solvers": solvers.kernel_against_highs,
+    "selection": solvers.selection_on_highs,
     "fallbacks": solvers.fallbacks,
     "size": growth.system_size,
     "years": growth.inflow_years,
     "simulation": growth.simulated_years,
-    "defaults": convergence.defaults,
-    "gap": convergence.time_to_gap,
-    "gap-on-highs": convergence.time_to_gap_on_highs,
 }
 
 
@@ -31,10 +34,10 @@ def main() -> None:
     if unknown := set(names) - set(BENCHMARKS):
         parser.error(f"unknown benchmark {', '.join(unknown)}; choose from {', '.join(BENCHMARKS)}")
     if not DECKS.is_dir():
-        parser.error(f"JADE.jl's test inputs are not in {DECKS}")
+        parser.error(f"the real input folders are not in {DECKS}")
     logging.disable(logging.WARNING)
     print(f"{platform.machine()}, {usable_cores()} cores, Python {platform.python_version()}")
-    trained(4)  # compiles the kernel, if need be
+    trained(40)  # compiles the kernel, if need be
     for name in names:
         print(f"\n{name}: {BENCHMARKS[name].__doc__}", flush=True)
         BENCHMARKS[name]()

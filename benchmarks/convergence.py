@@ -1,4 +1,4 @@
-"""How soon the gap closes."""
+"""How soon the gap closes, and what a gap means for the water values."""
 
 import tempfile
 import time
@@ -6,74 +6,74 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from benchmarks.solvers import selection_on_highs
-from benchmarks.workload import WARM, interleaved, resumed, show, show_ratio, solve, trained, trainer
-from perennial.files import read_arrays, read_json, read_table
+import perennial
+from benchmarks.workload import DECK, SETTINGS, bounds, problem, show, solve, trainer
+from perennial.files import read_json, read_table
 from perennial.sddp.summary import summarise
 
-LONG = 8000
-REPORT = {"J": 500, "exploration": 0}
-CHOICES: list[dict[str, Any]] = [
-    {},
-    {"J": 8},
-    {"J": 100},
-    {"lanes": 2},
-    {"lanes": 16, "J": 32},
-    {"selection": {"level": 0}},
-    {"selection": {"level": 3}},
-    {"exploration": 0},
-]
+GAPS = {"nz-2024": 0.04, "test1": 0.01, "test2": 0.01}
+CHOICES: list[dict[str, Any]] = [{}, {"J": 10}, {"J": 40}, {"lanes": 2}, {"lanes": 8}]
+CHOICES += [{"repair_share": 0.03}, {"repair_share": 0.25}]
 
 
 def long_run() -> None:
-    """`perennial solve` for 8,000 iterations on two threads, then passes from its cuts"""
+    """`perennial solve` to 1% on two threads"""
     with tempfile.TemporaryDirectory() as folder:
-        seconds, peak_mb = solve(Path(folder), {"training.iterations": LONG, "simulation.years": 0})
-        summary = read_json(Path(folder, "summary.json"))
-        snapshot, _ = read_arrays(Path(folder, "checkpoint.parquet"))
-        seconds_by_iteration = read_table(Path(folder, "convergence.parquet")).set_index("iteration").seconds
-    show("whole command", f"{seconds:.0f} s, of which training {summary['train_seconds']:.0f} s; {peak_mb:.0f} MB")
-    show("result", _bounds(summary))
-    show("bounds and their simulation", f"{(summary['bound_seconds'] + summary['evaluation_seconds']) / seconds:.1%}")
+        seconds, peak_mb = solve(Path(folder), {"training.iterations": 50_000, "training.gap": 0.01})
+        summary, record = read_json(Path(folder, "summary.json")), read_table(Path(folder, "convergence.parquet"))
+    show("whole command", f"{seconds:.0f} s, {peak_mb:.0f} MB; {bounds(summary)}")
+    show("training with its estimates", f"{record.seconds.iloc[-1]:.0f} s")
+    show("lifting, touching and selecting", f"{summary['lifting_seconds'] / record.seconds.iloc[-1]:.0%}")
     show("fallbacks", f"{summary['fallbacks']} of {summary['lp_solves']:,}")
-    growth = seconds_by_iteration[LONG] / seconds_by_iteration[LONG // 10]
-    show(f"{LONG} iterations / the first {LONG // 10}", f"{growth:.1f} times as long")
-    times = np.transpose([interleaved(resumed(snapshot, 100), resumed(trained(WARM), 100)) for _ in range(7)])
-    show_ratio(f"an iteration at {LONG} cuts / at {WARM}", *times)
-    selection_on_highs(snapshot, LONG // 2)
+    # Against the final policy's cost, which is a little below that of the policy of the time.
+    first = record[record.lower_bound_nzd >= 0.985 * summary["policy_cost"]].iloc[0]
+    show("bound within 1.5% of that cost", f"{first.seconds:.0f} s, {first.iteration:.0f} iterations")
 
 
-def time_to_gap() -> None:
-    """to a certified 1% on two threads, with the defaults and with the report's settings"""
-    _to_gap("defaults")
-    _to_gap("report's, on the kernel", **REPORT)
+def run_file() -> None:
+    """`perennial solve` with the folder's own run file"""
+    with tempfile.TemporaryDirectory() as folder:
+        seconds, peak_mb = solve(Path(folder), {}, "--run-file", "run.csv")
+        show("whole command", f"{seconds:.0f} s, {peak_mb:.0f} MB; {bounds(read_json(Path(folder, 'summary.json')))}")
 
 
-def time_to_gap_on_highs() -> None:
-    """the same with the report's settings on HiGHS, which takes over half an hour"""
-    defaults, report = _to_gap("defaults"), _to_gap("report's, on HiGHS", solver="highs", **REPORT)
-    show("report's on HiGHS / defaults", f"{report / defaults:.0f}")
+def water_values() -> None:
+    """each lake's value at each week's median storage, for two seeds"""
+    for gap in (0.03, 0.015, 0.01):
+        settings = SETTINGS | {"training.iterations": 50_000, "training.gap": gap}
+        cases = [perennial.load_case(DECK, settings | {"training.seed": seed}) for seed in range(2)]
+        runs = [perennial.train(case, threads=2) for case in cases]
+        for run in runs:
+            show(f"to {gap:.1%}", f"{run.tables['convergence'].seconds.iloc[-1]:.0f} s; {bounds(run.summary)}")
+        storage = perennial.simulate(cases[0], runs[0], years=100)["storage"]
+        typical = storage.groupby(["week", "lake"]).storage_gl.median()
+        first, second = (
+            pd.concat(run.water_values(week, typical[week].to_dict()) for week in range(1, 53))
+            .set_index("lake")
+            .water_value_nzd_per_mwh
+            for run in runs
+        )
+        apart, largest = (first - second).abs(), storage.groupby("lake").stored_gwh.max().idxmax()
+        for name, own, level in (("all lakes", apart, first), (largest, apart[largest], first[largest])):
+            spread = f"median {own.median():.1f}, 9 in 10 within {own.quantile(0.9):.1f}"
+            show(f"  {name}: apart, $/MWh", f"{spread}; the values' median is {level.median():.0f}")
 
 
 def defaults() -> None:
-    """to a certified 1% on two threads with one setting changed, for three seeds"""
-    seconds = [[_to_gap(f"{choice}, seed {seed}", seed=seed, **choice) for choice in CHOICES] for seed in range(3)]
-    for choice, times in zip(CHOICES, np.transpose(seconds), strict=True):
-        show(str(choice or "defaults"), f"mean {times.mean():.0f} s, from {times.min():.0f} to {times.max():.0f}")
+    """mean seconds to a gap on two threads with one setting changed, over three seeds"""
+    for deck, gap in GAPS.items():
+        seconds = [[_to_gap(deck, gap=gap, seed=seed, **choice) for choice in CHOICES] for seed in range(3)]
+        for choice, times in zip(CHOICES, np.transpose(seconds), strict=True):
+            show(
+                f"{deck} to {gap:.0%}, {choice or 'defaults'}",
+                f"{times.mean():.1f} ({times.min():.1f} to {times.max():.1f})",
+            )
 
 
-def _to_gap(name: str, **settings: Any) -> float:
-    began, made = time.perf_counter(), trainer(iterations=LONG, gap=0.01, **settings)
-    summary = summarise(made.horizon, made.run(threads=2))
-    seconds = time.perf_counter() - began
-    share = (summary["bound_seconds"] + summary["evaluation_seconds"]) / seconds
-    show(name, f"{seconds:.0f} s ({share:.0%} in bounds), {summary['iterations']} iterations; {_bounds(summary)}")
-    return seconds
-
-
-def _bounds(summary: dict[str, Any]) -> str:
-    bound, delta, cost, error = (
-        summary[key] / 1e6 for key in ("lower_bound", "delta", "policy_cost", "policy_cost_stderr")
-    )
-    return f"bound {bound:.2f}, shift {delta:.2f}, cost {cost:.2f} +/- {error:.2f} million; gap {summary['gap']:.2%}"
+def _to_gap(deck: str, **settings: Any) -> float:
+    on, began = problem(deck), time.perf_counter()
+    made = trainer(on, iterations=20_000, **settings)
+    assert summarise(made.horizon, made.run(threads=2))["gap_reached"]
+    return time.perf_counter() - began

@@ -33,7 +33,7 @@ steps.simulate(Settings(simulation={"years": int(sys.argv[2])}), Layout.within(p
 def system_size() -> None:
     """a solve on copies of every river and station, over the first 4 weeks and 40 iterations"""
     for copies in (1, 3, 10, 20, 30):
-        problem = _problem(_copied(case().system, copies), weeks=4)
+        problem = _problem(_copied(case("test1").system, copies), weeks=4)
         program, times = problem.stages[0].program, {}
         with mock.patch.object(solvers, "MOST_KERNEL_ROWS", np.inf):
             for name in ("kernel", "highs"):
@@ -46,7 +46,7 @@ def system_size() -> None:
 
 def inflow_years() -> None:
     """an iteration with 40 years, and with 400 made from them by noise"""
-    system, random = case().system, np.random.default_rng(0)
+    system, random = case("test1").system, np.random.default_rng(0)
     record = system.inflows
     noisy = [
         record.assign(

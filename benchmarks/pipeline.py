@@ -3,7 +3,7 @@
 import tempfile
 from pathlib import Path
 
-from benchmarks.workload import DECKS, SETTINGS, command, show
+from benchmarks.workload import DECK, SETTINGS, command, show
 from perennial.files import read_table
 from perennial.study.template import init_study
 
@@ -17,7 +17,7 @@ os._exit(0)  # Python's own clearing up is no part of starting
 
 def startup() -> None:
     """a new process that reads, builds 52 weeks, loads the cached kernel and runs one iteration"""
-    show("five runs", ", ".join(f"{command('-c', _START, DECKS / 'test1')[0]:.1f} s" for _ in range(5)))
+    show("five runs", ", ".join(f"{command('-c', _START, DECK)[0]:.1f} s" for _ in range(5)))
 
 
 def default_study() -> None:

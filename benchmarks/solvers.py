@@ -5,14 +5,24 @@ import time
 import numpy as np
 
 import perennial
-from benchmarks.workload import DECKS, WARM, alternate, iteration_ms, problem, resumed, show, show_ratio, trained
+from benchmarks.workload import (
+    DECKS,
+    WARM,
+    alternate,
+    iteration_ms,
+    problem,
+    resumed,
+    show,
+    show_ratio,
+    trained,
+    trainer,
+)
 from perennial.lp.highs import HighsSolver
 from perennial.lp.layout import lay_out
 from perennial.lp.program import Solutions
 from perennial.sddp.cuts import CutPool
 from perennial.sddp.plan import Plan
 from perennial.sddp.selection import Dominance
-from perennial.sddp.training import Snapshot
 
 
 def kernel_against_highs() -> None:
@@ -21,17 +31,21 @@ def kernel_against_highs() -> None:
     def timed(solver: str, more: int) -> float:
         return iteration_ms(resumed(trained(WARM), more, solver=solver, lanes=1))
 
-    show_ratio("HiGHS / kernel", *alternate(lambda: timed("highs", 20), lambda: timed("kernel", 100), rounds=3))
+    show_ratio("HiGHS / kernel", *alternate(lambda: timed("highs", 4), lambda: timed("kernel", 100), rounds=3))
 
 
-def selection_on_highs(snapshot: Snapshot, count: int) -> None:
-    """HiGHS with each of a snapshot's first `count` cuts as a row, against those that Level 1 keeps of them."""
+def selection_on_highs() -> None:
+    """on test1 without lifting: HiGHS with each of 4,000 cuts as a row, against those that Level 1 keeps"""
+    count, test1 = 4000, problem("test1")
+    made = trainer(test1, iterations=count, lift_cuts=False, evaluation_years=0)
+    made.run(threads=2)
+    snapshot = made.snapshot()
     seconds, rows, solves = np.zeros(2), np.zeros(2), 0
-    stages, tours = range(4, len(problem().stages), 9), Plan(problem(), "highs").course().tour
+    stages, tours = range(4, len(test1.stages), 9), Plan(test1, "highs").course().tour
     for stage in stages:
-        program, outcomes = problem().stages[stage].program, tours[stage]
+        program, outcomes = test1.stages[stage].program, tours[stage]
         cuts, states = (snapshot[f"pool {stage + 1} 0"][name][: count + 1] for name in ("cuts", "states"))
-        visited = snapshot[f"pool {stage} 0"]["states"][count - 4 : count]
+        visited = snapshot[f"pool {stage} 0"]["states"][-4:]
         kept = Dominance(1, states[:0]).select(cuts, states)
         for which, selected in enumerate((np.arange(len(cuts)), kept)):
             pool, solver = CutPool.of(cuts, states, selected), HighsSolver(program, lay_out(program), hold_all=True)

@@ -3,26 +3,27 @@
 import functools
 import subprocess
 import sys
-import time
 from collections.abc import Callable, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from threading import Semaphore
 from typing import Any
 
 import numpy as np
 
 import perennial
 from perennial.runs.case import stage_sampled
-from perennial.sddp.history import History
-from perennial.sddp.horizons.average import Average
+from perennial.sddp.horizons.choice import make_horizon
 from perennial.sddp.problem import Problem
-from perennial.sddp.training import Observer, Snapshot, Trainer
-from perennial.settings.run import Algorithm
+from perennial.sddp.training import Snapshot, Trainer
+from perennial.settings.run import Algorithm, Horizon
 
 ROOT = Path(__file__).resolve().parents[1]
 DECKS = ROOT.parent / "shared" / "decks"
-SETTINGS = {"start.year": 2008, "inflows.first_year": 1970, "inflows.last_year": 2009}
+DECK = DECKS / "nz-2024"
+SETTINGS = {"inflows.first_year": 1932, "inflows.last_year": 2020, "model.fuel_stocks": False}
+OTHERS = {
+    "test1": {"start.year": 2008, "inflows.first_year": 1970, "inflows.last_year": 2009},
+    "test2": {"start.year": 2019, "inflows.first_year": 1970, "inflows.last_year": 2017},
+}
 WARM = 500
 """Iterations after which passes are timed."""
 # A child's peak memory counts that of its parent, so a small process stands between.
@@ -35,17 +36,17 @@ print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).
 
 
 @functools.cache
-def case() -> perennial.Case:
-    return perennial.load_case(DECKS / "test1", SETTINGS)
+def case(deck: str = DECK.name) -> perennial.Case:
+    return perennial.load_case(DECKS / deck, OTHERS.get(deck, SETTINGS))
 
 
 @functools.cache
-def problem() -> Problem:
-    return stage_sampled(case()).problem
+def problem(deck: str = DECK.name) -> Problem:
+    return stage_sampled(case(deck)).problem
 
 
 def trainer(on: Problem | None = None, **training: Any) -> Trainer:
-    return Trainer(Average(on or problem(), Algorithm(**training)))
+    return Trainer(make_horizon(on or problem(), Horizon(), Algorithm(**training)))
 
 
 @functools.cache
@@ -73,30 +74,6 @@ def alternate(first: Callable[[], float], second: Callable[[], float], rounds: i
     return np.array([(first(), second()) for _ in range(rounds)]).T
 
 
-def interleaved(first: Trainer, second: Trainer) -> tuple[float, float]:
-    """Each one's processor ms for an iteration without its bound, while they take turns of ten iterations."""
-    turns = [Semaphore(1), Semaphore(0)]
-
-    def run(made: Trainer, own: Semaphore, other: Semaphore) -> float:
-        class Turns(Observer):
-            def on_iteration(self, iteration: int, history: History) -> None:
-                if iteration % 10 == 0:
-                    other.release()
-                    own.acquire()
-
-        own.acquire()
-        began, before = time.thread_time(), made.totals
-        after = made.run(observer=Turns()).totals
-        other.release()
-        seconds = time.thread_time() - began - (after["bound_seconds"] - before["bound_seconds"])
-        return 1000 * seconds / (after["iterations"] - before["iterations"])
-
-    for made in (first, second):
-        made._prepare()
-    with ThreadPoolExecutor(2) as threads:
-        return tuple(threads.map(run, (first, second), turns, turns[::-1]))
-
-
 def show_ratio(measure: str, above: np.ndarray, below: np.ndarray) -> None:
     times, ratios = f"{above.mean():.1f} ms / {below.mean():.1f} ms", above / below
     show(measure, f"{times}: {above.sum() / below.sum():.2f}; single rounds {ratios.min():.2f} to {ratios.max():.2f}")
@@ -109,11 +86,17 @@ def command(*arguments: object, cwd: Path = ROOT) -> tuple[float, float]:
     return seconds, peak / (2**20 if sys.platform == "darwin" else 2**10)
 
 
-def solve(out: Path, settings: Mapping[str, Any]) -> tuple[float, float]:
+def solve(out: Path, settings: Mapping[str, Any], *more: str) -> tuple[float, float]:
     """`perennial solve` on the workload, with two threads."""
     flags = [f"--set={key}={value}" for key, value in {**SETTINGS, **settings}.items()]
     program = "from perennial.cli import main; main()"
-    return command("-c", program, "solve", DECKS / "test1", "--out", out, "--threads", 2, *flags)
+    return command("-c", program, "solve", DECK, "--out", out, "--threads", 2, *flags, *more)
+
+
+def bounds(summary: Mapping[str, Any]) -> str:
+    bound, cost, error = (summary[key] / 1e6 for key in ("lower_bound", "policy_cost", "policy_cost_stderr"))
+    figures = f"bound {bound:.2f}, cost {cost:.2f} +/- {error:.2f} million, gap {summary['gap']:.2%}"
+    return f"{summary['iterations']} iterations; {figures}"
 
 
 def show(measure: str, result: str) -> None:

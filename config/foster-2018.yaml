@@ -16,8 +16,8 @@ defaults:
     - {add_lake: Lake_Ohau, capacity_gl: 57.24521856, initial_gl: 0}
   start: {year: 2019, week: 1}
   inflows: {first_year: 1970, last_year: 2013}
-  # Forward passes sample their inflows plainly, as in the report.
-  training: {iterations: 8000, J: 500, exploration: 0, evaluation_years: 200}
+  # As in the report, forward passes sample their inflows plainly, and old cuts stay where they are.
+  training: {iterations: 8000, J: 500, exploration: 0, lift_cuts: false, evaluation_years: 200}
 
 scenarios:
   # Two of Huntly's four coal units are out all year.

@@ -159,15 +159,21 @@ class Reservoirs:
         return minimise(cost, np.array(columns).T, rhs, rhs, (0, None))
 
     def discounted_cost(self, start, factors):
-        """Value iteration on the grid, from the first regime. `factors` applies after each stage."""
+        """From the first regime. `factors` applies after each stage."""
+        grid, values = self.discounted_values(factors)
+        return values[0][grid.index(tuple(start)), 0]
+
+    def discounted_values(self, factors):
+        """Value iteration: the grid, and the cost from each stage on, by grid point and regime."""
         grid = list(itertools.product(*(range(most + 1) for most in self.capacity)))
         released = np.array(grid)[:, None, None] + self.inflow[:, None, :, None] - np.array(grid)
         cost = np.full(released.shape[:-1], np.inf)
         for at in zip(*np.nonzero(released.min(axis=-1) >= 0), strict=True):
             cost[at] = self.fuel_cost(at[0], released[at])
         value = np.zeros((len(grid), self.probability.shape[1]))
+        values = {}
         for _ in range(400):
             for stage in reversed(range(len(factors))):
                 best = (cost[stage] + factors[stage] * value[:, self.regime].T).min(axis=-1)
-                value = best @ self.probability[stage].T
-        return value[grid.index(tuple(start)), 0]
+                value = values[stage] = best @ self.probability[stage].T
+        return grid, values

@@ -1,8 +1,32 @@
-"""Names for array types."""
+"""Names for array types, and an array that grows."""
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Mask = NDArray[np.bool_]
 Arrays = dict[str, np.ndarray]
+
+
+class Rows:
+    """Rows of one shape, with room for more."""
+
+    def __init__(self, shape: tuple[int, ...], kind: DTypeLike = float) -> None:
+        self._room = np.zeros((0, *shape), kind)
+        self.all = self._room
+
+    def lengthen(self, count: int) -> np.ndarray:
+        """Add rows of zeros, and give them."""
+        old, new = len(self.all), len(self.all) + count
+        if new > len(self._room):
+            self._room = np.zeros((new + 64 + new // 4, *self._room.shape[1:]), self._room.dtype)
+            self._room[:old] = self.all
+        self.all = self._room[:new]
+        return self.all[old:]
+
+    def extend(self, rows: np.ndarray) -> None:
+        self.lengthen(len(rows))[:] = rows
+
+    def replace(self, rows: np.ndarray) -> None:
+        self._room = self.all = np.array(rows, self._room.dtype).reshape(len(rows), *self._room.shape[1:])

@@ -16,7 +16,6 @@ from perennial.lp.highs import HighsSolver
 from perennial.lp.layout import lay_out
 from perennial.lp.program import Program, Solutions, SolveError
 from perennial.lp.scan import highest
-from perennial.lp.separation import Separation
 from perennial.lp.solvers import MOST_KERNEL_ROWS, SolverMaker
 
 SOLVERS = ["kernel", "highs"]
@@ -213,16 +212,3 @@ def test_the_scan_finds_the_highest_cut(seed, count, states):
     cuts, state = random.normal(size=(count, states + 1)), random.normal(size=states)
     heights = cuts[:, 0] + cuts[:, 1:] @ state
     assert highest(planes(cuts), state) == (heights.argmax(), pytest.approx(heights.max()))
-
-
-@settings(max_examples=30)
-@given(seed=SEEDS)
-def test_separation_matches_an_lp(seed):
-    program, _, cuts = random_program(seed, seed % 2)
-    lower, upper = program.box
-    separation = Separation(lower, upper, cuts[-1, 1:])
-    for plane in np.random.default_rng(seed).normal(size=(3, program.states + 1)):
-        least, state = separation.least(planes(cuts), plane)
-        alone = replace(separation._program, cost=-plane[1:])
-        assert least == pytest.approx(stage_value(alone, 0 * state, 0, cuts) - plane[0], abs=1e-7)
-        assert least == pytest.approx(((cuts - plane) @ np.r_[1, state]).max(), abs=1e-7)

@@ -138,3 +138,15 @@ def test_every_simulated_week_conserves_water_and_balances_power(decks, deck, mo
 def total_by_place(parts, when):
     rows = [table[when].assign(place=table[place], amount=amount) for table, place, amount in parts]
     return pd.concat(rows).groupby([*when, "place"]).amount.sum()
+
+
+@pytest.mark.parametrize(
+    ("run_file", "settings", "bound", "cost"),
+    [(None, {"inflows": years(1932, 2020)}, 534.3e6, 540.8e6), ("run.csv", {}, 11_405e6, 12_622e6)],
+)
+def test_the_system_of_2024_stays_within_its_brackets(decks, run_file, settings, bound, cost):
+    training = {"iterations": 200, "evaluation_years": 20}
+    case = case_of(decks, "nz-2024", run_file, training=training, model={"fuel_stocks": False}, **settings)
+    summary = perennial.train(case).summary
+    assert 0.8 * bound < summary["lower_bound"] < cost
+    assert bound < summary["policy_cost"] < 1.1 * cost

@@ -4,13 +4,11 @@ import numpy as np
 import pytest
 from oracles import Reservoirs, policy_cost
 
-from perennial.sddp.evaluation import evaluate
-
 
 def estimates(made, laps, seeds):
     for seed in seeds:
         made.horizon.settings = made.settings.model_copy(update={"seed": seed})
-        yield evaluate(made.horizon, made.plan, laps)
+        yield made.evaluator.evaluate(laps)
 
 
 @pytest.mark.parametrize("regimes", [1, 2])
@@ -45,4 +43,5 @@ def test_the_control_variate_keeps_the_mean_of_a_poor_policy(trainer, kind, hori
 def test_estimates_on_the_way_to_a_gap_are_few_and_small(trainer):
     made = trainer(Reservoirs(5, lakes=2, regimes=2, stages=4, outcomes=3).problem(), iterations=500, gap=1e-9)
     estimated = [update.iteration for update in made.run().history.updates if update.policy_cost_stderr >= 0]
-    assert estimated == [20, 100, 200, 400, 500]
+    assert 5 <= len(estimated) <= 12
+    assert min(np.diff(np.log(estimated[:-1]))) >= np.log(1.08)

@@ -40,8 +40,8 @@ def test_a_run_resumed_from_any_snapshot_is_the_unbroken_one(trainer, kind, hori
     snapshots = []
 
     class Keeper(Observer):
-        def on_epoch(self, iteration, snapshot):
-            snapshots.append(snapshot)
+        def on_epoch(self, iteration, take_snapshot):
+            snapshots.append(take_snapshot())
 
     def new():
         return trainer(PROBLEM, kind, horizon, iterations=60, J=30, solver=solver, selection={"extra_states": 5})
@@ -73,7 +73,7 @@ def test_each_forward_pass_starts_where_its_lane_s_last_ended(trainer):
 def test_given_paths_are_followed(trainer):
     horizon = trainer(PROBLEM, "finite", iterations=30, lanes=1).horizon
     made = Trainer(horizon, GivenPaths([[0, 5, 2, 3]], sampled_share=0.5))
-    paths = [made._crew._draw(iteration, 0)[1] for iteration in range(400)]
+    paths = [made._crew._draw_path(horizon.ends[0], np.random.default_rng(seed)) for seed in range(400)]
     assert paths.count([0, 5, 2, 3]) == pytest.approx(200, abs=40)
 
 

@@ -5,6 +5,7 @@ import numpy as np
 from perennial.arrays import Floats
 from perennial.lp.jit import inner, seldom
 from perennial.lp.layout import Basis, Data, Scratch
+from perennial.lp.program import UNKNOWN
 from perennial.lp.simd import copies, load, magnitude, store, total, where
 from perennial.lp.sizes import WIDTH
 from perennial.lp.tiles import read_tile
@@ -175,6 +176,7 @@ def start_cold(data: Data, basis: Basis, scratch: Scratch) -> None:
     """The basis of logicals, with every slot empty."""
     for slot in range(len(basis.slots)):
         clear(basis.slots[slot])
+        basis.held[slot] = UNKNOWN
     clear(basis.rhs)
     clear(basis.direction)
     copy(data.upper, basis.upper)
@@ -203,7 +205,7 @@ def refactorise(data: Data, basis: Basis, scratch: Scratch) -> None:
 
 
 @inner
-def install_cut(data: Data, basis: Basis, scratch: Scratch) -> bool:
+def install_cut(data: Data, basis: Basis, scratch: Scratch, column: int) -> bool:
     """Put `scratch.cut` in the slackest slot, if one is free. That changes one row of the inverse."""
     states, slot, position = data.states, -1, -1
     slackest = -np.inf
@@ -215,6 +217,7 @@ def install_cut(data: Data, basis: Basis, scratch: Scratch) -> bool:
                 slot, position, slackest = candidate, place, slack
     if slot < 0:
         return False
+    basis.held[slot] = column
     slack = basis.rhs[data.rows + slot] = (basis.future_floor[0] - scratch.cut[0]) / data.cost_unit
     by_position = scratch.column
     clear(by_position)

@@ -8,8 +8,8 @@ from perennial.lp.basis import price
 from perennial.lp.jit import inner
 from perennial.lp.layout import Data
 from perennial.lp.program import Solutions
-from perennial.lp.simd import copies, larger, load, magnitude, most, total, where
-from perennial.lp.sizes import WIDTH
+from perennial.lp.simd import copies, larger, load, magnitude, most, store, total, where
+from perennial.lp.sizes import BATCH, WIDTH, Indices
 from perennial.lp.vectors import dot
 
 UNBOUNDED_TOLERANCE = 1e-8
@@ -78,3 +78,36 @@ def record(
             for slot in range(len(slots)):
                 gradient -= dual[data.rows + slot] * slots[slot, j]
             detail[columns + data.rows + j] = unit * gradient
+
+
+@inner
+def record_spread(data: Data, dual: Floats, priced: Floats, places: Indices, outcome: int, into: Solutions) -> None:
+    """Bound every outcome by these duals, which are feasible whatever the right-hand side and the finite bounds.
+
+    It comes after `record`, and overwrites `priced`. `places` is room of the same length.
+    """
+    spread, count = into.spread[outcome], len(data.uncertain)
+    if not len(spread):
+        return
+    rows, listed = data.by_outcome, 0
+    for k in range(count):  # without a branch, which would be mispredicted
+        j = data.uncertain[k]
+        weight = dual[j - data.first_logical] if j >= data.first_logical else min(data.cost[j] - priced[j], 0.0)
+        priced[listed], places[listed] = weight, (k + 1) * rows.shape[1]
+        listed += weight != 0
+    for start in range(0, rows.shape[1], BATCH):
+        a, b, c, d = (
+            load(rows, start),
+            load(rows, start + WIDTH),
+            load(rows, start + 2 * WIDTH),
+            load(rows, start + 3 * WIDTH),
+        )
+        for k in range(listed):
+            at, weight = start + places[k], priced[k]
+            a, b = a + weight * load(rows, at), b + weight * load(rows, at + WIDTH)
+            c, d = c + weight * load(rows, at + 2 * WIDTH), d + weight * load(rows, at + 3 * WIDTH)
+        for k, sums in enumerate((a, b, c, d)):
+            store(spread, start + k * WIDTH, sums)
+    own = spread[outcome]
+    for k in range(0, data.by_outcome.shape[1], WIDTH):
+        store(spread, k, into.value[outcome] + data.cost_unit * (load(spread, k) - own))

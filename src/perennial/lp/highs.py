@@ -7,12 +7,13 @@ import highspy
 import numpy as np
 
 from perennial.arrays import Floats, Ints
-from perennial.lp.duality import dual_bound, record, violated_above
+from perennial.lp.duality import dual_bound, record, record_spread, violated_above
 from perennial.lp.jit import entry
 from perennial.lp.layout import Data
-from perennial.lp.program import Planes, Program, Solutions, SolveError
+from perennial.lp.parents import recall_extras, record_parents
+from perennial.lp.program import EXTRA, Planes, Program, Solutions, SolveError
 from perennial.lp.scan import highest
-from perennial.lp.sizes import padded
+from perennial.lp.sizes import Indices, padded
 
 _OPTIONS = {"output_flag": False, "threads": 1, "small_matrix_value": 1e-12}
 _TUNED = {
@@ -40,6 +41,7 @@ SPARE_ROWS = 8
 def _record_solution(
     data: Data,
     slots: Floats,
+    held: Ints,
     rhs: Floats,
     state: Floats,
     outcome: int,
@@ -47,11 +49,19 @@ def _record_solution(
     dual: Floats,
     x: Floats,
     priced: Floats,
+    places: Indices,
     into: Solutions,
 ) -> bool:
     bound = dual_bound(data, data.upper, slots, rhs, dual, x, priced)
     record(data, slots, state, outcome, floor, bound, dual, x, into)
+    record_parents(data, held, rhs, floor, dual, outcome, into)
+    record_spread(data, dual, priced, places, outcome, into)
     return bound > -np.inf
+
+
+@entry
+def _recall_extras(data: Data, slots: Floats, held: Ints, cuts: Planes, extra: Floats) -> None:
+    recall_extras(data, slots, held, cuts, extra)
 
 
 class HighsSolver:
@@ -73,7 +83,8 @@ class HighsSolver:
     def reset(self) -> None:
         self._highs: highspy.Highs = None
         self._floor = np.nan
-        self._held = 1
+        self._known = 1
+        self._held: Ints = np.zeros(0, np.int64)
         self._slots: Floats = np.zeros((0, padded(self._data.states + 1)))
         self._slot_rhs: Floats = np.zeros(0)
         self._slack: Floats = np.zeros(0)
@@ -84,10 +95,11 @@ class HighsSolver:
             self._floor = cuts.table[0, 0]
             self._highs = self._new_instance()
         if self._hold_all:
-            self._add_cuts(cuts.table[:, self._held : cuts.size].T)
-            self._held = cuts.size
+            self._add_cuts(cuts.table[:, self._known : cuts.size].T, np.arange(self._known, cuts.size))
+            self._known = cuts.size
         else:
             self._drop_slack_cuts()
+        _recall_extras(self._data, self._slots, self._held, cuts, np.ascontiguousarray(extra, float))
         cuts = Planes.of(np.vstack((cuts.table.T[: cuts.size], extra)))
         coupled = self._program.coupling @ state
         for outcome in outcomes.tolist():
@@ -124,11 +136,14 @@ class HighsSolver:
             best, height = highest(cuts, x[: data.states])
             if not height > violated_above(data.cost_unit, self._floor, future):
                 break
-            self._add_cuts(cuts.table.T[[best]])
+            self._add_cuts(cuts.table.T[[best]], np.array([EXTRA if best == cuts.size - 1 else best]))
         rows = data.rows + len(self._slots)
         dual, limits = np.zeros((2, padded(rows)))
         dual[:rows], limits[: data.rows], limits[data.rows : rows] = solution.row_dual, rhs, self._slot_rhs
-        return _record_solution(data, self._slots, limits, state, outcome, self._floor, dual, x, np.empty_like(x), into)
+        room = np.empty(len(data.cost)), np.empty(len(data.cost), np.uint32)
+        return _record_solution(
+            data, self._slots, self._held, limits, state, outcome, self._floor, dual, x, *room, into
+        )
 
     def _retry(self, state: Floats, outcome: int, rhs: Floats, cuts: Planes, into: Solutions) -> None:
         # HiGHS refuses to run on one thread where the calling program has run it on more.
@@ -145,7 +160,7 @@ class HighsSolver:
             self._highs.writeModel(str(path))
             raise SolveError("not solved reliably" if status == "optimal" else status, outcome, path.read_text())
 
-    def _add_cuts(self, cuts: Floats) -> None:
+    def _add_cuts(self, cuts: Floats, columns: Ints) -> None:
         count, width = cuts.shape
         slots = np.zeros((count, padded(width)))
         slots[:, : width - 1], slots[:, width - 1] = cuts[:, 1:] / self._data.cost_unit, -1.0
@@ -160,10 +175,8 @@ class HighsSolver:
             entries % width,
             slots[:, :width].ravel(),
         )
-        self._slots, self._slot_rhs = (
-            np.concatenate((self._slots, slots)),
-            np.concatenate((self._slot_rhs, rhs)),
-        )
+        self._slots, self._slot_rhs = np.concatenate((self._slots, slots)), np.concatenate((self._slot_rhs, rhs))
+        self._held = np.concatenate((self._held, columns))
 
     def _drop_slack_cuts(self) -> None:
         # Only rows with slack are sure to be basic, and deleting any other would cost HiGHS its basis.
@@ -174,6 +187,7 @@ class HighsSolver:
             self._slots, self._slot_rhs, self._slack = (
                 np.delete(values, dropped, axis=0) for values in (self._slots, self._slot_rhs, self._slack)
             )
+            self._held = np.delete(self._held, dropped)
 
 
 def _configure(highs: highspy.Highs, options: dict[str, object]) -> None:

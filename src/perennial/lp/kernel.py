@@ -15,10 +15,11 @@ from perennial.lp.basis import (
     start_cold,
     value_of,
 )
-from perennial.lp.duality import dual_bound, record, violated_above
+from perennial.lp.duality import dual_bound, record, record_spread, violated_above
 from perennial.lp.jit import entry, inner
 from perennial.lp.layout import Basis, Data, Scratch, lay_out, new_basis, new_scratch
-from perennial.lp.program import Planes, Program, Solutions, StageSolver
+from perennial.lp.parents import recall_extras, record_parents
+from perennial.lp.program import EXTRA, UNKNOWN, Planes, Program, Solutions, StageSolver
 from perennial.lp.scan import height, highest_cut
 from perennial.lp.simd import bits, counting, load, magnitude, store, where
 from perennial.lp.simplex import choose_leaving_row, pivot
@@ -30,17 +31,17 @@ GAP_TOLERANCE = 1e-8
 
 
 @inner
-def find_violated_cut(data: Data, basis: Basis, scratch: Scratch, cuts: Planes, extra: Floats) -> bool:
-    """Copy the cut that the present solution breaks the most, if any, to `scratch.cut`."""
+def find_violated_cut(data: Data, basis: Basis, scratch: Scratch, cuts: Planes, extra: Floats) -> int:
+    """Copy the cut that the present solution breaks the most to `scratch.cut`. Gives its column, or UNKNOWN."""
     for j in range(data.states):
         scratch.point[j] = value_of(basis, j)
     limit = violated_above(data.cost_unit, basis.future_floor[0], value_of(basis, data.states))
     best, top = highest_cut(cuts, scratch.point, max(limit, height(extra, scratch.point)))
     if not top > limit:
-        return False
+        return UNKNOWN
     for j in range(data.states + 1):
         scratch.cut[j] = extra[j] if best < 0 else cuts.table[j, best]
-    return True
+    return EXTRA if best < 0 else best
 
 
 @inner
@@ -51,9 +52,11 @@ def optimise(data: Data, basis: Basis, scratch: Scratch, cuts: Planes, extra: Fl
         if position >= 0:
             if not pivot(data, basis, scratch, position):
                 return False
-        elif not find_violated_cut(data, basis, scratch, cuts, extra):
+            continue
+        column = find_violated_cut(data, basis, scratch, cuts, extra)
+        if column == UNKNOWN:
             return True
-        elif not install_cut(data, basis, scratch):
+        if not install_cut(data, basis, scratch, column):
             return False
     return False
 
@@ -93,6 +96,7 @@ def solve_outcomes(address: int, state: Floats, outcomes: Ints, cuts: Planes, ex
     for j in range(data.states):
         add_multiple(scratch.coupled, state[j], data.coupling[j])
     floor = cuts.table[0, 0]
+    recall_extras(data, basis.slots, basis.held, cuts, extra)
     for done in range(len(outcomes)):
         bound = np.nan
         for attempt in range(3):
@@ -101,14 +105,19 @@ def solve_outcomes(address: int, state: Floats, outcomes: Ints, cuts: Planes, ex
                 start_cold(data, basis, scratch)
             elif attempt == 1:
                 refactorise(data, basis, scratch)
-            pose(data, basis, scratch, outcomes[done])
-            if optimise(data, basis, scratch, cuts, extra):
+            solved = True
+            for _ in range(2 if into.detail.shape[1] else 1):  # posing it again refines a solution that users see
+                pose(data, basis, scratch, outcomes[done])
+                solved &= optimise(data, basis, scratch, cuts, extra)
+            if solved:
                 bound = checked_bound(data, basis, scratch)
                 if not np.isnan(bound):
                     break
         if np.isnan(bound):
             return done
         record(data, basis.slots, state, outcomes[done], floor, bound, scratch.dual, basis.x, into)
+        record_parents(data, basis.held, basis.rhs, floor, scratch.dual, outcomes[done], into)
+        record_spread(data, scratch.dual, scratch.row, scratch.flips, outcomes[done], into)
     return len(outcomes)
 
 
@@ -143,8 +152,3 @@ class KernelSolver:
 
     def reset(self) -> None:
         self._basis.future_floor[0] = np.nan
-
-    def reprice(self, state_prices: Floats) -> None:
-        """Change the cost of the outgoing state. The solver must be the only one that holds its data."""
-        self._data.cost[: self._data.states] = state_prices / self._data.cost_unit
-        self.reset()

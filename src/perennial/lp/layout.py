@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csc_array
 
-from perennial.arrays import Floats
+from perennial.arrays import Floats, Ints
 from perennial.lp.program import Program
-from perennial.lp.sizes import WIDTH, Indices, aligned, padded, widened
+from perennial.lp.sizes import WIDTH, Indices, aligned, padded, whole_batches, widened
 from perennial.lp.tiles import Tiles, tiled
 
 
@@ -43,6 +43,10 @@ class Data(NamedTuple):
     """Transposed: a row for each state."""
     offset: Floats
     state_cost: Floats
+    uncertain: Indices
+    """The variables whose upper bound, and the logicals whose right-hand side, depend on the outcome."""
+    by_outcome: Floats
+    """The offset over `cost_unit`, then a row for each of those, in whole batches."""
 
 
 class Basis(NamedTuple):
@@ -67,6 +71,8 @@ class Basis(NamedTuple):
     rhs: Floats
     slots: Floats
     """Each slot's coefficients on the state and the future cost, then zeros."""
+    held: Ints
+    """The column of each slot's cut."""
     future_floor: Floats
     """One number, NaN until the first solve."""
 
@@ -131,6 +137,8 @@ def lay_out(program: Program, uppers: Floats | None = None) -> Data:
     entries = program.matrix.tocoo()
     matrix = csc_array((entries.data, (entries.row, variable[entries.col])), shape=(rows, first_logical), dtype=float)
     given = np.abs(np.r_[program.lower, program.upper, program.rhs.ravel()])
+    data = np.c_[varying_upper, program.rhs].T
+    uncertain = np.flatnonzero((data != data[:, :1]).any(axis=1))
     return Data(
         states=states,
         rows=rows,
@@ -151,6 +159,8 @@ def lay_out(program: Program, uppers: Floats | None = None) -> Data:
         coupling=widened(program.coupling.T, padded(rows)),
         offset=np.array(program.offset, dtype=float),
         state_cost=np.array(program.state_cost, dtype=float),
+        uncertain=(first_varying + uncertain).astype(np.uint32),
+        by_outcome=widened(np.vstack((program.offset / unit, data[uncertain])), whole_batches(program.outcomes)),
     )
 
 
@@ -170,6 +180,7 @@ def new_basis(data: Data) -> Basis:
         reduced=aligned(variables),
         rhs=aligned(size),
         slots=aligned(size - data.rows, padded(data.states + 1)),
+        held=np.zeros(size - data.rows, np.int64),
         future_floor=np.full(1, np.nan),
     )
 

@@ -7,7 +7,10 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from perennial.arrays import Floats, Ints
-from perennial.lp.sizes import batched
+from perennial.lp.sizes import aligned, batched, whole_batches
+
+EXTRA, UNKNOWN = -1, -2
+"""In place of a cut's column: the one more cut that a solve is given, and one that is no longer to be found."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,16 +91,33 @@ class Solutions(NamedTuple):
     """Its gradient in the incoming state."""
     outgoing: Floats
     future: Floats
+    parents: Ints
+    """The binding cuts, as columns of the `Planes` or as EXTRA."""
+    shares: Floats
+    """Their duals, which add up to at most 1. The first 0 ends the list."""
+    inherited: Floats
+    """The part of `value` that is their shares of their intercepts."""
+    spread: Floats
+    """The lower bound that these duals give for every outcome with the same cuts. No columns where unwanted."""
     detail: Floats
     """x, the rows' duals, then the future cost's gradient in the outgoing state. No columns where unwanted."""
 
     @classmethod
-    def empty(cls, *programs: Program, detailed: bool = False) -> "Solutions":
+    def empty(cls, *programs: Program, detailed: bool = False, spread: bool = False) -> "Solutions":
         """With room for any of the programs."""
         outcomes, states = max(program.outcomes for program in programs), programs[0].states
         width = max(sum(program.matrix.shape) for program in programs) + states if detailed else 0
-        shapes = [(outcomes,), (outcomes, states), (outcomes, states), (outcomes,), (outcomes, width)]
-        return cls(*(np.zeros(shape) for shape in shapes))
+        return cls(
+            value=np.zeros(outcomes),
+            slope=np.zeros((outcomes, states)),
+            outgoing=np.zeros((outcomes, states)),
+            future=np.zeros(outcomes),
+            parents=np.zeros((outcomes, states + 2), np.int64),
+            shares=np.zeros((outcomes, states + 2)),
+            inherited=np.zeros(outcomes),
+            spread=aligned(outcomes, whole_batches(outcomes) if spread else 0),
+            detail=np.zeros((outcomes, width)),
+        )
 
 
 class StageSolver(Protocol):
@@ -110,7 +130,7 @@ class StageSolver(Protocol):
     def solve(self, state: Floats, outcomes: Ints, cuts: Planes, extra: Floats, into: Solutions) -> None:
         """Solve `outcomes` in the order given. `extra` is one more cut; the floor will do for none.
 
-        A solver may keep cuts from earlier calls, so those must still lie below the future cost.
+        A solver keeps cuts from earlier calls. Until a `reset`, they must stay in their columns, and may only rise.
         """
 
     def reset(self) -> None:

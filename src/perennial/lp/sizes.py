@@ -19,6 +19,10 @@ def padded(length: int) -> int:
     return -(-length // WIDTH) * WIDTH
 
 
+def whole_batches(length: int) -> int:
+    return -(-length // BATCH) * BATCH
+
+
 def aligned(*shape: int) -> Floats:
     """Zeros that start on a cache line."""
     spare = np.zeros(prod(shape) + 8)

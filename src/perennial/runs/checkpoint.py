@@ -2,6 +2,7 @@
 
 import logging
 import time
+from collections.abc import Sequence
 from pathlib import Path
 
 from perennial.digests import source_digest
@@ -13,10 +14,13 @@ logger = logging.getLogger(__name__)
 
 
 class Checkpoints:
-    """Keeps the latest snapshot in one file. `key` is a digest of all that the snapshot depends on."""
+    """Keeps the latest snapshot in one file.
 
-    def __init__(self, path: Path, key: str, interval_seconds: float) -> None:
-        self._path, self._key, self._interval = path, key, interval_seconds
+    Each key is a digest of all that the snapshot depends on: this release's first, then those of earlier ones.
+    """
+
+    def __init__(self, path: Path, keys: Sequence[str], interval_seconds: float) -> None:
+        self._path, self._keys, self._interval = path, keys, interval_seconds
         self._stored_iteration, self._stored_at = 0, time.monotonic()
         self._solver = source_digest(["lp", "sddp"])
         self._waiting: tuple[int, Snapshot] | None = None
@@ -30,7 +34,7 @@ class Checkpoints:
             aside = self._path.replace(self._path.with_suffix(".damaged"))
             logger.warning(f"{error}; kept as {aside.name}, and training starts afresh")
             return None
-        if metadata.get("key") != self._key:
+        if metadata.get("key") not in self._keys:
             logger.info(f"{self._path} is of other inputs or settings; training starts afresh")
             return None
         self._stored_iteration = metadata["iteration"]
@@ -53,7 +57,7 @@ class Checkpoints:
             return
         iteration, snapshot = self._waiting
         try:
-            write_arrays(snapshot, self._path, {"key": self._key, "solver": self._solver, "iteration": iteration})
+            write_arrays(snapshot, self._path, {"key": self._keys[0], "solver": self._solver, "iteration": iteration})
             self._stored_iteration, self._waiting = iteration, None
         except OSError as error:
             # The last checkpoint still stands, and there may be room again by the end.

@@ -1,6 +1,7 @@
 """Training a case, with news of its progress and with checkpoints."""
 
 import logging
+from collections.abc import Callable
 from math import isnan
 from pathlib import Path
 from typing import Any
@@ -24,6 +25,7 @@ logger = logging.getLogger(__name__)
 
 # A run that differs only in these passes through the same states.
 _FREE_ON_RESUMING = {"iterations", "time_limit_seconds", "checkpoint_seconds", "warm_start", "sequences"}
+_UNKNOWN_TO_FIRST_RELEASE = {"lift_cuts"}
 # Checkpoints resume in every release with this value. A new one is for a fault that makes their cuts wrong.
 _CHECKPOINT_MEANING = "2d2ed31430f57f19225dfc5990b25e196031dc644b9e975c1190eb2d058cc78a"
 
@@ -36,12 +38,10 @@ def train_case(case: Case, threads: int = 1, checkpoint: Path | None = None) -> 
     trainer = Trainer(horizon, GivenPaths([staged.path(years) for years in sequences], settings.sampled_share))
     checkpoints = None
     if checkpoint is not None:
-        key = _checkpoint_key(
-            case,
-            horizon,
-            [staged.uncertain[t][k].tolist() for years in sequences for t, k in enumerate(staged.path(years))],
-        )
-        checkpoints = Checkpoints(checkpoint, key, settings.checkpoint_seconds)
+        paths = map(staged.path, sequences)
+        given = [staged.uncertain[t][k].tolist() for path in paths for t, k in enumerate(path)]
+        keys = [_checkpoint_key(case, horizon, given, unknown) for unknown in (set(), _UNKNOWN_TO_FIRST_RELEASE)]
+        checkpoints = Checkpoints(checkpoint, keys, settings.checkpoint_seconds)
     result = _run(trainer, threads, checkpoints)
 
     summary = summarise(horizon, result) | {"lower_bound_proven": bool(identity)}
@@ -80,13 +80,13 @@ def describe(summary: dict[str, Any]) -> str:
     return f"after {summary['iterations']:,} iterations {', and '.join(parts) or 'training ended'}{gap}"
 
 
-def _checkpoint_key(case: Case, horizon: Horizon, given_inflows: list[list[float]]) -> str:
+def _checkpoint_key(case: Case, horizon: Horizon, given_inflows: list[list[float]], unknown: set[str]) -> str:
     problem, settings = horizon.problem, case.settings
     return digest_of(
         [problem.fingerprint, problem.initial_state.tolist(), problem.weights.tolist(), given_inflows],
         [problem.opening.tolist(), problem.stages[0].program.rhs.tolist(), problem.stages[0].regime.tolist()],
         [settings.horizon.kind, horizon.discounts, horizon.policy.digest],
-        settings.training.model_dump(mode="json", exclude=_FREE_ON_RESUMING),
+        settings.training.model_dump(mode="json", exclude=_FREE_ON_RESUMING | unknown),
         _CHECKPOINT_MEANING,
     )
 
@@ -112,6 +112,6 @@ class _Watcher(Observer):
             news += "".join(f", {name} ${value:,.0f}" for name, value in figures.items() if not isnan(value))
         self._ticker.tell(news)
 
-    def on_epoch(self, iteration: int, snapshot: Snapshot) -> None:
+    def on_epoch(self, iteration: int, take_snapshot: Callable[[], Snapshot]) -> None:
         if self._checkpoints:
-            self._checkpoints.offer(iteration, snapshot)
+            self._checkpoints.offer(iteration, take_snapshot())

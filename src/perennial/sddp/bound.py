@@ -1,12 +1,35 @@
-"""The certified lower bound on the average cost. docs/bound.md derives it."""
+"""The certified lower bound on the average cost, where cuts never move. docs/bound.md derives it."""
 
 import heapq
+from collections.abc import Iterable, Iterator
+from itertools import islice
 
 import numpy as np
 
 from perennial.arrays import Arrays, Floats
-from perennial.lp.separation import Separation
+from perennial.lp.touch import Function, Touches, touch
 from perennial.sddp.cuts import CutPool
+
+
+def distinct(places: Iterable[tuple[int, Floats]], wanted: int, box: tuple[Floats, Floats]) -> list[tuple[int, Floats]]:
+    """The first regimes and states that are not next to an earlier one, up to `wanted`."""
+    kept: list[tuple[int, Floats]] = []
+    states, nearby = np.empty((wanted, len(box[0]))), 1e-3 * (box[1] - box[0])
+    for regime, state in places:
+        if len(kept) < wanted and not (abs(states[: len(kept)] - state) <= nearby).all(axis=1).any():
+            states[len(kept)] = state
+            kept.append((regime, state))
+        if len(kept) == wanted:
+            break
+    return kept
+
+
+def least_distance(pool: CutPool, plane: Floats, near: Floats, box: tuple[Floats, Floats]) -> tuple[float, Floats]:
+    """A lower bound on how far the pool's function is above the plane, tight to rounding, and where it is met."""
+    function = Function(pool.cuts, pool.cuts[:, 0].copy(), pool.planes, pool.selected, *box)
+    level, only = np.full(1, -np.inf), np.zeros(1, np.int64)
+    (state,) = touch(function, plane[None].copy(), level, only, near[None], Touches.empty(1, len(near)), 1e-12)
+    return float(level[0] - plane[0]), state
 
 
 class Certificate:
@@ -26,24 +49,24 @@ class Certificate:
         self, first: list[CutPool], terminal: list[CutPool], wanted: int
     ) -> tuple[float, list[tuple[int, Floats]]]:
         """The least of V - h, and up to `wanted` distinct regimes and states, weakest first."""
-        separation = Separation(*self._box, max(abs(pool.cuts[:, 1:]).max() for pool in first))
-        solved: dict[tuple[int, int], Floats] = {}
         settled: list[tuple[float, int, int]] = []
-        weakest: list[tuple[int, Floats]] = []
-        nearby = 1e-3 * (self._box[1] - self._box[0])
-        while self._heap and len(weakest) < max(wanted, 1) and len(settled) < 10 * wanted + 1:
-            distance, regime, cut = self._heap[0]
-            if (regime, cut) in solved:
-                settled.append(heapq.heappop(self._heap))
-                state = solved[regime, cut]
-                if not any((abs(state - other) <= nearby).all() for _, other in weakest):
-                    weakest.append((regime, state))
-            else:
-                least, solved[regime, cut] = separation.least(first[regime].planes, terminal[regime].cuts[cut])
-                heapq.heapreplace(self._heap, (max(distance, least), regime, cut))
+
+        def ascending() -> Iterator[tuple[int, Floats]]:
+            solved: dict[tuple[int, int], Floats] = {}
+            while self._heap:
+                distance, regime, cut = self._heap[0]
+                if (regime, cut) in solved:
+                    settled.append(heapq.heappop(self._heap))
+                    yield regime, solved[regime, cut]
+                else:
+                    plane, near = terminal[regime].cuts[cut], terminal[regime].states[cut]
+                    least, solved[regime, cut] = least_distance(first[regime], plane, near, self._box)
+                    heapq.heapreplace(self._heap, (max(distance, least), regime, cut))
+
+        weakest = distinct(islice(ascending(), 10 * wanted + 1), wanted, self._box)
         for item in settled:
             heapq.heappush(self._heap, item)
-        return settled[0][0], weakest[:wanted]
+        return settled[0][0], weakest
 
     def snapshot(self) -> Arrays:
         return {"distances": np.array(self._heap)}

@@ -6,16 +6,23 @@ is waiting, and all lanes meet only at the end of a stretch.
 """
 
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor, Future
 from dataclasses import dataclass
-from typing import Any
 
+import numpy as np
+
+from perennial.arrays import Mask
 from perennial.sddp.horizons.base import Horizon, Start
-from perennial.sddp.lane import Lane
+from perennial.sddp.lane import Lane, StageError
 from perennial.sddp.passes import Outlook, Pass
 from perennial.sddp.plan import Plan
+from perennial.sddp.spells import Spells
 from perennial.sddp.streams import Stream
+from perennial.sddp.thinning import FEWEST_OUTCOMES, Thinning
+
+_SEEKING_SHARE = 0.1
+"""Of exploring passes, those that seek rare events as the estimate of the cost does."""
 
 
 @dataclass(frozen=True)
@@ -26,54 +33,59 @@ class GivenPaths:
     sampled_share: float = 1.0
 
 
-class Inline(Executor):
-    """Does each job at once, on the calling thread."""
-
-    def submit(self, job: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> Future:
-        future: Future = Future()
-        future.set_result(job(*arguments, **keywords))
-        return future
-
-
 class Crew:
     def __init__(self, horizon: Horizon, plan: Plan, given: GivenPaths) -> None:
         self._horizon, self._given = horizon, given
-        self._course = plan.course(horizon.laps)
-        self.lanes = [Lane(plan, horizon.laps) for _ in range(horizon.lanes)]
+        self._course, self.spells = plan.course(horizon.laps), Spells(horizon.problem, plan.course())
+        # The duals of an LP that is not reduced say too little of other outcomes.
+        thins = horizon.lineage and plan.solver_names == {"kernel"} and self._course.outcomes.max() >= FEWEST_OUTCOMES
+        self.thinning = Thinning(self._course) if thins else None
+        self.lanes = [Lane(plan, horizon.laps, spread=bool(thins)) for _ in range(horizon.lanes)]
         # Nothing else would lead a certain, finite run to the tied optima that a new solver picks.
         self._breaks_ties_afresh = horizon.problem.deterministic and horizon.continuation == 0
 
-    def run(self, iterations: Iterator[int], workers: Executor) -> Iterator[tuple[int, Start, Pass]]:
+    def run(self, iterations: Iterator[int], workers: Executor) -> Iterator[tuple[int, Start, Pass | None]]:
         """Run a stretch. Gives each iteration's lane, start and pass once the horizon has absorbed it."""
-        running: deque[tuple[int, Start, list[int], Future[Pass]]] = deque()
+        running: deque[tuple[int, Start, list[int], Future[Pass | None]]] = deque()
         for iteration in iterations:
             lane = iteration % len(self.lanes)
-            start, path = self._draw(iteration, lane)
+            random = Stream.TRAINING.generator(self._horizon.settings.seed, iteration)
+            start = self._horizon.start(iteration, lane, random)
+            path, chosen = self._draw_path(start, random), self.thinning.choose(random) if self.thinning else None
             outlook = Outlook(self._course, self._horizon.pools)
-            running.append((lane, start, path, workers.submit(self._iterate, outlook, self.lanes[lane], start, path)))
+            running.append((lane, start, path, workers.submit(self._iterate, outlook, lane, start, path, chosen)))
             if len(running) == len(self.lanes):
                 yield self._absorb(*running.popleft())
         while running:
             yield self._absorb(*running.popleft())
 
-    def _draw(self, iteration: int, lane: int) -> tuple[Start, list[int]]:
-        horizon, problem = self._horizon, self._horizon.problem
-        random = Stream.TRAINING.generator(horizon.settings.seed, iteration)
-        start, path = horizon.start(iteration, lane, random), []
-        for _ in range(horizon.laps):
+    def _draw_path(self, start: Start, random: np.random.Generator) -> list[int]:
+        problem, exploration, path = self._horizon.problem, self._horizon.settings.exploration, list[int]()
+        for _ in range(self._horizon.laps):
+            regime = problem.regime_after(path) if path else start.regime
             if self._given.paths and random.random() >= self._given.sampled_share:
                 path += self._given.paths[int(random.integers(len(self._given.paths)))]
+            elif exploration and random.random() < _SEEKING_SHARE:
+                path += self.spells.weighted(random, regime, len(problem.stages), plain_share=0.1).path.tolist()
             else:
-                regime = problem.regime_after(path) if path else start.regime
-                path += problem.sample_path(random, regime, horizon.settings.exploration)
-        return start, path
+                path += problem.sample_path(random, regime, exploration)
+        return path
 
-    def _iterate(self, outlook: Outlook, lane: Lane, start: Start, path: list[int]) -> Pass:
+    def _iterate(self, outlook: Outlook, lane: int, start: Start, path: list[int], chosen: Mask | None) -> Pass | None:
+        horizon, own = self._horizon, self.lanes[lane]
         if self._breaks_ties_afresh:
-            lane.reset()
-        return outlook.iterate(lane, start.state, path, self._horizon.discounts, self._horizon.settings.risk)
+            own.reset()
+        try:
+            risk, traced = horizon.settings.risk, horizon.lineage is not None
+            return outlook.iterate(own, start.state, path, horizon.discounts, risk, chosen, traced)
+        except StageError:
+            if start.on_path or horizon.continuation == 1:
+                raise
+            return None  # a discounted model need not be feasible where its policy never goes
 
-    def _absorb(self, lane: int, start: Start, path: list[int], job: Future[Pass]) -> tuple[int, Start, Pass]:
-        made = job.result()
-        self._horizon.absorb(lane, start, path, made)
+    def _absorb(self, lane: int, start: Start, path: list[int], job: Future) -> tuple[int, Start, Pass | None]:
+        if made := job.result():
+            self._horizon.absorb(lane, start, path, made)
+            if self.thinning and start.on_path:
+                self.thinning.learn(made.rise, made.regret)
         return lane, start, made

@@ -3,6 +3,7 @@
 import numpy as np
 
 from perennial.arrays import Arrays, Floats
+from perennial.lp.jit import entry
 from perennial.sddp.problem import Problem
 
 
@@ -17,6 +18,15 @@ def project(cuts: Floats, states: Floats, weights: Floats) -> Floats:
     return np.c_[cuts[usable, 0], slope]
 
 
+@entry
+def _envelop(lines: Floats, grid: Floats, height: Floats, slope: Floats) -> None:
+    for k in range(len(lines)):
+        for point in range(len(grid)):
+            own = lines[k, 0] + lines[k, 1] * grid[point]
+            if own > height[point]:
+                height[point], slope[point] = own, lines[k, 1]
+
+
 class Profile:
     """The upper envelope of each regime's projected cuts, at the middle of each step of the grid."""
 
@@ -27,10 +37,15 @@ class Profile:
         self.height, self.slope = np.zeros((2, problem.regimes, steps))
 
     def add(self, regime: int, cuts: Floats, states: Floats) -> None:
-        for intercept, slope in project(cuts, states, self._weights):
-            height = intercept + slope * self.grid
-            higher = height > self.height[regime]
-            self.height[regime, higher], self.slope[regime, higher] = height[higher], slope
+        _envelop(project(cuts, states, self._weights), self.grid, self.height[regime], self.slope[regime])
+
+    def clear(self) -> None:
+        self.height, self.slope = np.full(self.height.shape, -np.inf), np.zeros(self.slope.shape)
+
+    def ground(self) -> None:
+        """Move all regimes alike, so that the lowest point is at 0."""
+        known = np.isfinite(self.height)
+        self.height = np.where(known, self.height - self.height[known].min(initial=np.inf), 0.0)
 
     @property
     def integral(self) -> float:

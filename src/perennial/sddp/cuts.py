@@ -1,13 +1,14 @@
 """A convex future-cost function, held as the cuts beneath it."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Self
 
 import numpy as np
 
 from perennial.arrays import Arrays, Floats, Ints
-from perennial.lp.jit import entry, inner
 from perennial.lp.program import Planes
-from perennial.lp.scan import height, highest, highest_cut
+from perennial.lp.scan import highest
 from perennial.sddp.selection import Dominance
 
 TOUCH_TOLERANCE = 1e-9
@@ -15,27 +16,17 @@ RAISE_TOLERANCE = 1e-11
 """A cut is worth keeping if it lifts the function at its own state by more than this share."""
 
 
-@inner
-def raises(cuts: Planes, cut: Floats, state: Floats) -> bool:
-    own = height(cut, state)
-    _, top = highest_cut(cuts, state, own - 2 * RAISE_TOLERANCE * abs(own) - 1.0)  # lower cuts do not matter
-    return own > top + RAISE_TOLERANCE * abs(top)
-
-
-@entry
-def _raises(table: Floats, size: int, cut: Floats, state: Floats) -> bool:
-    return raises(Planes(table, size), cut, state)
-
-
 class CutPool:
     """Every cut made, and the selected ones that solvers look at. A cut is an intercept at zero, then slopes.
 
-    Cuts are only ever appended, so a view of them stays true. The first is the flat floor.
+    Cuts keep their rows, and only ever rise. The first is the flat floor.
     """
 
     planes: Planes
     _cuts: Floats
     _states: Floats
+    location: tuple[int, int, int]
+    """`planes` for compiled code: the table's address and width, and the size."""
     _count: int
 
     def __init__(self, states: int, floor: float, dominance: Dominance | None = None) -> None:
@@ -63,13 +54,14 @@ class CutPool:
 
     @property
     def selected(self) -> Ints:
-        return np.r_[self._kept, self._judged : self._count]
+        """The row of each column of `planes`."""
+        return np.concatenate((self._kept, np.arange(self._judged, self._count)))
 
     @property
-    def location(self) -> tuple[int, int, int]:
-        """`planes` for compiled code: the table's address and width, and the size."""
-        table, size = self.planes
-        return table.ctypes.data, table.shape[1], size
+    def maybe_buried(self) -> Ints:
+        """The floor, and the cuts that selection has not just found to be the highest somewhere."""
+        rows = np.arange(self._count)
+        return np.delete(rows, self._kept[1:]) if self._dominance and len(self._dominance.tops) == 1 else rows
 
     def height(self, state: Floats) -> float:
         return highest(self.planes, state)[1]
@@ -78,7 +70,8 @@ class CutPool:
         return self.planes.table[1:, highest(self.planes, state)[0]]
 
     def is_raised_by(self, cut: Floats, state: Floats) -> bool:
-        return _raises(*self.planes, cut, state)
+        top = self.height(state)
+        return bool(cut[0] + cut[1:] @ state > top + RAISE_TOLERANCE * abs(top))
 
     def is_tilted_by(self, cut: Floats, state: Floats) -> bool:
         """Whether the cut touches the function at the state with another slope, and so may lift it nearby."""
@@ -88,8 +81,8 @@ class CutPool:
             touches and abs(cut - self.planes.table[:, column])[1:].max() > TOUCH_TOLERANCE * abs(cut[1:]).max()
         )
 
-    def add(self, cut: Floats, state: Floats) -> None:
-        """Append a cut. It counts as selected until the next `select`."""
+    def add(self, cut: Floats, state: Floats) -> int:
+        """Append a cut, and give its row. It counts as selected until the next `select`."""
         if self._count == len(self._cuts):
             self._cuts, self._states = _lengthened(self._cuts), _lengthened(self._states)
         if self.planes.size == self.planes.table.shape[1]:
@@ -97,15 +90,29 @@ class CutPool:
         table, size = self.planes
         self._cuts[self._count], self._states[self._count], table[:, size] = cut, state, cut
         self._count += 1
-        self.planes = Planes(table, size + 1)
+        self.planes, self.location = Planes(table, size + 1), (*self.location[:2], size + 1)
+        return self._count - 1
+
+    @contextmanager
+    def raising(self) -> Iterator[Floats]:
+        """Give the cuts, for their intercepts to be raised. No pass may be running."""
+        yield self.cuts
+        self.planes.table[0, : self.planes.size] = self._cuts[self.selected, 0]
+        if self._dominance is not None:
+            self._dominance.forget()
 
     def select(self) -> None:
-        if self._dominance is not None and self._judged < self._count:
+        if self._dominance is not None and not self._dominance.has_judged(self._count):
             self._show(self._dominance.select(self.cuts, self.states))
+
+    def reinstate(self, rows: Ints) -> None:
+        """Select these cuts too, until the next `select`. The others keep their columns."""
+        if len(rows):
+            self._show(np.concatenate((self.selected, rows)))
 
     def snapshot(self) -> Arrays:
         """The pool's whole state, if taken just after `select`."""
-        arrays: Arrays = {"cuts": self.cuts, "states": self.states, "selected": self.selected}
+        arrays: Arrays = {"cuts": self.cuts.copy(), "states": self.states, "selected": self.selected}
         if self._dominance is not None:
             arrays |= {"tops": self._dominance.tops, "owners": self._dominance.owners}
         return arrays
@@ -125,7 +132,8 @@ class CutPool:
         self._tabulate(self._cuts[selected])
 
     def _tabulate(self, cuts: Floats) -> None:
-        self.planes = Planes.of(cuts, _room(len(cuts)))
+        self.planes = table, size = Planes.of(cuts, _room(len(cuts)))
+        self.location = table.ctypes.data, table.shape[1], size
 
 
 def _room(count: int) -> int:

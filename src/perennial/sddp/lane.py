@@ -24,10 +24,10 @@ class StageError(InputError):
 class Lane:
     """It has a solver for each regime of each stage, in as many `laps` of them."""
 
-    def __init__(self, plan: Plan, laps: int = 1, detailed: bool = False) -> None:
+    def __init__(self, plan: Plan, laps: int = 1, detailed: bool = False, spread: bool = False) -> None:
         self.solves = 0
         self._stages, self._makers = plan.stages * laps, plan.solver_makers * laps
-        self.solutions = Solutions.empty(*(stage.program for stage in plan.stages), detailed=detailed)
+        self.solutions = Solutions.empty(*(stage.program for stage in plan.stages), detailed=detailed, spread=spread)
         """Each solve overwrites its outcome's row."""
         self._solvers: dict[tuple[int, int], StageSolver] = {}
 

@@ -51,6 +51,13 @@ class Dominance:
         self._extra_states = extra_states
         self.tops, self.owners = np.zeros((level, 0)), np.zeros((level, 0), np.int64)
 
+    def forget(self) -> None:
+        """The cuts have moved."""
+        self.tops, self.owners = self.tops[:, :0], self.owners[:, :0]
+
+    def has_judged(self, count: int) -> bool:
+        return count == 1 or self.tops.shape[1] == len(self._extra_states) + count - 1
+
     def select(self, cuts: Floats, states: Floats) -> Ints:
         """The rows of `cuts` to keep. Row k was made at `states[k]`; row 0 is the floor, and always stays."""
         known, total = self.tops.shape[1], len(self._extra_states) + len(cuts) - 1

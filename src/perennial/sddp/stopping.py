@@ -3,7 +3,7 @@
 from enum import StrEnum
 from math import isnan, nan
 
-from perennial.sddp.evaluation import CHAINS
+from perennial.sddp.evaluation import CHAINS, Evaluation
 from perennial.sddp.history import Update
 from perennial.settings.run import Algorithm
 
@@ -26,24 +26,31 @@ def gap(lower_bound: float, policy_cost: float) -> float:
     return (policy_cost - lower_bound) / abs(policy_cost) if policy_cost else nan
 
 
-def within_gap(target: float, lower_bound: float, estimate: Update) -> bool:
-    return gap(lower_bound, estimate.policy_cost + STANDARD_ERRORS * estimate.policy_cost_stderr) <= target
+def gap_reached(settings: Algorithm, last: Update, evaluation: Evaluation | None) -> bool:
+    if settings.gap is None or evaluation is None or evaluation.doubt:
+        return False
+    return gap(last.lower_bound, last.policy_cost + STANDARD_ERRORS * last.policy_cost_stderr) <= settings.gap
 
 
-def final_laps(settings: Algorithm, iteration: int) -> int:
+def final_laps(settings: Algorithm, iteration: int, ample: int) -> int:
     """A lap costs about as much as an iteration, so these shares keep estimates to a small part of a run."""
     if settings.evaluation_years is not None:
         return settings.evaluation_years
     # An estimate that can stop a run needs more laps, or it may miss the rare dear ones.
-    return max((2 if settings.gap is None else 5) * CHAINS, iteration // 12)
+    return max(2 * CHAINS if settings.gap is None else max(5 * CHAINS, ample), iteration // 12)
 
 
 def interim_laps(settings: Algorithm, updates: list[Update]) -> int:
-    """The size of the rough estimate due at the last update: one for each doubling of the iterations, else 0."""
-    iteration, latest = int(updates[-1].iteration), _latest_estimate(updates)
+    """The size of the rough estimate due at the last update, or 0.
+
+    One is due at each doubling of the iterations, and sooner if the gap would be met had the policy improved well.
+    """
+    now, latest = updates[-1], _latest_estimate(updates)
     first = _FIRST_ESTIMATE if settings.gap is None else 0  # a small problem may meet its gap at once
-    due = iteration >= (max(2 * latest.iteration, _FIRST_ESTIMATE) if latest else first)
-    return min(final_laps(settings, iteration), max(CHAINS, iteration // 40)) if due else 0
+    due = now.iteration >= (max(2 * latest.iteration, _FIRST_ESTIMATE) if latest else first)
+    if latest and settings.gap is not None and now.iteration >= 1.2 * latest.iteration:
+        due |= gap(now.lower_bound, _likely_cost(now, latest, 0.4) - latest.policy_cost_stderr) <= settings.gap
+    return max(CHAINS, int(now.iteration) // 40) if due else 0
 
 
 def worth_checking_gap(settings: Algorithm, updates: list[Update]) -> bool:
@@ -51,10 +58,14 @@ def worth_checking_gap(settings: Algorithm, updates: list[Update]) -> bool:
     now, latest = updates[-1], _latest_estimate(updates)
     if settings.gap is None or latest is None:
         return False
-    spaced = latest is now or now.iteration >= 1.2 * latest.iteration
-    # The policy has improved since. This guess at how much only decides when to look.
-    likely = gap(now.lower_bound, latest.policy_cost) * (latest.iteration / now.iteration) ** 0.7
-    return spaced and likely <= 0.8 * settings.gap
+    spaced = latest is now or now.iteration >= 1.08 * latest.iteration
+    return spaced and gap(now.lower_bound, _likely_cost(now, latest, 0.2) + latest.policy_cost_stderr) <= settings.gap
+
+
+def _likely_cost(now: Update, latest: Update, share: float) -> float:
+    """A guess, which only decides when to look: the policy gains a share of what the bound has, or of the gap."""
+    closed = (latest.policy_cost - latest.lower_bound) * (1 - (latest.iteration / now.iteration) ** 0.7)
+    return latest.policy_cost - share * max(now.lower_bound - latest.lower_bound, closed)
 
 
 def criteria_met(settings: Algorithm, updates: list[Update]) -> bool:

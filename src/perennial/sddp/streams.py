@@ -10,6 +10,7 @@ class Stream(IntEnum):
     SELECTION = 1
     EVALUATION = 2
     SIMULATION = 3
+    MEMORY = 4
 
     def generator(self, seed: int, number: int = 0) -> np.random.Generator:
         return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(int(self), number)))

@@ -20,7 +20,8 @@ def summarise(horizon: Horizon, result: Result) -> dict[str, Any]:
         # A risk-averse bound is on another quantity than the expected cost.
         "gap": stopping.gap(last.lower_bound, last.policy_cost) if settings.risk.neutral else nan,
         "gap_target": settings.gap,
-        "gap_reached": settings.gap and stopping.within_gap(settings.gap, last.lower_bound, last),
+        "gap_reached": settings.gap and stopping.gap_reached(settings, last, evaluation),
+        "estimate_doubt": evaluation and evaluation.doubt,
         "plain_policy_cost": evaluation and evaluation.plain_cost.mean,
         "plain_policy_cost_stderr": evaluation and evaluation.plain_cost.stderr,
         "evaluation_years": evaluation.laps if evaluation else 0,

@@ -3,80 +3,21 @@
 A sweep stops where a solve needs Python, and says in its cursor what it wants. Called again, it goes on.
 """
 
-from typing import NamedTuple
-
-import numpy as np
-
-from perennial.arrays import Floats, Ints
-from perennial.lp.addresses import table_at
+from perennial.arrays import Floats, Ints, Mask
 from perennial.lp.jit import entry, inner
 from perennial.lp.kernel import solve_outcomes
-from perennial.lp.program import Planes, Solutions
-from perennial.sddp.cuts import raises
+from perennial.lp.program import Solutions
+from perennial.sddp.averaging import fill_in, make_cuts, planes_at, trace_descent
 from perennial.sddp.plan import Course
-from perennial.sddp.risk import adjust
-
-STEP, DONE, WANTED, SOLVES = range(4)
-"""The cursor: the step, the outcomes of its queue that are solved and that Python must reach, and a count."""
-
-
-class Task(NamedTuple):
-    """Steps go forward along the path and, if there are twice as many as stages, back again."""
-
-    steps: int
-    path: Ints
-    weights: Floats
-    """By stage: the outcomes to solve on the way forward besides the path's, and their weights in `mean`."""
-    discounts: Floats
-    risk_weight: float
-    risk_tail: float
-
-
-class Trail(NamedTuple):
-    """What a sweep leaves behind, by stage."""
-
-    states: Floats
-    mean: Floats
-    value: Floats
-    future: Floats
-    """This and `value` are those of the path's outcome."""
-    cuts: Floats
-    """By regime too. Until one is made, and after the last stage, it lies infinitely low."""
-    raising: np.ndarray
-    queue: Ints
-    adjusted: Floats
-    cursor: Ints
-
-    @classmethod
-    def empty(cls, course: Course, start: Floats) -> "Trail":
-        stages, regimes, outcomes = course.probability.shape
-        states, cuts = np.zeros((stages + 1, len(start))), np.zeros((stages + 1, regimes, len(start) + 1))
-        states[0], cuts[:, :, 0] = start, -np.inf
-        return cls(
-            states=states,
-            mean=np.zeros(stages),
-            value=np.zeros(stages),
-            future=np.zeros(stages),
-            cuts=cuts,
-            raising=np.zeros((stages, regimes), bool),
-            queue=np.zeros(outcomes, np.int64),
-            adjusted=np.zeros(outcomes),
-            cursor=np.zeros(4, np.int64),
-        )
+from perennial.sddp.trail import DONE, SOLVES, STEP, WANTED, Task, Trail
 
 
 @inner
-def _planes(pools: Ints, stage: int, regime: int, states: int) -> Planes:
-    address, width, size = pools[stage, regime, 0], pools[stage, regime, 1], pools[stage, regime, 2]
-    return Planes(table_at(address, states + 1, width), size)
-
-
-@inner
-def _line_up(course: Course, stage: int, first: int, weights: Floats, queue: Ints) -> int:
-    """Queue `first` and the outcomes with any weight. The tour of its regime begins with it, where the basis is."""
+def _line_up(course: Course, stage: int, first: int, weights: Floats, chosen: Mask, queue: Ints) -> int:
+    """Queue the chosen outcomes with any weight, and `first` unless it is -1, whose regime's tour begins with it."""
     tour, regime = course.tour[stage, : course.outcomes[stage]], course.regime[stage]
     begin, place, end = len(tour), 0, 0
-    for k in range(len(tour)):
+    for k in range(len(tour) if first >= 0 else 0):
         if regime[tour[k]] == regime[first]:
             begin, place, end = min(begin, k), k if tour[k] == first else place, k + 1
     count = 0
@@ -84,7 +25,7 @@ def _line_up(course: Course, stage: int, first: int, weights: Floats, queue: Int
         outcome = tour[begin + (place + k - 2 * begin) % (end - begin) if begin <= k < end else k]
         wanted = outcome == first
         for row in range(len(weights)):
-            wanted |= weights[row, outcome] != 0
+            wanted |= chosen[outcome] & (weights[row, outcome] != 0)
         if wanted:
             queue[count] = outcome
             count += 1
@@ -102,7 +43,8 @@ def _solve_queue(
         while end < count and regime[queue[end]] == own:
             end += 1
         if solvers[own]:
-            cuts, extra = _planes(pools, stage + 1, own, len(state)), trail.cuts[stage + 1, own]
+            cuts = planes_at(pools, stage + 1, own, len(state))
+            extra = trail.cuts[stage + 1 if trail.raising[stage + 1, own] else len(trail.cuts) - 1, own]
             cursor[DONE] += solve_outcomes(solvers[own], state, queue[begin:end], cuts, extra, into)
             cursor[SOLVES] += cursor[DONE] - begin
         if cursor[DONE] < end:
@@ -113,30 +55,15 @@ def _solve_queue(
 
 
 @inner
-def _advance(task: Task, stage: int, trail: Trail, solved: Solutions) -> None:
+def _advance(task: Task, stage: int, value: float, trail: Trail, solved: Solutions) -> None:
+    """Where the path's outcome was only bounded, what its true `value` adds keeps the mean's expectation."""
     outcome = task.path[stage]
-    trail.value[stage], trail.future[stage] = solved.value[outcome], solved.future[outcome]
+    trail.value[stage], trail.future[stage] = value, solved.future[outcome]
     for j in range(trail.states.shape[1]):
         trail.states[stage + 1, j] = solved.outgoing[outcome, j]
+    trail.mean[stage] = value - solved.value[outcome]
     for k in range(task.weights.shape[1]):
         trail.mean[stage] += task.weights[stage, k] * solved.value[k]
-
-
-@inner
-def _make_cuts(course: Course, task: Task, pools: Ints, stage: int, trail: Trail, solved: Solutions) -> None:
-    """For each regime, the discounted and risk-adjusted mean of the outcomes' tangents."""
-    state, discount = trail.states[stage], task.discounts[stage - 1] if stage else 1.0
-    for regime in range(trail.cuts.shape[1]):
-        adjust(course.probability[stage, regime], solved.value, task.risk_weight, task.risk_tail, trail.adjusted)
-        cut = trail.cuts[stage, regime]
-        cut[0] = 0.0
-        for outcome in range(course.outcomes[stage]):
-            weight, intercept = discount * trail.adjusted[outcome], solved.value[outcome]
-            for j in range(len(state)):
-                cut[j + 1] += weight * solved.slope[outcome, j]
-                intercept -= solved.slope[outcome, j] * state[j]
-            cut[0] += weight * intercept
-        trail.raising[stage, regime] = raises(_planes(pools, stage, regime, len(state)), cut, state)
 
 
 @entry
@@ -146,12 +73,20 @@ def sweep(course: Course, solvers: Ints, pools: Ints, task: Task, trail: Trail, 
     for step in range(trail.cursor[STEP], task.steps):
         trail.cursor[STEP], forward = step, step < stages
         stage = step if forward else 2 * stages - 1 - step
+        outcome, chosen = task.path[stage], task.chosen[stage]
         weights = task.weights[stage : stage + 1] if forward else course.probability[stage]
-        count = _line_up(course, stage, task.path[stage], weights, trail.queue)
-        if not _solve_queue(solvers[stage], course.regime[stage], pools, stage, count, trail, solved):
+        count = _line_up(course, stage, -1 if forward else outcome, weights, chosen, trail.queue)
+        # On the way forward the path's outcome comes last, so that the others' bounds do not depend on it.
+        trail.queue[count] = outcome
+        besides = forward and not (chosen[outcome] and weights[0, outcome] != 0)
+        if not _solve_queue(solvers[stage], course.regime[stage], pools, stage, count + besides, trail, solved):
             return stage
+        value = solved.value[outcome]
+        if count:
+            fill_in(course, stage, count, trail, solved)
         if forward:
-            _advance(task, stage, trail, solved)
+            _advance(task, stage, value, trail, solved)
         else:
-            _make_cuts(course, task, pools, stage, trail, solved)
+            make_cuts(course, task, pools, stage, trail, solved)
+            trace_descent(course, pools, stage, trail, solved)
     return -1

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 COUNTS = ("iterations", "lp_solves", "fallbacks")
-CLOCKS = ("train_seconds", "bound_seconds", "evaluation_seconds")
+CLOCKS = ("train_seconds", "bound_seconds", "evaluation_seconds", "lifting_seconds")
+"""The last is the part of the first that lifts, touches and selects cuts."""
 
 
 class Clocks:
-    """Wall time, by purpose. One clock runs at a time."""
+    """Wall time, by purpose."""
 
     def __init__(self) -> None:
         self.seconds = dict.fromkeys(CLOCKS, 0.0)
@@ -17,11 +18,15 @@ class Clocks:
 
     @property
     def elapsed(self) -> float:
-        return sum(self.seconds.values()) + (0.0 if self._began is None else time.perf_counter() - self._began)
+        return sum(self.seconds[clock] for clock in CLOCKS[:-1]) + (
+            0.0 if self._began is None else time.perf_counter() - self._began
+        )
 
     @contextmanager
-    def timing(self, clock: str) -> Iterator[None]:
+    def timing(self, *clocks: str) -> Iterator[None]:
         began = self._began = time.perf_counter()
         yield
-        self.seconds[clock] += time.perf_counter() - began
+        spent = time.perf_counter() - began
+        for clock in clocks:
+            self.seconds[clock] += spent
         self._began = None

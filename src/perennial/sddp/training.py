@@ -5,6 +5,7 @@ taken there holds all that later iterations depend on, so a run resumed from it 
 """
 
 from collections import Counter
+from collections.abc import Callable
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass
 from itertools import takewhile
@@ -15,18 +16,19 @@ from threadpoolctl import threadpool_limits
 
 from perennial.arrays import Arrays
 from perennial.sddp import stopping
-from perennial.sddp.crew import Crew, GivenPaths, Inline
+from perennial.sddp.crew import Crew, GivenPaths
 from perennial.sddp.cuts import CutPool
-from perennial.sddp.evaluation import Evaluation, evaluate
+from perennial.sddp.evaluation import Evaluation, Evaluator
 from perennial.sddp.history import History, Update
 from perennial.sddp.horizons.base import Horizon
 from perennial.sddp.lane import Lane
 from perennial.sddp.passes import Outlook
 from perennial.sddp.plan import Plan
 from perennial.sddp.policy import Policy
-from perennial.sddp.selection import Dominance
+from perennial.sddp.schedule import Schedule
 from perennial.sddp.stopping import Stop
 from perennial.sddp.totals import CLOCKS, COUNTS, Clocks
+from perennial.sddp.workers import Inline
 
 Snapshot = dict[str, Arrays]
 
@@ -46,7 +48,7 @@ class Observer:
 
     def on_iteration(self, iteration: int, history: History) -> None: ...
 
-    def on_epoch(self, iteration: int, snapshot: Snapshot) -> None: ...
+    def on_epoch(self, iteration: int, take_snapshot: Callable[[], Snapshot]) -> None: ...
 
 
 class Trainer:
@@ -55,6 +57,8 @@ class Trainer:
         self.plan = Plan(horizon.problem, self.settings.solver)
         self.history, self.iteration = History(), 0
         self._crew, self._clocks = Crew(horizon, self.plan, given or GivenPaths()), Clocks()
+        self.evaluator = Evaluator(horizon, self.plan, self._crew.spells, self._crew.thinning)
+        self._schedule = Schedule(self.settings.J, horizon.lanes, horizon.problem.regimes, bool(horizon.lineage))
         self._earlier: Counter[str] = Counter()
         self._evaluation: Evaluation | None = None
         self._workers: Executor = Inline()
@@ -67,7 +71,9 @@ class Trainer:
             if not self.history.updates or self.history.updates[-1].iteration < self.iteration:
                 self._end_block()
             if stop is not Stop.GAP:
-                self._estimate(stopping.final_laps(self.settings, self.iteration))
+                if self.horizon.lineage and self.iteration and not self._schedule.renews(self.iteration):
+                    self._bound(renew=True)
+                self._estimate(self._final_laps())
         return Result(self.horizon.policy, self.history, self._evaluation, stop, self.totals, self.plan.solver_names)
 
     @property
@@ -78,49 +84,53 @@ class Trainer:
         return {"iterations": self.iteration, **counts, **self._clocks.seconds}
 
     def snapshot(self) -> Snapshot:
-        totals = self.totals
+        totals, lineage, thinning = self.totals, self.horizon.lineage, self._crew.thinning
         parts = {name: pool.snapshot() for name, pool in self._named_pools().items()}
+        parts |= (lineage.snapshot() if lineage else {}) | ({"thinning": thinning.snapshot()} if thinning else {})
         own: Arrays = {"totals": np.array([totals[name] for name in COUNTS + CLOCKS], float)}
         return parts | {"horizon": self.horizon.snapshot(), "history": self.history.snapshot(), "trainer": own}
 
     def restore(self, snapshot: Snapshot) -> None:
+        """What a snapshot of an earlier release lacks starts from nothing."""
         for name, pool in self._named_pools().items():
             pool.restore(snapshot[name])
+        if self.horizon.lineage:
+            self.horizon.lineage.restore(snapshot)
+        if self._crew.thinning and "thinning" in snapshot:
+            self._crew.thinning.restore(snapshot["thinning"])
         self.horizon.restore(snapshot["horizon"])
         self.history.restore(snapshot["history"])
-        totals = dict(zip(COUNTS + CLOCKS, snapshot["trainer"]["totals"].tolist(), strict=True))
+        totals = dict(zip(COUNTS + CLOCKS, snapshot["trainer"]["totals"].tolist(), strict=False))
         self.iteration = int(totals["iterations"])
         self._earlier = Counter({name: int(totals[name]) for name in COUNTS[1:]})
-        self._clocks.seconds = {name: totals[name] for name in CLOCKS}
+        self._clocks.seconds = {name: totals.get(name, 0.0) for name in CLOCKS}
 
     def _named_pools(self) -> dict[str, CutPool]:
         return {f"pool {t} {r}": pool for t, pools in enumerate(self.horizon.pools) for r, pool in enumerate(pools)}
 
     def _prepare(self) -> None:
-        """Run passes of no stages and a selection that count for nothing: no clock should see compiling or set-up."""
-        state, pool = self.horizon.problem.initial_state, self.horizon.pools[0][0]
-        outlook = Outlook(self.plan.course(), self.horizon.pools)
+        """Run passes of no stages, so that no clock sees the solvers being made or the kernel compiled."""
+        outlook = Outlook(self.plan.course(self.horizon.laps), self.horizon.pools)
         for lane in self._crew.lanes:
-            outlook.forward(lane, state, [])
-        Dominance(1, state[None]).select(pool.cuts[:1], pool.states[:1])
+            outlook.forward(lane, self.horizon.problem.initial_state, [])
 
     def _iterate(self, observer: Observer) -> Stop:
         settings = self.settings
         while self.iteration < settings.iterations:
-            epoch_end = self._next_epoch_end()
+            epoch_end = self._schedule.next_epoch_end(self.iteration)
             block_end = (self.iteration // settings.J + 1) * settings.J
             with self._clocks.timing("train_seconds"):
                 if self.iteration % settings.J == 0:
                     self.horizon.prepare(self.iteration, self._crew.lanes)
                 self._run_stretch(min(epoch_end, block_end, settings.iterations), observer)
-                if self.iteration == epoch_end:
-                    self._end_epoch()
+            if self.iteration == epoch_end:
+                self._end_epoch()
             if self.iteration == block_end:
                 self._end_block()
                 if stop := self._judge():
                     return stop
             if self.iteration == epoch_end:
-                observer.on_epoch(self.iteration, self.snapshot())
+                observer.on_epoch(self.iteration, self.snapshot)
             if self._out_of_time(self.iteration):
                 return Stop.TIME
         return Stop.ITERATIONS
@@ -128,52 +138,66 @@ class Trainer:
     def _out_of_time(self, iteration: int) -> bool:
         return self._clocks.elapsed >= (self.settings.time_limit_seconds or inf) and self.horizon.may_stop(iteration)
 
-    def _next_epoch_end(self) -> int:
-        lanes = self.horizon.lanes
-        length = lanes * max(1, round((20 if self.iteration < 200 else 100) / lanes))
-        return (self.iteration // length + 1) * length
-
     def _run_stretch(self, end: int, observer: Observer) -> None:
         least = self.iteration + self.horizon.lanes  # a run has some policy, however short its time
         iterations = takewhile(lambda i: i < least or not self._out_of_time(i), range(self.iteration, end))
         for lane, start, made in self._crew.run(iterations, self._workers):
             self.iteration += 1
-            if lane == 0 and start.on_path:
+            if made and lane == 0 and start.on_path:
                 self.history.follow(made.states @ self.horizon.problem.weights)
             observer.on_iteration(self.iteration, self.history)
 
     def _end_epoch(self) -> None:
-        list(self._workers.map(CutPool.select, self._named_pools().values()))
-        for lane in self._crew.lanes:
-            lane.reset()
+        lineage = self.horizon.lineage
+        with self._clocks.timing("train_seconds", "lifting_seconds"):
+            if lineage:
+                lineage.select(self._workers.map)
+            else:
+                list(self._workers.map(CutPool.select, self._named_pools().values()))
+            if lineage and not self._schedule.renews(self.iteration):
+                lineage.lift()
+                lineage.reinstate()
+            for lane in self._crew.lanes:
+                lane.reset()
 
     def _end_block(self) -> None:
-        update, updates = Update(self.iteration), self.history.updates
+        update = Update(self.iteration)
         with self._clocks.timing("train_seconds"):
             self.horizon.update(update, self.history)
+        self.history.updates.append(update)
+        self._bound(self._schedule.renews(self.iteration))
+
+    def _bound(self, renew: bool) -> None:
+        """Complete the last update."""
+        update, earlier = self.history.updates[-1], [each.lower_bound for each in self.history.updates[-2:]]
+        if renew and self.horizon.lineage:
+            with self._clocks.timing("train_seconds", "lifting_seconds"):
+                self.horizon.lift(update, self._schedule.renewal_span(self.iteration), self._workers.map)
+                self.horizon.lineage.reinstate()
         with self._clocks.timing("bound_seconds"):
-            update.lower_bound = self.horizon.bound(Lane(self.plan))
-        if updates and not isnan(update.lower_bound):
-            update.lower_bound = max(update.lower_bound, updates[-1].lower_bound)
+            bound = self.horizon.bound(Lane(self.plan))
+        update.lower_bound = bound if isnan(bound) else float(np.nanmax([bound, *earlier]))
         made = [pool for pools in self.horizon.pools[1:-1] or self.horizon.pools[1:] for pool in pools]
         update.cuts = sum(len(pool) - 1 for pool in made) / len(made)
         update.selected_cuts = sum(pool.planes.size - 1 for pool in made) / len(made)
         update.seconds = self._clocks.elapsed
-        updates.append(update)
+
+    def _final_laps(self) -> int:
+        return stopping.final_laps(self.settings, self.iteration, self.evaluator.ample_laps)
 
     def _judge(self) -> Stop | None:
         settings, updates = self.settings, self.history.updates
         if not stopping.worth_checking_gap(settings, updates):
-            self._estimate(stopping.interim_laps(settings, updates))
-        if settings.gap is not None and stopping.worth_checking_gap(settings, updates):
-            self._estimate(stopping.final_laps(settings, self.iteration))
-            if stopping.within_gap(settings.gap, updates[-1].lower_bound, updates[-1]):
+            self._estimate(min(self._final_laps(), stopping.interim_laps(settings, updates)), rough=True)
+        if stopping.worth_checking_gap(settings, updates):
+            self._estimate(self._final_laps())
+            if stopping.gap_reached(settings, updates[-1], self._evaluation):
                 return Stop.GAP
         return Stop.CRITERIA if stopping.criteria_met(settings, updates) else None
 
-    def _estimate(self, laps: int) -> None:
+    def _estimate(self, laps: int, rough: bool = False) -> None:
         if laps:
             with self._clocks.timing("evaluation_seconds"):
-                self._evaluation = evaluate(self.horizon, self.plan, laps, self._workers.map)
+                self._evaluation = self.evaluator.evaluate(laps, self._workers.map, rough)
             update, cost = self.history.updates[-1], self._evaluation.cost
             update.policy_cost, update.policy_cost_stderr = cost.mean, cost.stderr

@@ -4,19 +4,23 @@ from math import nan
 
 import numpy as np
 
-from perennial.arrays import Arrays, Floats
+from perennial.arrays import Arrays, Floats, Mask
 from perennial.lp.program import Planes
 from perennial.lp.scan import highest
 from perennial.sddp.bound import Certificate
 from perennial.sddp.criteria import Profile, relative_change
 from perennial.sddp.cuts import CutPool
 from perennial.sddp.history import History, Update
-from perennial.sddp.horizons.base import Horizon, Start
+from perennial.sddp.horizons.base import Start
+from perennial.sddp.horizons.cyclic import Cyclic
 from perennial.sddp.lane import Lane
 from perennial.sddp.passes import Pass
 from perennial.sddp.policy import Policy
 from perennial.sddp.problem import Problem
+from perennial.sddp.workers import Mapper
 from perennial.settings.run import Algorithm
+
+_BLOCK = ("cuts", "states", "on_path")
 
 
 def shifts(cuts: Floats, states: Floats, terminal: list[CutPool]) -> Floats:
@@ -40,19 +44,93 @@ def describe(update: Update, history: History, deltas: Floats, profile: Profile)
     history.marginals.append(-profile.slope)
 
 
-class Average(Horizon):
+class Average(Cyclic):
+    """Lifts cuts. `Shifted` is the report's own update."""
+
     continuation = 1.0
 
     def __init__(self, problem: Problem, settings: Algorithm) -> None:
         super().__init__(problem, settings, problem.cost_floor)
         self.pools[-1] = self.new_pools(len(problem.stages), 0.0)
-        self.profile, self._certificate = Profile(problem), Certificate(problem.box)
+        self.profile = Profile(problem)
+        self._block: list[tuple[Floats, Floats, bool]] = []
+        """Since the last update: each pass's first cuts, its start, and whether that was on a lane's path."""
+        self._repairs: list[set[int]] = [set() for _ in range(problem.regimes)]
+        """The rows of V's cuts that repairs made."""
+        self._margin = problem.cost_floor
+        self.trace_descent()
+
+    def start(self, iteration: int, lane: int, random: np.random.Generator) -> Start:
+        if iteration < self.settings.J:
+            return Start(random.uniform(*self.problem.box), self.ends[lane].regime)
+        return self.repair(iteration, random) or self.ends[lane]
+
+    def absorb(self, lane: int, start: Start, path: list[int], made: Pass) -> None:
+        for repairs, pool, raising in zip(self._repairs, self.pools[0], made.raising[0], strict=True):
+            if raising and not start.on_path:
+                repairs.add(len(pool))
+        super().absorb(lane, start, path, made)
+        self._block.append((made.cuts[0].copy(), made.states[0].copy(), start.on_path))
+
+    def update(self, update: Update, history: History) -> None:
+        if self._block:
+            (cuts, states, on_path), self._block = map(np.array, zip(*self._block, strict=True)), []
+            deltas = self._take_block(cuts, states, on_path)
+            describe(update, history, deltas, self.profile)
+
+    def lift(self, update: Update, span: int, mapper: Mapper) -> None:
+        """The shifts were taken before the renewal, and move up together to the bound that it proves."""
+        super().lift(update, span, mapper)
+        if (gain := self._margin - update.delta) > 0:
+            update.delta, update.delta_mean, update.delta_max = (
+                self._margin,
+                update.delta_mean + gain,
+                update.delta_max + gain,
+            )
+            update.delta_spread = update.delta_std / abs(update.delta) if update.delta else nan
+
+    def shift(self, margin: float) -> float:
+        self._margin = max(self._margin, margin)
+        return -margin
+
+    def bound(self, lane: Lane) -> float:
+        if self._renewal and not self._weakest_since:
+            self._margin = self._renewal.measure(0, map).least
+        return self._margin if self.settings.risk.neutral else nan
+
+    def _take_block(self, cuts: Floats, states: Floats, on_path: Mask) -> Floats:
+        """Gives the shifts. The profile is that of V less the least of them, as the report's update would make h."""
+        heights = np.array([[pool.height(state) for state in states] for pool in self.pools[0]])
+        deltas = heights - [[pool.height(state) for state in states] for pool in self.pools[-1]]
+        self.profile.clear()
+        for regime, (pool, repairs) in enumerate(zip(self.pools[0], self._repairs, strict=True)):
+            rows = np.delete(np.arange(len(pool)), [0, *repairs])
+            self.profile.add(regime, pool.cuts[rows], pool.states[rows])
+        self.profile.ground()
+        return deltas
+
+    def snapshot(self) -> Arrays:
+        parts = list(zip(*self._block, strict=True)) or [(), (), ()]
+        own = {f"block_{name}": np.array(part) for name, part in zip(_BLOCK, parts, strict=True)}
+        own |= {f"repairs {regime}": np.array(sorted(rows), int) for regime, rows in enumerate(self._repairs)}
+        return super().snapshot() | self.profile.snapshot() | own | {"margin": np.array([self._margin])}
+
+    def restore(self, arrays: Arrays) -> None:
+        super().restore(arrays)
+        self.profile.restore(arrays)
+        self._block = list(zip(*(arrays[f"block_{name}"] for name in _BLOCK), strict=True))
+        self._repairs = [set(arrays.get(f"repairs {regime}", ())) for regime in range(self.problem.regimes)]
+        self._margin = float(arrays.get("margin", [self._margin])[0])
+
+
+class Shifted(Average):
+    """Cuts never move: h gains the new cuts of each block, lowered by the shift."""
+
+    def __init__(self, problem: Problem, settings: Algorithm) -> None:
+        super().__init__(problem, settings)
+        self._certificate = Certificate(problem.box)
         for regime in range(problem.regimes):
             self._certificate.enter(regime, 0)
-        self._cuts: list[Floats] = []
-        self._states: list[Floats] = []
-        self._on_path: list[bool] = []
-        self._weakest: list[tuple[int, Floats]] = []
 
     def warm_start(self, saved: Policy) -> None:
         super().warm_start(saved)
@@ -60,62 +138,32 @@ class Average(Horizon):
             for cut in range(1, len(pool)):
                 self._certificate.enter(regime, cut)
 
-    def start(self, iteration: int, lane: int, random: np.random.Generator) -> Start:
-        if iteration < self.settings.J:
-            return Start(random.uniform(*self.problem.box), self.ends[lane].regime)
-        if self._weakest and self._repairs_before(iteration + 1) > self._repairs_before(iteration):
-            in_block = self._repairs_before(iteration) - self._repairs_before(iteration - iteration % self.settings.J)
-            regime, state = self._weakest[in_block % len(self._weakest)]
-            return Start(state, regime, on_path=False)
-        return self.ends[lane]
-
-    def _repairs_before(self, iteration: int) -> int:
-        return int(iteration * self.settings.repair_share)
-
-    def absorb(self, lane: int, start: Start, path: list[int], made: Pass) -> None:
-        super().absorb(lane, start, path, made)
-        self._cuts.append(made.cuts[0].copy())
-        self._states.append(made.states[0].copy())
-        self._on_path.append(start.on_path)
-
     def update(self, update: Update, history: History) -> None:
-        if self._cuts:
-            cuts, states, on_path = np.array(self._cuts), np.array(self._states), np.array(self._on_path)
-            self._cuts, self._states, self._on_path = [], [], []
-            deltas = shifts(cuts, states, self.pools[-1])
-            cuts[:, :, 0] -= deltas.min()
-            self._raise_terminal(cuts, states, float(deltas.min()))
-            for regime in range(self.problem.regimes):
-                # Repairs start in corners of the box, where a cut's projection says nothing of the whole.
-                self.profile.add(regime, cuts[on_path, regime], states[on_path])
-            describe(update, history, deltas, self.profile)
+        super().update(update, history)
+        self._weakest_since = int(update.iteration)
 
     def bound(self, lane: Lane) -> float:
         wanted = int(np.ceil(self.settings.J * self.settings.repair_share))
-        bound, self._weakest = self._certificate.tighten(self.pools[0], self.pools[-1], wanted)
+        bound, weakest = self._certificate.tighten(self.pools[0], self.pools[-1], wanted)
+        self._weakest = tuple(weakest)
         return bound if self.settings.risk.neutral else nan
 
-    def _raise_terminal(self, cuts: Floats, states: Floats, delta: float) -> None:
+    def _take_block(self, cuts: Floats, states: Floats, on_path: Mask) -> Floats:
+        deltas = shifts(cuts, states, self.pools[-1])
+        cuts[:, :, 0] -= deltas.min()
         for regime, pool in enumerate(self.pools[-1]):
             for cut, state in zip(cuts[:, regime], states, strict=True):
                 # The cut that set the shift only touches h. With a small J it may be all there is to learn from.
                 if pool.is_raised_by(cut, state) or pool.is_tilted_by(cut, state):
-                    self._certificate.enter(regime, len(pool), delta)  # the unshifted cut is one of V's
+                    self._certificate.enter(regime, len(pool), deltas.min())  # the unshifted cut is one of V's
                     pool.add(cut, state)
+            # Repairs start in corners of the box, where a cut's projection says nothing of the whole.
+            self.profile.add(regime, cuts[on_path, regime], states[on_path])
+        return deltas
 
     def snapshot(self) -> Arrays:
-        own = {
-            "block_cuts": np.array(self._cuts),
-            "block_states": np.array(self._states),
-            "block_on_path": np.array(self._on_path),
-            "weakest": np.array([np.r_[regime, state] for regime, state in self._weakest]),
-        }
-        return super().snapshot() | self.profile.snapshot() | self._certificate.snapshot() | own
+        return super().snapshot() | self._certificate.snapshot()
 
     def restore(self, arrays: Arrays) -> None:
         super().restore(arrays)
-        self.profile.restore(arrays)
         self._certificate.restore(arrays)
-        self._cuts, self._states = list(arrays["block_cuts"]), list(arrays["block_states"])
-        self._on_path = list(arrays["block_on_path"])
-        self._weakest = [(int(row[0]), row[1:]) for row in arrays["weakest"]]

@@ -10,12 +10,14 @@ from perennial.arrays import Arrays, Floats
 from perennial.sddp.cuts import CutPool
 from perennial.sddp.history import History, Update
 from perennial.sddp.lane import Lane
+from perennial.sddp.lifting import Lineage
 from perennial.sddp.passes import Pass
 from perennial.sddp.policy import Policy
 from perennial.sddp.problem import Problem
 from perennial.sddp.risk import adjusted
 from perennial.sddp.selection import Dominance
 from perennial.sddp.streams import Stream
+from perennial.sddp.workers import Mapper
 from perennial.settings.run import Algorithm
 
 
@@ -44,6 +46,12 @@ class Horizon(ABC):
         self.pools = [self.new_pools(stage, floor) for stage in range(stages + 1)]
         self.ends = [Start(problem.initial_state, None)] * self.lanes
         """Where each lane's path has got to."""
+        self.lineage: Lineage | None = None
+
+    def trace_descent(self) -> None:
+        """Called by a horizon that can lift cuts, once its pools stand."""
+        if self.settings.lift_cuts:
+            self.lineage = Lineage(self.problem, self.pools, 1 if self.settings.risk.neutral else self.problem.regimes)
 
     def new_pools(self, stage: int, floor: float) -> list[CutPool]:
         problem, selection = self.problem, self.settings.selection
@@ -79,20 +87,32 @@ class Horizon(ABC):
     def start(self, iteration: int, lane: int, random: np.random.Generator) -> Start: ...
 
     def absorb(self, lane: int, start: Start, path: list[int], made: Pass) -> None:
-        for stage, regime in made.raising:
-            self.pools[stage][regime].add(made.cuts[stage, regime], made.states[stage])
+        rows = np.full((len(self.pools), self.problem.regimes), -1)
+        for stage, regime in np.argwhere(made.raising).tolist():
+            rows[stage, regime] = self.pools[stage][regime].add(made.cuts[stage, regime], made.states[stage])
+        if self.lineage:
+            self.lineage.record(rows, made.descent)
         if start.on_path:
             self.ends[lane] = Start(made.states[-1], self.problem.regime_after(path))
 
     def update(self, update: Update, history: History) -> None:  # noqa: B027
         """Called after each block, to move the terminal function and say how it moved."""
 
+    def lift(self, update: Update, span: int, mapper: Mapper) -> None:
+        """Called after an update, if there is a lineage. `span` iterations have passed since the last call."""
+        assert self.lineage
+        self.lineage.lift()
+
     def bound(self, lane: Lane) -> float:
         """A lower bound on the optimal cost. `lane` is free for solves."""
+        values = self.opening_values(lane)
+        return float(adjusted(self.problem.opening[None], values, self.settings.risk)[0] @ values)
+
+    def opening_values(self, lane: Lane) -> Floats:
+        """Of the first stage's outcomes, at the initial state. Those that cannot open a run are not solved."""
         opening = self.problem.opening
         solved = lane.solve_each(0, self.problem.initial_state, np.flatnonzero(opening).tolist(), self.pools[1])
-        value = solved.value[: len(opening)]
-        return float(adjusted(opening[None], value, self.settings.risk)[0] @ value)
+        return solved.value[: len(opening)]
 
     def snapshot(self) -> Arrays:
         ends = [np.r_[-1 if end.regime is None else end.regime, end.state] for end in self.ends]

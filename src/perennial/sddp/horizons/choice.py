@@ -3,7 +3,7 @@
 from typing import cast
 
 from perennial.sddp.cuts import CutPool
-from perennial.sddp.horizons.average import Average
+from perennial.sddp.horizons.average import Average, Shifted
 from perennial.sddp.horizons.base import Horizon
 from perennial.sddp.horizons.discounted import Discounted
 from perennial.sddp.horizons.finite import Finite
@@ -23,4 +23,4 @@ def make_horizon(
         case "restart":
             return Restart(problem, training)
         case "average":
-            return Average(problem, training)
+            return (Average if training.lift_cuts else Shifted)(problem, training)

@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from perennial.sddp.horizons.base import Horizon, Start
+from perennial.sddp.horizons.base import Start
+from perennial.sddp.horizons.cyclic import Cyclic
 from perennial.sddp.passes import Pass
 from perennial.sddp.problem import Problem
 from perennial.settings.run import Algorithm
 
 
-class Discounted(Horizon):
+class Discounted(Cyclic):
     """`discount` is the factor for a whole lap: `spread` evenly over the stages, or applied after the last."""
 
     def __init__(self, problem: Problem, settings: Algorithm, discount: float, spread: bool = True) -> None:
@@ -16,17 +17,22 @@ class Discounted(Horizon):
         stages = len(problem.stages)
         self.continuation = discount
         self.discounts = [discount ** (1 / stages)] * stages if spread else [1.0] * (stages - 1) + [discount]
+        self.trace_descent()
 
     def start(self, iteration: int, lane: int, random: np.random.Generator) -> Start:
         # Each lap is visited at least as often as its cost counts.
-        return (
-            self.ends[lane]
-            if random.random() < max(self.continuation, 0.5)
-            else Start(self.problem.initial_state, None)
+        goes_on = random.random() < max(self.continuation, 0.5)
+        return self.repair(iteration, random) or (
+            self.ends[lane] if goes_on else Start(self.problem.initial_state, None)
         )
 
     def absorb(self, lane: int, start: Start, path: list[int], made: Pass) -> None:
         super().absorb(lane, start, path, made)
-        for pool, cut in zip(self.pools[-1], self.discounts[-1] * made.cuts[0], strict=True):
-            if pool.is_raised_by(cut, made.states[0]):
-                pool.add(cut, made.states[0])
+        if self.lineage is None:
+            for pool, cut in zip(self.pools[-1], self.discounts[-1] * made.cuts[0], strict=True):
+                if pool.is_raised_by(cut, made.states[0]):
+                    pool.add(cut, made.states[0])
+
+    def shift(self, margin: float) -> float:
+        """MacQueen's: every later lap adds at least the discounted margin."""
+        return max(margin, 0.0) * self.continuation / (1 - self.continuation)

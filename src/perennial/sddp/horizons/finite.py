@@ -16,6 +16,7 @@ class Finite(Horizon):
         terminal = terminal or [CutPool(len(problem.initial_state), 0.0) for _ in range(problem.regimes)]
         super().__init__(problem, settings, problem.cost_floor + min(pool.floor_cut[0] for pool in terminal))
         self.pools[-1] = terminal
+        self.trace_descent()
 
     def warm_start(self, saved: Policy) -> None:
         self.copy_cuts(saved, range(len(self.pools) - 1))

@@ -1,0 +1,77 @@
+"""What the infinite horizons share: a terminal function that is renewed from the first, and repair."""
+
+from abc import abstractmethod
+
+import numpy as np
+
+from perennial.arrays import Arrays, Floats
+from perennial.sddp.history import Update
+from perennial.sddp.horizons.base import Horizon, Start
+from perennial.sddp.horizons.renewal import Renewal
+from perennial.sddp.workers import Mapper
+
+_MOST_ROUNDS = 50
+_SETTLED = 0.05
+"""Rounds end once one raises the terminal function by this share of the most that one did."""
+
+
+class Cyclic(Horizon):
+    _renewal: Renewal | None = None
+    _weakest: tuple[tuple[int, Floats], ...] = ()
+    """The regimes and states at which V was least above h."""
+    _weakest_since = 0
+
+    def trace_descent(self) -> None:
+        super().trace_descent()
+        self._renewal = Renewal(self.lineage, self.discounts[-1]) if self.lineage else None
+
+    @abstractmethod
+    def shift(self, margin: float) -> float:
+        """What h gets on top of V, where that is at least `margin` above it."""
+
+    def repair(self, iteration: int, random: np.random.Generator) -> Start | None:
+        """For its share of the iterations, a start at a weak state. With exploration, every third is anywhere."""
+        done, next_done, earlier = (self._repairs_before(i) for i in (iteration, iteration + 1, self._weakest_since))
+        if not self._weakest or next_done == done:
+            return None
+        if self.settings.exploration and done % 3 == 2:
+            return Start(random.uniform(*self.problem.box), int(random.integers(self.problem.regimes)), on_path=False)
+        regime, state = self._weakest[(done - earlier) % len(self._weakest)]
+        return Start(state, regime, on_path=False)
+
+    def lift(self, update: Update, span: int, mapper: Mapper) -> None:
+        """Each round is a step of value iteration on the cuts as they stand."""
+        assert self._renewal and self.lineage
+        self.lineage.settle()
+        wanted, most = int(np.ceil(span * self.settings.repair_share)), 0.0
+        for _ in range(self._affordable_rounds(span, self.lineage.links)):
+            margin = self._renewal.measure(wanted, mapper)
+            self._renewal.renew(self.shift(margin.least))
+            self._weakest, self._weakest_since, most = (
+                tuple(margin.weakest),
+                int(update.iteration),
+                max(most, margin.excess),
+            )
+            if margin.excess <= max(_SETTLED * most, 1e-12 * abs(margin.least)):
+                break
+
+    def _affordable_rounds(self, span: int, links: int) -> int:
+        """From counts, with rough costs in microseconds: a clock would make the policy depend on the machine."""
+        stages, first_cuts = len(self.problem.stages), sum(map(len, self.pools[0]))
+        one_round = 100 + 25 * stages * (1 + self.problem.regimes) + links / 500 + first_cuts * (2 + stages / 50)
+        return int(np.clip(span * max(500, 25 * stages) / one_round, 1, _MOST_ROUNDS))
+
+    def snapshot(self) -> Arrays:
+        weakest = np.array([np.r_[regime, state] for regime, state in self._weakest])
+        own = {"weakest": weakest, "weakest_since": np.array([self._weakest_since])}
+        return super().snapshot() | own | (self._renewal.snapshot() if self._renewal else {})
+
+    def restore(self, arrays: Arrays) -> None:
+        super().restore(arrays)
+        self._weakest = tuple((int(row[0]), row[1:]) for row in arrays.get("weakest", ()))
+        self._weakest_since = int(arrays.get("weakest_since", [0])[0])
+        if self._renewal:
+            self._renewal.restore(arrays)
+
+    def _repairs_before(self, iteration: int) -> int:
+        return int(iteration * self.settings.repair_share)
