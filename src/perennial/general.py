@@ -1,5 +1,7 @@
 """SDDP on any linear Pyomo model: the same method, without the lakes."""
 
+import logging
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from itertools import islice
@@ -12,16 +14,21 @@ from pyomo.core import ConcreteModel, Objective, Var
 from perennial.errors import InputError
 from perennial.model.compiled import CompiledModel, Label
 from perennial.model.compiler import Variable, compile_model
+from perennial.model.given import foreign_faults, outcome_faults, undeclared_faults
 from perennial.sddp.horizons.base import Horizon
 from perennial.sddp.horizons.choice import make_horizon
 from perennial.sddp.problem import Problem, Stage
 from perennial.sddp.simulation import follow, sampled_paths
 from perennial.sddp.summary import summarise
 from perennial.sddp.training import Trainer
+from perennial.sddp.verdict import caveats
 from perennial.settings import run
 from perennial.settings.load import merge, parse_section
 
+logger = logging.getLogger(__name__)
+
 _GRID_STEPS = 100
+_OWN_COLUMNS = ("lap", "stage", "objective")
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,12 +86,17 @@ def train_model(
     `discount` is the factor for a lap, spread evenly over its stages. `training` takes the `training.*` settings.
     """
     kind = parse_section(run.Horizon, {"kind": horizon, "discount": discount}, "horizon")
+    if discount is not None and horizon != "discounted":
+        warnings.warn(
+            f"discount is ignored for the horizon {horizon!r}; pass horizon='discounted' to use it", stacklevel=2
+        )
     settings = parse_section(run.Algorithm, merge(training or {}), "training")
     if not stages or not len(initial_state) or any(len(stage.states) != len(initial_state) for stage in stages):
         raise InputError(
             "expected at least one stage and one state, and in each stage a state for each of initial_state"
         )
-    compiled = [_compile(stage, f"stage {number}") for number, stage in enumerate(stages, 1)]
+    uncertain = {str(variable) for stage in stages for variable, _ in stage.outcomes}
+    compiled = [_compile(stage, f"stage {number}", uncertain) for number, stage in enumerate(stages, 1)]
     joined = tuple(stage for stage, _, _ in compiled)
     weights = np.ones(len(initial_state))
     step = float(abs(joined[-1].program.box[1].sum())) / _GRID_STEPS or 1.0
@@ -97,10 +109,13 @@ def train_model(
     )
     result = trainer.run(threads)
     convergence = pd.DataFrame(map(asdict, result.history.updates))
-    return ModelRun(summarise(trainer.horizon, result), convergence, trainer.horizon, [parts[1:] for parts in compiled])
+    summary = summarise(trainer.horizon, result)
+    for caveat in caveats(summary):
+        logger.warning(caveat)
+    return ModelRun(summary, convergence, trainer.horizon, [parts[1:] for parts in compiled])
 
 
-def _compile(stage: StageModel, name: str) -> tuple[Stage, CompiledModel, np.ndarray]:
+def _compile(stage: StageModel, name: str, uncertain_anywhere: set[str]) -> tuple[Stage, CompiledModel, np.ndarray]:
     lists = [values for _, values in stage.outcomes]
     counts = {len(values) for values in lists} | (set() if stage.probabilities is None else {len(stage.probabilities)})
     count = min(counts, default=1)
@@ -114,12 +129,30 @@ def _compile(stage: StageModel, name: str) -> tuple[Stage, CompiledModel, np.nda
     reports: dict[Label, Any] = {}
     for objective in stage.model.component_data_objects(Objective, active=True):
         reports["objective",] = objective.expr
-    reports |= {(variable.name,): variable for variable in stage.model.component_data_objects(Var)}
+    own = {variable.name: variable for variable in stage.model.component_data_objects(Var)}
+    reports |= {(f"{key} (variable)" if key in _OWN_COLUMNS else key,): variable for key, variable in own.items()}
     incoming, outgoing = zip(*stage.states, strict=True)
-    model = compile_model(stage.model, incoming, outgoing, [variable for variable, _ in stage.outcomes], reports)
+    model = compile_model(
+        stage.model, incoming, outgoing, [variable for variable, _ in stage.outcomes], reports, named=True
+    )
+    uncertain = [variable for variable, _ in stage.outcomes]
+    faults = [
+        *foreign_faults([*incoming, *outgoing, *uncertain], list(own.values())),
+        *outcome_faults(uncertain, values),
+    ] or [*undeclared_faults(model, uncertain_anywhere)]
+    if faults:
+        raise InputError(*(f"{name}, {fault}" for fault in faults))
     names = tuple(str(number) for number in range(1, count + 1))
     return (
-        Stage(name, model.program(values), names, np.zeros(count, np.int64), probability[None], values.sum(axis=1)),
+        Stage(
+            name,
+            model.program(values),
+            names,
+            np.zeros(count, np.int64),
+            probability[None],
+            values.sum(axis=1),
+            column_names=model.column_names,
+        ),
         model,
         values,
     )

@@ -59,7 +59,7 @@ def test_a_run_resumed_from_any_snapshot_is_the_unbroken_one(trainer, kind, hori
 
 @pytest.mark.parametrize("lanes", [1, 3, 8])
 def test_an_iteration_is_one_forward_and_one_backward_pass_and_updates_come_every_j(trainer, lanes):
-    result = trainer(PROBLEM, iterations=25, J=10, lanes=lanes).run()
+    result = trainer(PROBLEM, iterations=25, J=10, lanes=lanes, lift_cuts=False).run()
     assert result.totals["lp_solves"] == 25 * 4 * (1 + 6)
     assert [update.iteration for update in result.history.updates] == [10, 20, 25]
 

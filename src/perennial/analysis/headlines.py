@@ -1,27 +1,14 @@
-"""A run in a few numbers: its simulation's fields of `summary.json`, and whether it has converged."""
+"""A run in a few numbers: its simulation's fields of `summary.json`."""
 
-from collections.abc import Mapping
 from math import isfinite, nan
-from typing import Any
 
 import pandas as pd
 
 from perennial.analysis.intervals import batch_means, standard_error
 from perennial.analysis.years import inflow_groups
 
-USUAL_GAP = 0.03
-"""What counts as converged where `training.gap` is unset."""
 LEAST_SHORTAGE_GWH = 0.001
 """Less lost load than this in a year is rounding."""
-
-
-def has_converged(training: Mapping[str, Any]) -> bool | None:
-    """None where there is no gap to judge by."""
-    if not training["lower_bound_proven"]:
-        return False
-    if training["gap_target"] is not None:
-        return bool(training["gap_reached"])
-    return None if training["gap"] is None else training["gap"] <= USUAL_GAP
 
 
 def headlines(years: pd.DataFrame) -> dict[str, float | None]:

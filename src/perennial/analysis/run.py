@@ -2,13 +2,14 @@
 
 from perennial.analysis import names
 from perennial.analysis.generation import sum_generation
-from perennial.analysis.headlines import has_converged, headlines
+from perennial.analysis.headlines import headlines
 from perennial.analysis.profiles import weekly_profiles
 from perennial.analysis.water_values import water_value_curves
 from perennial.analysis.years import add_generation, inflow_groups, sum_years
 from perennial.files import FORMAT_VERSION, read_json, write_json, write_table
 from perennial.runs.layout import POLICY_FILE, TRAINING_FILE, Layout
 from perennial.runs.policy import LakePolicy
+from perennial.sddp.verdict import has_converged
 from perennial.settings.run import Settings
 
 

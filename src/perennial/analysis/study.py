@@ -13,7 +13,13 @@ from perennial.runs.layout import Member
 
 _DIFFERENCE = ("base_scenario", "base_J", "cost_difference_nzd", "cost_difference_low_nzd", "cost_difference_high_nzd")
 # Any other column that is null in every row is one of numbers.
-_TYPES = {"gap_reached": pa.bool_(), "converged": pa.bool_(), "base_scenario": pa.string(), "base_J": pa.int64()}
+_TYPES = {
+    "gap_reached": pa.bool_(),
+    "converged": pa.bool_(),
+    "base_scenario": pa.string(),
+    "estimate_doubt": pa.string(),
+    "base_J": pa.int64(),
+}
 
 
 def write_study_table(members: Sequence[Member], results: Path) -> None:

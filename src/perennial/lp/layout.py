@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csc_array
 
 from perennial.arrays import Floats, Ints
+from perennial.lp.conditioning import cost_unit
 from perennial.lp.program import Program
 from perennial.lp.sizes import WIDTH, Indices, aligned, padded, whole_batches, widened
 from perennial.lp.tiles import Tiles, tiled
@@ -97,12 +98,6 @@ class Scratch(NamedTuple):
     cut: Floats
 
 
-def _cost_unit(cost: Floats) -> float:
-    """A power of two near the typical cost: dividing by it rounds nothing."""
-    sizes = np.abs(cost[cost != 0])
-    return float(2.0 ** np.round(np.log2(sizes).mean())) if len(sizes) else 1.0
-
-
 def _variables(program: Program, varies: NDArray[np.bool_]) -> tuple[Indices, int, int]:
     """Each column's variable, the first of those that vary, and the first logical.
 
@@ -120,7 +115,7 @@ def _variables(program: Program, varies: NDArray[np.bool_]) -> tuple[Indices, in
 
 def lay_out(program: Program, uppers: Floats | None = None) -> Data:
     """`uppers` has the upper bounds of each outcome. One that varies is finite, and is not a state's."""
-    states, rows, unit = program.states, program.matrix.shape[0], _cost_unit(program.cost)
+    states, rows, unit = program.states, program.matrix.shape[0], cost_unit(program.cost)
     uppers = program.upper[None] if uppers is None else uppers
     variable, first_varying, first_logical = _variables(program, (uppers != program.upper).any(axis=0))
     # At most states + 1 cuts bind at a vertex, so one slot more is always free.

@@ -2,6 +2,7 @@
 
 from functools import cached_property
 
+from perennial.lp.conditioning import eased
 from perennial.lp.highs import HighsSolver
 from perennial.lp.kernel import KernelSolver
 from perennial.lp.layout import Data, lay_out
@@ -19,6 +20,7 @@ class SolverMaker:
     """
 
     def __init__(self, program: Program, name: str, reduce: bool = False) -> None:
+        program = eased(program)
         self._program, self._kernel_data = program, None
         if name == "kernel":
             smaller, uppers = reduced(program) if reduce else (program, None)

@@ -27,6 +27,8 @@ class CompiledModel:
     states: int
     row_labels: tuple[Label, ...]
     report_labels: tuple[Label, ...]
+    column_names: tuple[str, ...] = ()
+    """Of the decisions, where they are kept."""
 
     def program(self, uncertain: Floats) -> Program:
         """The linear program whose outcomes are the rows of `uncertain`."""

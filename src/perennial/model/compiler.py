@@ -28,6 +28,7 @@ def compile_model(
     outgoing: Sequence[Variable],
     uncertain: Sequence[Variable],
     reports: Mapping[Label, Expression],
+    named: bool = False,
 ) -> CompiledModel:
     """Compile a model in which the `incoming` state and the `uncertain` values are variables to be given later."""
     _check_roles(model, [*incoming, *uncertain], outgoing)
@@ -61,6 +62,7 @@ def compile_model(
         states=len(outgoing),
         row_labels=tuple(_label(row.constraint) for row in form.rows),
         report_labels=tuple(reports),
+        column_names=tuple(variable.name for variable in decisions if named),
     )
 
 

@@ -58,6 +58,7 @@ def load_weeks(path: Path) -> list[Week]:
             **matrices,
             **{name: arrays[name] for name in _VECTORS},
             states=states,
+            column_names=(),
             row_labels=tuple(map(tuple, row_labels)),
             report_labels=tuple(map(tuple, report_labels)),
         )

@@ -10,12 +10,12 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from PIL import Image
 
 from perennial.analysis import names
-from perennial.analysis.headlines import USUAL_GAP
 from perennial.analysis.study import study_rows
 from perennial.files import read_json, write_text
 from perennial.plots.captions import CAPTIONS
 from perennial.plots.wording import Row, cost_basis, counted, variants
 from perennial.runs.layout import Member
+from perennial.sddp.verdict import USUAL_GAP
 
 ABSENT = "\N{EN DASH}"
 
@@ -52,6 +52,8 @@ def doubt(row: Row) -> str:
         return ""
     if not row["lower_bound_proven"]:
         return "its lower bound is not proven, because it started from cuts that may belong to another problem"
+    if row.get("estimate_doubt"):
+        return f"its cost cannot be trusted, as {row['estimate_doubt']}"
     if row["gap"] is None:
         return "a risk-averse run has no gap" if row["risk_averse"] else "it lacks a bound or an estimate of its cost"
     if row["gap_target"] is None:

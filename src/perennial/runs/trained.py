@@ -15,6 +15,7 @@ from perennial.runs.policy import LakePolicy
 from perennial.sddp.criteria import Profile
 from perennial.sddp.problem import Problem
 from perennial.sddp.training import Result
+from perennial.sddp.verdict import has_converged
 
 _IN_NZD = (
     "lower_bound",
@@ -53,7 +54,8 @@ class Run:
         folder = Path(folder)
         policy, record = LakePolicy.load(folder / POLICY_FILE), read_json(folder / TRAINING_FILE)
         tables = {name: read_table(folder / f"{name}.parquet") for name in TRAINING_TABLES}
-        return cls(policy, record["summary"], tables, record["provenance"])
+        summary = record["summary"] | {"converged": has_converged(record["summary"])}  # the first release left it out
+        return cls(policy, summary, tables, record["provenance"])
 
 
 def training_tables(result: Result, problem: Problem, markov_states: list[str]) -> dict[str, pd.DataFrame]:

@@ -20,6 +20,7 @@ from perennial.sddp.history import History
 from perennial.sddp.horizons.base import Horizon
 from perennial.sddp.summary import summarise
 from perennial.sddp.training import Observer, Result, Snapshot, Trainer
+from perennial.sddp.verdict import caveats
 
 logger = logging.getLogger(__name__)
 
@@ -44,12 +45,10 @@ def train_case(case: Case, threads: int = 1, checkpoint: Path | None = None) -> 
         checkpoints = Checkpoints(checkpoint, keys, settings.checkpoint_seconds)
     result = _run(trainer, threads, checkpoints)
 
-    summary = summarise(horizon, result) | {"lower_bound_proven": bool(identity)}
+    summary = summarise(horizon, result, proven=bool(identity))
     logger.info(describe(summary))
-    if summary["gap_reached"] is False:
-        logger.warning(
-            f"training stopped short of its gap of {settings.gap:.2%}, at the limit on {summary['stopped_by']}"
-        )
+    for caveat in caveats(summary):
+        logger.warning(caveat)
     policy = LakePolicy(
         cuts=result.policy,
         lakes=case.lakes,

@@ -59,6 +59,7 @@ def make_cuts(course: Course, task: Task, pools: Ints, stage: int, trail: Trail,
         for outcome in range(course.outcomes[stage]):
             weights[outcome] *= discount
             intercept, slope = solved.value[outcome], solved.slope[trail.source[outcome]]
+            intercept -= _ROUNDING * abs(intercept)
             for j in range(len(state)):
                 cut[j + 1] += weights[outcome] * slope[j]
                 intercept -= slope[j] * state[j]

@@ -14,13 +14,16 @@ import numpy as np
 
 from perennial.arrays import Mask
 from perennial.sddp.horizons.base import Horizon, Start
+from perennial.sddp.horizons.cyclic import SHORT_LAP
 from perennial.sddp.lane import Lane, StageError
 from perennial.sddp.passes import Outlook, Pass
 from perennial.sddp.plan import Plan
+from perennial.sddp.rollout import Rollout
 from perennial.sddp.spells import Spells
 from perennial.sddp.streams import Stream
 from perennial.sddp.thinning import FEWEST_OUTCOMES, Thinning
 
+_SKIPPED_STAGES = 100
 _SEEKING_SHARE = 0.1
 """Of exploring passes, those that seek rare events as the estimate of the cost does."""
 
@@ -35,7 +38,7 @@ class GivenPaths:
 
 class Crew:
     def __init__(self, horizon: Horizon, plan: Plan, given: GivenPaths) -> None:
-        self._horizon, self._given = horizon, given
+        self._horizon, self._plan, self._given = horizon, plan, given
         self._course, self.spells = plan.course(horizon.laps), Spells(horizon.problem, plan.course())
         # The duals of an LP that is not reduced say too little of other outcomes.
         thins = horizon.lineage and plan.solver_names == {"kernel"} and self._course.outcomes.max() >= FEWEST_OUTCOMES
@@ -58,6 +61,17 @@ class Crew:
                 yield self._absorb(*running.popleft())
         while running:
             yield self._absorb(*running.popleft())
+
+    def end_epoch(self, iteration: int) -> None:
+        """Every solver forgets its basis. Where laps are short, paths first skip ahead, or they would hardly move."""
+        horizon, stages = self._horizon, len(self._course.outcomes)
+        if horizon.lineage and horizon.continuation == 1 and stages < SHORT_LAP:
+            rollout = Rollout(horizon, self._plan, self.spells, _SKIPPED_STAGES // stages)
+            random = Stream.SKIPPING.generator(horizon.settings.seed, iteration)
+            for lane in range(len(self.lanes))[len(self.lanes) > 1 :]:  # the first lane's path is kept whole, for show
+                horizon.ends[lane] = rollout.advance(self.lanes[lane], horizon.ends[lane], random, rollout.laps)
+        for solvers in self.lanes:
+            solvers.reset()
 
     def _draw_path(self, start: Start, random: np.random.Generator) -> list[int]:
         problem, exploration, path = self._horizon.problem, self._horizon.settings.exploration, list[int]()

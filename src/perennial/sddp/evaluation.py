@@ -89,7 +89,8 @@ class Evaluator:
 
         def run_share(share: int) -> list[_Sums]:
             chains = range(share, CHAINS, len(self._lanes))
-            lane, start = self._lanes[share], horizon.ends[share] if rough else self._opening
+            ends = horizon.ends[1:] or horizon.ends  # the first lane's path never skips ahead
+            lane, start = self._lanes[share], ends[share % len(ends)] if rough else self._opening
             return [self._run_chain(rollout, lane, chain, per_chain, start, memory) for chain in chains]
 
         shares = list(mapper(run_share, range(len(self._lanes))))

@@ -11,6 +11,8 @@ from scipy.special import ndtr
 
 from perennial.arrays import Floats, Ints
 from perennial.errors import InputError
+from perennial.lp.conditioning import FAR
+from perennial.lp.least import least_cost
 from perennial.lp.program import Program
 
 
@@ -27,6 +29,7 @@ class Stage:
     """A number for each outcome, such as its inflow, by which neighbours have a like effect."""
     parts: Floats | None = None
     """What each size is the sum of, if that tells better than the right-hand side which outcomes are alike."""
+    column_names: tuple[str, ...] = ()
 
     @cached_property
     def as_given(self) -> tuple[list[int], list[list[float]]]:
@@ -40,13 +43,8 @@ class Stage:
         """The outcomes, and their cumulative probability after each regime."""
         return order.tolist(), [_cumulative(row[order]) for row in self.probability]
 
-    @property
-    def least_cost(self) -> float:
-        """A floor on the stage's cost from the variables' bounds alone, without the incoming state's part."""
-        program = self.program
-        priced = program.cost != 0
-        cheapest = np.where(program.cost > 0, program.lower, program.upper)[priced]
-        return float(program.cost[priced] @ cheapest + program.offset.min())
+    def column_name(self, column: int) -> str:
+        return self.column_names[column] if self.column_names else f"variable {column + 1} of its LP"
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,18 +71,22 @@ class Problem:
     def deterministic(self) -> bool:
         return all(np.count_nonzero(stage.probability.any(axis=0)) == 1 for stage in self.stages)
 
-    @property
+    @cached_property
     def cost_floor(self) -> float:
         """At most 0, and at most the cost of any run of consecutive stages."""
         total = 0.0
         for before, stage in zip((self.stages[-1], *self.stages), self.stages, strict=False):
-            prices, (lower, upper) = stage.program.state_cost, before.program.box
-            cheapest = np.where(
-                prices > 0, np.minimum(lower, self.initial_state), np.maximum(upper, self.initial_state)
-            )
-            total += min(0.0, stage.least_cost + prices[prices != 0] @ cheapest[prices != 0])
+            lower, upper = before.program.box
+            box = np.minimum(lower, self.initial_state), np.maximum(upper, self.initial_state)
+            total += min(0.0, least_cost(stage.program, box))
             if total == -np.inf:
-                raise InputError(f"{stage.name}: expected a bound on each variable that can lower the cost")
+                program = stage.program
+                limits = np.where(program.cost > 0, program.lower, program.upper)
+                falling = np.flatnonzero((program.cost != 0) & (np.abs(limits) > FAR))
+                raise InputError(
+                    f"{stage.name}: found a cost that can fall without limit, expected a bound on each variable that "
+                    f"can lower the cost, near its real range: {', '.join(map(stage.column_name, falling.tolist()))}"
+                )
         return total
 
     def sample_path(self, random: np.random.Generator, regime: int | None, persistence: float = 0.0) -> list[int]:

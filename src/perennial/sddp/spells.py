@@ -45,6 +45,7 @@ def _draw(
     first: Floats,
     factors: Floats,
     boosts: Floats,
+    odds: float,
     moves: Floats,
     belief: Floats,
     draws: Floats,
@@ -58,7 +59,7 @@ def _draw(
         for other in range(manners):
             room[other, -1] = 0.0
             for k in range(len(true)):
-                room[other, k] = true[k] * factors[other, stage, k] + boosts[other, stage, k] * (true[k] > 0)
+                room[other, k] = true[k] * factors[other, stage, k] + odds * boosts[other, stage, k] * (true[k] > 0)
                 room[other, -1] += room[other, k]
         outcome, chance = _pick(room[manner, :-1], draws[step, 0]), 0.0
         for other in range(manners):
@@ -81,14 +82,13 @@ class Spells:
         possible = chances > 0
         self.unlikely: Mask = possible & (chances * possible.sum(axis=1, keepdims=True) < _UNLIKELY)
         """By stage and outcome."""
+        self._unlikely_share = float(self.unlikely.any(axis=1).mean())
         scores = np.zeros(chances.shape)
         for score, chance, stage in zip(scores, chances, problem.stages, strict=True):
             score[: len(stage.size)] = _rank_scores(stage.size, chance[: len(stage.size)])
         self._factors = np.exp(_TILTS[:, None, None] * scores)
         self._boosts = np.zeros(self._factors.shape)
-        # Enough for about two in a lap, and at most for half of a stage's draws.
-        odds = min(1.0, 2 / max(self.unlikely.any(axis=1).sum(), 1))
-        self._boosts[-1] = odds * self.unlikely / np.maximum(self.unlikely.sum(axis=1, keepdims=True), 1)
+        self._boosts[-1] = self.unlikely / np.maximum(self.unlikely.sum(axis=1, keepdims=True), 1)
 
     def first_chances(self, regime: int | None) -> Floats:
         """Of the first stage's outcomes, after that regime or at the opening."""
@@ -110,7 +110,20 @@ class Spells:
     ) -> Drawn:
         drawn, draws = Drawn(np.zeros(stages, np.int64), np.zeros(stages)), random.random((stages + 1, 2))
         room = np.zeros((len(belief) + 1, max(len(self.opening) + 1, len(belief))))
-        _draw(self._course, self.first_chances(regime), self._factors, self._boosts, moves, belief, draws, drawn, room)
+        # Enough for one or two unlikely outcomes on a path, and at most for half of a stage's draws.
+        odds = min(1.0, 1.5 / max(self._unlikely_share * stages, 1.0))
+        _draw(
+            self._course,
+            self.first_chances(regime),
+            self._factors,
+            self._boosts,
+            odds,
+            moves,
+            belief,
+            draws,
+            drawn,
+            room,
+        )
         return drawn
 
     def _long_run_chances(self) -> Floats:

@@ -7,9 +7,10 @@ from perennial.sddp import stopping
 from perennial.sddp.horizons.average import Average
 from perennial.sddp.horizons.base import Horizon
 from perennial.sddp.training import Result
+from perennial.sddp.verdict import has_converged
 
 
-def summarise(horizon: Horizon, result: Result) -> dict[str, Any]:
+def summarise(horizon: Horizon, result: Result, proven: bool = True) -> dict[str, Any]:
     """Fields that do not apply are None."""
     settings, last, evaluation = horizon.settings, result.history.updates[-1], result.evaluation
     fields = {
@@ -29,5 +30,9 @@ def summarise(horizon: Horizon, result: Result) -> dict[str, Any]:
         **result.totals,
         "solver": "+".join(sorted(result.solvers)),
         "policy_hash": result.policy.digest,
+        "lower_bound_proven": proven,
     }
-    return {name: None if isinstance(value, float) and not isfinite(value) else value for name, value in fields.items()}
+    fields = {
+        name: None if isinstance(value, float) and not isfinite(value) else value for name, value in fields.items()
+    }
+    return fields | {"converged": has_converged(fields)}

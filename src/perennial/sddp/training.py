@@ -25,6 +25,7 @@ from perennial.sddp.lane import Lane
 from perennial.sddp.passes import Outlook
 from perennial.sddp.plan import Plan
 from perennial.sddp.policy import Policy
+from perennial.sddp.scale import check_eased, check_states
 from perennial.sddp.schedule import Schedule
 from perennial.sddp.stopping import Stop
 from perennial.sddp.totals import CLOCKS, COUNTS, Clocks
@@ -54,6 +55,7 @@ class Observer:
 class Trainer:
     def __init__(self, horizon: Horizon, given: GivenPaths | None = None) -> None:
         self.horizon, self.settings = horizon, horizon.settings
+        check_states(horizon)
         self.plan = Plan(horizon.problem, self.settings.solver)
         self.history, self.iteration = History(), 0
         self._crew, self._clocks = Crew(horizon, self.plan, given or GivenPaths()), Clocks()
@@ -74,6 +76,7 @@ class Trainer:
                 if self.horizon.lineage and self.iteration and not self._schedule.renews(self.iteration):
                     self._bound(renew=True)
                 self._estimate(self._final_laps())
+            check_eased(self.horizon, self._crew.spells)
         return Result(self.horizon.policy, self.history, self._evaluation, stop, self.totals, self.plan.solver_names)
 
     @property
@@ -157,8 +160,7 @@ class Trainer:
             if lineage and not self._schedule.renews(self.iteration):
                 lineage.lift()
                 lineage.reinstate()
-            for lane in self._crew.lanes:
-                lane.reset()
+            self._crew.end_epoch(self.iteration)
 
     def _end_block(self) -> None:
         update = Update(self.iteration)

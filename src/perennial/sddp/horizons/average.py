@@ -20,6 +20,7 @@ from perennial.sddp.problem import Problem
 from perennial.sddp.workers import Mapper
 from perennial.settings.run import Algorithm
 
+_V_GROWN = 400
 _BLOCK = ("cuts", "states", "on_path")
 
 
@@ -58,12 +59,17 @@ class Average(Cyclic):
         self._repairs: list[set[int]] = [set() for _ in range(problem.regimes)]
         """The rows of V's cuts that repairs made."""
         self._margin = problem.cost_floor
+        self._given_terminal, self._least_shift = False, -np.inf
         self.trace_descent()
+
+    def warm_start(self, saved: Policy) -> None:
+        super().warm_start(saved)
+        self._given_terminal = len(self.pools[0][0]) == 1 < len(self.pools[-1][0])
 
     def start(self, iteration: int, lane: int, random: np.random.Generator) -> Start:
         if iteration < self.settings.J:
             return Start(random.uniform(*self.problem.box), self.ends[lane].regime)
-        return self.repair(iteration, random) or self.ends[lane]
+        return self.repair(iteration, lane, random) or self.ends[lane]
 
     def absorb(self, lane: int, start: Start, path: list[int], made: Pass) -> None:
         for repairs, pool, raising in zip(self._repairs, self.pools[0], made.raising[0], strict=True):
@@ -80,6 +86,8 @@ class Average(Cyclic):
 
     def lift(self, update: Update, span: int, mapper: Mapper) -> None:
         """The shifts were taken before the renewal, and move up together to the bound that it proves."""
+        # JADE's files hold h but not V. Until V has grown, V less the bound would bury that h under a coarse one.
+        self._least_shift = update.delta if self._given_terminal and update.iteration < _V_GROWN else -np.inf
         super().lift(update, span, mapper)
         if (gain := self._margin - update.delta) > 0:
             update.delta, update.delta_mean, update.delta_max = (
@@ -91,7 +99,7 @@ class Average(Cyclic):
 
     def shift(self, margin: float) -> float:
         self._margin = max(self._margin, margin)
-        return -margin
+        return -max(margin, self._least_shift)
 
     def bound(self, lane: Lane) -> float:
         if self._renewal and not self._weakest_since:

@@ -22,7 +22,7 @@ class Discounted(Cyclic):
     def start(self, iteration: int, lane: int, random: np.random.Generator) -> Start:
         # Each lap is visited at least as often as its cost counts.
         goes_on = random.random() < max(self.continuation, 0.5)
-        return self.repair(iteration, random) or (
+        return self.repair(iteration, lane, random) or (
             self.ends[lane] if goes_on else Start(self.problem.initial_state, None)
         )
 

@@ -48,14 +48,18 @@ class _Mirror:
         states = self._first.touch(np.arange(len(self._first.pool)), _TOLERANCE)
         return self._first.values[self.twins.all] - self._last.values / self._factor, states[self.twins.all]
 
-    def renew(self, shift: float) -> None:
+    def extend(self, shift: float) -> None:
+        """Give h a twin of each cut of V that has none."""
         first, last = self._first.pool, self._last.pool
         missing = np.ones(len(first), bool)
         missing[self.twins.all] = False
         for row in np.flatnonzero(missing):
             last.add(self._factor * np.r_[first.cuts[row, 0] + shift, first.cuts[row, 1:]], first.states[row])
         self.twins.extend(np.flatnonzero(missing))
-        intercepts = self._factor * (first.cuts[self.twins.all, 0] + shift)
+
+    def renew(self, shift: float) -> None:
+        self.extend(shift)
+        intercepts = self._factor * (self._first.pool.cuts[self.twins.all, 0] + shift)
         intercepts[0] = -np.inf  # solvers start afresh when a floor moves
         self._last.lift(intercepts)
         levels = self._last.values
@@ -79,6 +83,11 @@ class Renewal:
         weakest = distinct(((int(regimes[k]), state[k]) for k in lowest), wanted, self._lineage.levels[0][0].box)
         least = float(distance[lowest[0]])
         return Margin(least, float(distance.mean() - least), weakest)
+
+    def extend(self, shift: float) -> None:
+        """Give h the newest cuts of V, and leave the others as they are."""
+        for mirror in self._mirrors:
+            mirror.extend(shift)
 
     def renew(self, shift: float) -> None:
         """Raise h to V + shift, and the cuts before it in turn."""

@@ -1,0 +1,24 @@
+"""What a training's summary allows one to say."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+USUAL_GAP = 0.03
+"""What counts as converged where `training.gap` is unset."""
+
+
+def has_converged(training: Mapping[str, Any]) -> bool | None:
+    """None where there is no gap to judge by."""
+    if not training["lower_bound_proven"] or training.get("estimate_doubt"):
+        return False
+    if training["gap_target"] is not None:
+        return bool(training["gap_reached"])
+    return None if training["gap"] is None else training["gap"] <= USUAL_GAP
+
+
+def caveats(training: Mapping[str, Any]) -> Iterator[str]:
+    if training["estimate_doubt"]:
+        yield f"the policy's cost, and so the gap, cannot be trusted: {training['estimate_doubt']}"
+    if training["gap_reached"] is False:
+        target, limit = training["gap_target"], training["stopped_by"]
+        yield f"training stopped short of its gap of {target:.2%}, at the limit on {limit}"
