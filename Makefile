@@ -3,7 +3,7 @@ PYTHON ?= python3
 RUN := .venv/bin/python -m
 INSTALLED := .venv/.installed
 
-.PHONY: study install test lint bench docs lock
+.PHONY: study install test test-lowest lint bench docs lock
 
 study: $(INSTALLED)
 	$(RUN) snakemake --cores all $(ARGS)
@@ -13,12 +13,21 @@ install: $(INSTALLED)
 $(INSTALLED): requirements.lock pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11+ is needed: make PYTHON=python3.11")'
 	$(RUN) pip --version >/dev/null 2>&1 || $(PYTHON) -m venv .venv
-	$(RUN) pip install --quiet --disable-pip-version-check --requirement requirements.lock
+	$(RUN) pip install --quiet --disable-pip-version-check --requirement requirements.lock || { \
+	  echo "requirements.lock does not install here, so the versions that pyproject.toml allows are used"; \
+	  $(RUN) pip install --quiet --disable-pip-version-check --editable '.[dev]'; }
 	$(RUN) pip install --quiet --disable-pip-version-check --no-deps --no-build-isolation --editable .
 	touch $@
 
 test: lint
 	$(RUN) pytest -n 2 $(ARGS)
+
+# The oldest versions that pyproject.toml allows, in an environment of their own.
+test-lowest:
+	$(PYTHON) -m venv --clear .venv-lowest
+	sed -n 's/^    "\([a-z0-9]*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml >.venv-lowest/pins
+	.venv-lowest/bin/python -m pip install --quiet --disable-pip-version-check --constraint .venv-lowest/pins --editable '.[dev]'
+	.venv-lowest/bin/python -m pytest -n 2 $(ARGS)
 
 lint: $(INSTALLED)
 	$(RUN) ruff check .

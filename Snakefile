@@ -32,3 +32,4 @@ rule all:
         rules.plot_foster.output if STUDY.config.foster_figures else [],
         [run.layout.run / "csv" for run in STUDY.runs if run.settings.export.csv],
         [run.layout.run / "jade" for run in STUDY.runs if run.settings.export.jade_cuts],
+        [run.layout.run / "outlook" for run in STUDY.runs if run.settings.has_outlook],

@@ -4,7 +4,7 @@ import argparse
 import logging
 import platform
 
-from benchmarks import convergence, growth, pipeline, release, solvers, threads
+from benchmarks import convergence, droughts, growth, pipeline, release, solvers, threads
 from benchmarks.workload import DECKS, trained
 from perennial.console import usable_cores
 
@@ -14,8 +14,10 @@ BENCHMARKS = {
     "threads": threads.two_against_one,
     "run-file": convergence.run_file,
     "long": convergence.long_run,
-    "water-values": convergence.water_values,
     "defaults": convergence.defaults,
+    "held-out": droughts.held_out,
+    "coverage": droughts.coverage,
+    "outlook": droughts.outlook,
     "startup": pipeline.startup,
     "study": pipeline.default_study,
     "solvers": solvers.kernel_against_highs,

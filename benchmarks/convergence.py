@@ -9,27 +9,49 @@ import numpy as np
 import pandas as pd
 
 import perennial
-from benchmarks.workload import DECK, SETTINGS, bounds, problem, show, solve, trainer
+from benchmarks.workload import bounds, problem, show, solve, trainer
 from perennial.files import read_json, read_table
 from perennial.sddp.summary import summarise
 
-GAPS = {"nz-2024": 0.04, "test1": 0.01, "test2": 0.01}
-CHOICES: list[dict[str, Any]] = [{}, {"J": 10}, {"J": 40}, {"lanes": 2}, {"lanes": 8}]
+GAPS = {"nz-2024": 0.04, "test1": 0.01}
+CHOICES: list[dict[str, Any]] = [{}, {"J": 10}, {"J": 40}, {"lanes": 2}]
 CHOICES += [{"repair_share": 0.03}, {"repair_share": 0.25}]
 
 
 def long_run() -> None:
-    """`perennial solve` to 1% on two threads"""
-    with tempfile.TemporaryDirectory() as folder:
-        seconds, peak_mb = solve(Path(folder), {"training.iterations": 50_000, "training.gap": 0.01})
-        summary, record = read_json(Path(folder, "summary.json")), read_table(Path(folder, "convergence.parquet"))
-    show("whole command", f"{seconds:.0f} s, {peak_mb:.0f} MB; {bounds(summary)}")
-    show("training with its estimates", f"{record.seconds.iloc[-1]:.0f} s")
-    show("lifting, touching and selecting", f"{summary['lifting_seconds'] / record.seconds.iloc[-1]:.0%}")
-    show("fallbacks", f"{summary['fallbacks']} of {summary['lp_solves']:,}")
+    """`perennial solve` to 3% and to 1% on two threads, and how far two seeds' water values then differ"""
+    with tempfile.TemporaryDirectory() as name:
+        for gap in (0.03, 0.01):
+            compare_water_values(*(solve_to_gap(Path(name, f"{gap} {seed}"), gap, seed) for seed in range(2)))
+
+
+def solve_to_gap(folder: Path, gap: float, seed: int) -> Path:
+    seconds, peak_mb = solve(folder, {"training.iterations": 50_000, "training.gap": gap, "training.seed": seed})
+    summary, record = read_json(folder / "summary.json"), read_table(folder / "convergence.parquet")
+    show(f"to {gap:.0%}, seed {seed}: whole command", f"{seconds:.0f} s, {peak_mb:.0f} MB; {bounds(summary)}")
+    share = summary["lifting_seconds"] / record.seconds.iloc[-1]
+    show("  training with its estimates", f"{record.seconds.iloc[-1]:.0f} s, {share:.0%} of it lifting and selecting")
+    show("  fallbacks", f"{summary['fallbacks']} of {summary['lp_solves']:,}")
     # Against the final policy's cost, which is a little below that of the policy of the time.
-    first = record[record.lower_bound_nzd >= 0.985 * summary["policy_cost"]].iloc[0]
-    show("bound within 1.5% of that cost", f"{first.seconds:.0f} s, {first.iteration:.0f} iterations")
+    for first in record[record.lower_bound_nzd >= 0.985 * summary["policy_cost"]].head(1).itertuples():
+        show("  bound within 1.5% of that cost", f"{first.seconds:.0f} s, {first.iteration} iterations")
+    return folder
+
+
+def compare_water_values(*folders: Path) -> None:
+    """Each lake's value in each week, at the first run's median storage."""
+    storage = read_table(folders[0] / "simulation" / "storage.parquet")
+    typical = storage.groupby(["week", "lake"]).storage_gl.median()
+    first, second = (
+        pd.concat(run.water_values(week, typical[week].to_dict()) for week in range(1, 53))
+        .set_index("lake")
+        .water_value_nzd_per_mwh
+        for run in map(perennial.load_run, folders)
+    )
+    apart, largest = (first - second).abs(), storage.groupby("lake").stored_gwh.max().idxmax()
+    for name, own, level in (("all lakes", apart, first), (largest, apart[largest], first[largest])):
+        spread = f"median {own.median():.2f}, 9 in 10 within {own.quantile(0.9):.2f}, most {own.max():.1f}"
+        show(f"{name}: seeds apart, $/MWh", f"{spread}; the values' median is {level.median():.0f}")
 
 
 def run_file() -> None:
@@ -37,28 +59,6 @@ def run_file() -> None:
     with tempfile.TemporaryDirectory() as folder:
         seconds, peak_mb = solve(Path(folder), {}, "--run-file", "run.csv")
         show("whole command", f"{seconds:.0f} s, {peak_mb:.0f} MB; {bounds(read_json(Path(folder, 'summary.json')))}")
-
-
-def water_values() -> None:
-    """each lake's value at each week's median storage, for two seeds"""
-    for gap in (0.03, 0.015, 0.01):
-        settings = SETTINGS | {"training.iterations": 50_000, "training.gap": gap}
-        cases = [perennial.load_case(DECK, settings | {"training.seed": seed}) for seed in range(2)]
-        runs = [perennial.train(case, threads=2) for case in cases]
-        for run in runs:
-            show(f"to {gap:.1%}", f"{run.tables['convergence'].seconds.iloc[-1]:.0f} s; {bounds(run.summary)}")
-        storage = perennial.simulate(cases[0], runs[0], years=100)["storage"]
-        typical = storage.groupby(["week", "lake"]).storage_gl.median()
-        first, second = (
-            pd.concat(run.water_values(week, typical[week].to_dict()) for week in range(1, 53))
-            .set_index("lake")
-            .water_value_nzd_per_mwh
-            for run in runs
-        )
-        apart, largest = (first - second).abs(), storage.groupby("lake").stored_gwh.max().idxmax()
-        for name, own, level in (("all lakes", apart, first), (largest, apart[largest], first[largest])):
-            spread = f"median {own.median():.1f}, 9 in 10 within {own.quantile(0.9):.1f}"
-            show(f"  {name}: apart, $/MWh", f"{spread}; the values' median is {level.median():.0f}")
 
 
 def defaults() -> None:

@@ -24,6 +24,7 @@ OTHERS = {
     "test1": {"start.year": 2008, "inflows.first_year": 1970, "inflows.last_year": 2009},
     "test2": {"start.year": 2019, "inflows.first_year": 1970, "inflows.last_year": 2017},
 }
+MAIN = "from perennial.cli import main; main()"
 WARM = 500
 """Iterations after which passes are timed."""
 # A child's peak memory counts that of its parent, so a small process stands between.
@@ -89,8 +90,7 @@ def command(*arguments: object, cwd: Path = ROOT) -> tuple[float, float]:
 def solve(out: Path, settings: Mapping[str, Any], *more: str) -> tuple[float, float]:
     """`perennial solve` on the workload, with two threads."""
     flags = [f"--set={key}={value}" for key, value in {**SETTINGS, **settings}.items()]
-    program = "from perennial.cli import main; main()"
-    return command("-c", program, "solve", DECK, "--out", out, "--threads", 2, *flags, *more)
+    return command("-c", MAIN, "solve", DECK, "--out", out, "--threads", 2, *flags, *more)
 
 
 def bounds(summary: Mapping[str, Any]) -> str:

@@ -13,7 +13,7 @@ defaults:
   training: {gap: 0.03, iterations: 20000}
 
 sweep:
-  inflows: [independent, markov]
+  inflows: [independent, persistent]
 
 scenarios:
   base: {}

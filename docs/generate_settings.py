@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator
 from pathlib import Path
+from typing import get_args
 
 from pydantic.fields import FieldInfo
 from pydantic_core import to_jsonable_python
@@ -38,8 +39,8 @@ These keys are the top level of a config. [The workflow](workflow.md) says how t
 def render() -> str:
     parts = [INTRODUCTION, "## System\n", _table(_rows(Settings, descend=False))]
     for name, field in Settings.model_fields.items():
-        if isinstance(field.default, Section):
-            parts += [f"## {name.capitalize()}\n", _table(_rows(type(field.default), f"{name}."))]
+        if section := _section(field):
+            parts += [f"## {name.capitalize()}\n", _table(_rows(section, f"{name}."))]
     parts += [
         "## Decision rules\n\nEach entry of `model.decision_rules` has these keys.\n",
         _table(_rows(DecisionRule)),
@@ -51,16 +52,22 @@ def render() -> str:
     return "\n".join([*parts, _table(_row(name, field) for name, field in ScenarioKeys.model_fields.items())])
 
 
+def _section(field: FieldInfo) -> type[Section] | None:
+    """The group of settings that a field holds, perhaps optionally."""
+    kinds = get_args(field.annotation) if field.default is None else [field.annotation]
+    return next((kind for kind in kinds if isinstance(kind, type) and issubclass(kind, Section)), None)
+
+
 def _table(rows: Iterator[str]) -> str:
     return "| key | default | meaning |\n| --- | --- | --- |\n" + "".join(rows)
 
 
 def _rows(section: type[Section], prefix: str = "", descend: bool = True) -> Iterator[str]:
     for name, field in section.model_fields.items():
-        if not isinstance(field.default, Section):
+        if not (inner := _section(field)):
             yield _row(prefix + name, field)
         elif descend:
-            yield from _rows(type(field.default), f"{prefix}{name}.")
+            yield from _rows(inner, f"{prefix}{name}.")
 
 
 def _row(key: str, field: FieldInfo) -> str:

@@ -52,5 +52,5 @@ def test_a_bad_question_is_explained(trained, week, storage, message):
 
 
 def test_a_folder_without_a_run_is_named(tmp_path):
-    with pytest.raises(InputError, match=r"policy\.parquet: no such file"):
+    with pytest.raises(InputError, match=r"found no policy\.parquet"):
         perennial.load_run(tmp_path)

@@ -4,7 +4,10 @@ import pytest
 from folders import demand, inflows, write_folder
 from typer.testing import CliRunner
 
+from perennial import InputError, load_run
 from perennial.cli import app
+from perennial.plots.run import RUN_FIGURES
+from perennial.runs.replacing import FIGURES
 
 QUICK = ["horizon.kind=finite", "horizon.weeks=2", "training.iterations=8", "simulation.years=0"]
 
@@ -71,8 +74,9 @@ def test_a_mistyped_setting_is_an_error(tmp_path, command, setting, words):
 
 
 def test_an_infeasible_week_is_named_and_its_lp_saved(tmp_path):
-    folder = write_folder(tmp_path / "in", inflows=inflows({2019: 5, 2020: lambda year, week: -200 * (week == 2)}))
-    result = perennial("solve", folder, "--out", tmp_path / "out", settings=QUICK)
+    folder = write_folder(tmp_path / "in", inflows=inflows({2019: 90, 2020: 0}))
+    rule = "model.decision_rules=[{station: Dam, lake: Lake, bound: lower, intercept_mwh: 9000}]"
+    result = perennial("solve", folder, "--out", tmp_path / "out", settings=[*QUICK, rule])
     assert result.exit_code == 2
     assert "2020 week 2, outcome inflows of 2020: the LP is infeasible" in result.output
     assert "bounds" in (tmp_path / "out" / "failed.lp").read_text()
@@ -82,3 +86,32 @@ def test_export_needs_a_run(tmp_path):
     result = perennial("export", tmp_path)
     assert result.exit_code == 2
     assert "expected a trained run's folder" in result.output
+
+
+def test_a_folder_holds_one_run_and_keeps_the_user_s_files(tmp_path):
+    folder, out = write_folder(tmp_path / "in"), tmp_path / "out"
+    perennial("solve", folder, "--out", out, settings=[*QUICK, "export={csv: true, jade_cuts: true}"])
+    (out / "figures" / "mine.png").write_text("mine")
+    perennial("solve", folder, "--out", out, settings=[*QUICK, "horizon.weeks=1"])
+    assert not any((out / name).exists() for name in ("csv", "jade", "UNFINISHED.txt"))
+    assert (out / "figures" / "mine.png").read_text() == "mine"
+    assert set(RUN_FIGURES) == set(FIGURES)
+
+
+@pytest.mark.parametrize("step", ["runs.training.replay", "steps.analyse"])
+def test_a_solve_that_is_cut_short_leaves_the_old_run_or_a_mark(tmp_path, monkeypatch, step):
+    def fail(*_):
+        raise OSError("killed")
+
+    folder, out = write_folder(tmp_path / "in"), tmp_path / "out"
+    perennial("solve", folder, "--out", out, settings=QUICK)
+    before = {path: path.read_bytes() for path in out.rglob("*.*") if "checkpoint" not in path.name}
+    with monkeypatch.context() as patch:
+        patch.setattr(f"perennial.{step}", fail)
+        assert perennial("solve", folder, "--out", out, settings=[*QUICK, "horizon.weeks=1"]).exit_code == 1
+    if "training" in step:
+        assert {path: path.read_bytes() for path in before} == before
+    else:
+        assert "found an unfinished run" in perennial("export", out).output
+        with pytest.raises(InputError, match="found an unfinished run"):
+            load_run(out)

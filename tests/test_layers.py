@@ -11,7 +11,7 @@ import perennial
 
 PACKAGE = Path(perennial.__file__).parent
 BASE = {"arrays", "console", "digests", "errors", "files", "limits", "progress"}
-LAYERS = ["text", "settings", "inputs", "inflows", "lp", "model", "sddp", "runs", "analysis", "plots"]
+LAYERS = ["text", "settings", "inputs", "inflows", "lp", "model", "sddp", "runs", "analysis", "plots", "outlooks"]
 
 
 def imported_by(folder):

@@ -10,17 +10,19 @@ from typing import TYPE_CHECKING, Any
 from perennial.errors import InputError
 
 if TYPE_CHECKING:
-    from perennial.api import Case, Run, load_case, load_run, simulate, train
+    from perennial.api import Case, Outlook, Run, load_case, load_run, outlook, simulate, train
     from perennial.general import ModelRun, StageModel, train_model
 
 __all__ = [
     "Case",
     "InputError",
     "ModelRun",
+    "Outlook",
     "Run",
     "StageModel",
     "load_case",
     "load_run",
+    "outlook",
     "simulate",
     "train",
     "train_model",

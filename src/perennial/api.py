@@ -1,20 +1,25 @@
 """The Python interface to hydro-thermal runs. docs/python.md shows it in use."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike, fspath
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import pyarrow as pa
 
+from perennial.outlooks.outlook import Outlook
+from perennial.outlooks.stored import StoredRun
+from perennial.outlooks.today import describe_today
 from perennial.runs.case import Case
+from perennial.runs.layout import Layout
 from perennial.runs.loading import make_case
 from perennial.runs.simulation import simulated_parts
 from perennial.runs.trained import Run
 from perennial.runs.training import train_case
+from perennial.settings import run as keys
 from perennial.settings.load import merge, parse_section, parse_settings
-from perennial.settings.run import Simulation
 
 
 def load_case(folder: str | PathLike[str] | None = None, settings: Mapping[str, Any] | None = None) -> Case:
@@ -34,7 +39,28 @@ def load_run(folder: str | PathLike[str]) -> Run:
 
 def simulate(case: Case, run: Run, **settings: Any) -> dict[str, pd.DataFrame]:
     """The simulation's tables by name. Keywords override the case's `simulation.*` settings."""
-    simulation = parse_section(Simulation, case.settings.simulation.model_dump() | settings, "simulation")
+    simulation = parse_section(keys.Simulation, case.settings.simulation.model_dump() | settings, "simulation")
     case = replace(case, settings=case.settings.model_copy(update={"simulation": simulation}))
     parts = list(simulated_parts(case, run._policy))
     return {name: pa.concat_tables(part[name] for part in parts).to_pandas() for name in parts[0]}
+
+
+def outlook(
+    run: str | PathLike[str],
+    week: int,
+    storage_gl: Mapping[str, float] | str | PathLike[str] | None = None,
+    *,
+    state: str | None = None,
+    recent_inflow_gwh: Sequence[float] = (),
+    data: str | PathLike[str] | None = None,
+    threads: int = 1,
+) -> Outlook:
+    """From the start of `week`, under the infinite-horizon run in that folder. `storage_gl` may name a CSV file."""
+    given = (
+        {"storage_file": storage_gl}
+        if isinstance(storage_gl, str | PathLike)
+        else {"storage_gl": dict({} if storage_gl is None else storage_gl)}
+    )
+    wanted = {"week": week, "state": state, "recent_inflow_gwh": list(recent_inflow_gwh), **given}
+    stored = StoredRun(Layout.within(Path(run)), None if data is None else Path(data))
+    return Outlook(stored, describe_today(stored, parse_section(keys.Outlook, wanted)), threads)

@@ -7,10 +7,10 @@ from typing import Annotated
 import typer
 
 from perennial.console import speaking, usable_cores
-from perennial.errors import InputError
 from perennial.inputs.folder import find_entry
-from perennial.runs.layout import POLICY_FILE, Layout
-from perennial.settings.load import merge, parse_assignments, parse_settings
+from perennial.runs.layout import Layout, require_whole_run
+from perennial.settings import run as keys
+from perennial.settings.load import merge, parse_assignments, parse_section, parse_settings
 from perennial.settings.run import Settings
 
 logger = logging.getLogger(__name__)
@@ -45,15 +45,7 @@ def solve(
         from perennial import steps
         from perennial.runs.loading import make_case
 
-        steps.store_case(make_case(settings), layout)
-        steps.train(settings, layout, threads or usable_cores())
-        steps.simulate(settings, layout)
-        steps.analyse(settings, layout)
-        steps.plot(layout)
-        if settings.export.csv:
-            steps.export_tables(layout)
-        if settings.export.jade_cuts:
-            steps.export_cuts(layout)
+        steps.solve(make_case(settings), layout, threads or usable_cores())
         logger.info(f"results are in {out}")
 
 
@@ -74,11 +66,51 @@ def check(folder: Folder, run_file: RunFile = None, assignments: Assignments = N
 
 
 @app.command()
+def outlook(
+    run: Annotated[Path, typer.Argument(help="A trained infinite-horizon run's folder.")],
+    week: Annotated[int, typer.Option(help="The week of the year that begins today.")],
+    storage: Annotated[
+        list[str] | None, typer.Option(metavar="LAKE=GL", help="A lake's storage, or a CSV file of them. Repeatable.")
+    ] = None,
+    state: Annotated[str | None, typer.Option(help="Last week's Markov state. Default: show each.")] = None,
+    recent_inflow: Annotated[
+        list[float] | None, typer.Option(metavar="GWH", help="A week's national inflow. Repeat it, the latest last.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(help="Follow every recorded year, and write tables and a page here.")
+    ] = None,
+    data: Annotated[Path | None, typer.Option(help="The run's input folder, if it has moved.")] = None,
+    threads: Annotated[int | None, typer.Option(min=1, help="Default: every core.")] = None,
+) -> None:
+    """Value today's water under a trained policy, and look at the year ahead."""
+    with speaking():
+        from perennial.inputs.storage_file import parse_storage
+        from perennial.outlooks.outlook import PAGE_FILE, Outlook
+        from perennial.outlooks.stored import StoredRun
+        from perennial.outlooks.today import describe_today
+
+        files = [text for text in storage or [] if Path(text).suffix.lower() == ".csv" or Path(text).is_file()][:1]
+        wanted = {
+            "week": week,
+            "storage_gl": parse_storage(text for text in storage or [] if text not in files),
+            "storage_file": next(iter(files), None),
+            "state": state,
+            "recent_inflow_gwh": recent_inflow or [],
+        }
+        stored = StoredRun(Layout.within(run), data)
+        made = Outlook(stored, describe_today(stored, parse_section(keys.Outlook, wanted)), threads or usable_cores())
+        print(made, flush=True)
+        if out:
+            made.save(out)
+            short, years = made.summary["shortage_years"], made.summary["years"]
+            print(f"{short} of {years} recorded years run short within 52 weeks. The page is {out / PAGE_FILE}")
+
+
+@app.command()
 def export(run: Annotated[Path, typer.Argument(help="A trained run's folder.")]) -> None:
     """Write a run's tables as CSV in its csv/, and its cuts in JADE's formats in its jade/."""
     with speaking():
-        if not (run / POLICY_FILE).is_file():
-            raise InputError(f"{run}: found no {POLICY_FILE}, expected a trained run's folder")
+        require_whole_run(run)
         from perennial import steps
 
         steps.export_cuts(Layout.within(run))

@@ -1,10 +1,13 @@
 """How commands and workflow jobs speak to their user."""
 
+import io
 import logging
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TextIO
 
 from perennial.errors import InputError
 
@@ -31,6 +34,24 @@ def speaking(prefix: str = "") -> Iterator[None]:
         sys.exit(1)
     finally:
         logger.removeHandler(handler)
+
+
+class _Copying(io.TextIOBase):
+    def __init__(self, *streams: TextIO) -> None:
+        self._streams = streams
+
+    def write(self, text: str) -> int:
+        for stream in self._streams:
+            with suppress(OSError):  # a full disk must not hide the message that says so
+                stream.write(text)
+                stream.flush()
+        return len(text)
+
+
+def copying_output(log: Path) -> None:
+    """From now on, all that the process prints goes to standard error and to this file."""
+    log.parent.mkdir(parents=True, exist_ok=True)
+    sys.stdout = sys.stderr = _Copying(sys.stderr, log.open("w", encoding="utf-8"))
 
 
 def usable_cores() -> int:

@@ -8,13 +8,14 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from perennial.errors import InputError
-from perennial.files import write_text
+from perennial.files import read_json, write_text
 from perennial.inflows.outcomes import InflowModel, model_inflows
 from perennial.inputs.read import read_system
 from perennial.inputs.system import System
 from perennial.model.week import load_weeks, save_weeks
 from perennial.runs.case import Case
-from perennial.runs.layout import CHECKPOINT_FILE, POLICY_FILE, Layout, Member
+from perennial.runs.layout import CHECKPOINT_FILE, POLICY_FILE, TRAINING_FILE, Layout, Member
+from perennial.settings.load import parse_settings
 from perennial.settings.run import Settings
 
 
@@ -40,11 +41,42 @@ def store_case(case: Case, layout: Layout) -> None:
 
 
 def train(settings: Settings, layout: Layout, threads: int) -> None:
+    from perennial.runs.checkpoint import mark_finished
+    from perennial.runs.replacing import replacing_run
+    from perennial.runs.trained import write_run
     from perennial.runs.training import train_case
 
     with _saving_failed_lp(layout):
-        case = _case(settings, layout)
-        train_case(case, threads, layout.run / CHECKPOINT_FILE).save(layout.run)
+        run = train_case(_case(settings, layout), threads, layout.run / CHECKPOINT_FILE)
+    with replacing_run(layout.run, with_case=False):
+        write_run(run, layout.run)
+    mark_finished(layout.run / CHECKPOINT_FILE, settings.training)
+
+
+def solve(case: Case, layout: Layout, threads: int) -> None:
+    """All the steps of one run. What the folder held stays whole until training has ended."""
+    from perennial.runs.checkpoint import mark_finished
+    from perennial.runs.replacing import replacing_run
+    from perennial.runs.simulation import write_simulation
+    from perennial.runs.trained import write_run
+    from perennial.runs.training import train_case
+
+    settings, checkpoint = case.settings, layout.run / CHECKPOINT_FILE
+    with _saving_failed_lp(layout):
+        run = train_case(case, threads, checkpoint, reuse_finished=True)
+        with replacing_run(layout.run):
+            store_case(case, layout)
+            write_run(run, layout.run)
+            write_simulation(case, run._policy, layout.simulation)
+            analyse(settings, layout)
+            plot(layout)
+            if settings.export.csv:
+                export_tables(layout)
+            if settings.export.jade_cuts:
+                export_cuts(layout)
+        mark_finished(checkpoint, settings.training)
+        if settings.has_outlook:
+            write_outlook(settings, layout, threads)
 
 
 def simulate(settings: Settings, layout: Layout) -> None:
@@ -65,6 +97,16 @@ def plot(layout: Layout) -> None:
     from perennial.plots.run import plot_run
 
     plot_run(layout)
+
+
+def write_outlook(settings: Settings, layout: Layout, threads: int) -> None:
+    from perennial.outlooks.outlook import Outlook
+    from perennial.outlooks.stored import StoredRun
+    from perennial.outlooks.today import describe_today
+
+    assert settings.outlook
+    run = StoredRun(layout)
+    Outlook(run, describe_today(run, settings.outlook), threads).save(layout.run / "outlook")
 
 
 def compare(members: Sequence[Member], results: Path) -> None:
@@ -109,7 +151,8 @@ def export_cuts(layout: Layout) -> None:
     from perennial.runs.jade_cuts import write_jade_cuts
     from perennial.runs.policy import LakePolicy
 
-    write_jade_cuts(LakePolicy.load(layout.run / POLICY_FILE), layout.run / "jade")
+    settings = parse_settings(read_json(layout.run / TRAINING_FILE)["provenance"]["settings"])
+    write_jade_cuts(LakePolicy.load(layout.run / POLICY_FILE), settings, layout.run / "jade")
 
 
 def _case(settings: Settings, layout: Layout) -> Case:
@@ -127,5 +170,5 @@ def _saving_failed_lp(layout: Layout) -> Iterator[None]:
         write_text(error.lp_text, path)
         raise InputError(
             f"{error}, from a storage of {error.state.round(1).tolist()} Gl. It is saved as {path}. Likely causes: "
-            "a negative inflow into an empty lake, a decision rule that cannot be met, or demand that cannot be shed"
+            "a decision rule that cannot be met, or demand that cannot be shed"
         ) from None

@@ -5,10 +5,10 @@ import pytest
 from scipy import stats
 
 from perennial import steps
-from perennial.analysis.headlines import has_converged
 from perennial.analysis.intervals import batch_means
 from perennial.files import read_table, write_json, write_table
 from perennial.runs.layout import Layout, Member
+from perennial.sddp.verdict import has_converged
 from perennial.settings.run import Horizon
 
 LUCK = np.random.default_rng(0).normal(1000, 100, 20)
@@ -16,9 +16,9 @@ LUCK = np.random.default_rng(0).normal(1000, 100, 20)
 
 @pytest.fixture
 def run(tmp_path):
-    def make(scenario, costs, inflows="independent", J=10, **horizon):
+    def make(scenario, costs, inflows="independent", J=10, bounds=None, **horizon):
         layout = Layout.within(tmp_path / scenario / inflows / str(J))
-        write_json({"gap": None, "converged": None}, layout.run / "summary.json")
+        write_json({"gap": None, "converged": None} | (bounds or {}), layout.run / "summary.json")
         write_json({"settings": {"horizon": Horizon(**horizon).model_dump()}}, layout.run / "provenance.json")
         chains = pd.DataFrame({"chain": np.arange(len(costs)) + 1, "cost_nzd": np.array(costs, float)})
         write_table(chains, layout.run / "evaluation.parquet")
@@ -95,3 +95,20 @@ def test_what_counts_as_converged(fields, expected):
 def test_batches_are_runs_of_consecutive_years():
     assert batch_means(range(40)).tolist() == [0.5 + 2 * batch for batch in range(20)]
     assert batch_means([3, 4]).tolist() == [3, 4]
+
+
+@pytest.mark.parametrize(
+    ("other", "bracket"),
+    [
+        ({"lower_bound": 985, "policy_cost": 1001}, [-17, 23, False]),
+        ({"lower_bound": 1010, "policy_cost": 1020}, [8, 42, True]),
+        ({"lower_bound": 900, "policy_cost": 970}, [-102, -8, True]),
+        ({"lower_bound_proven": False}, [None] * 3),
+        ({"estimate_doubt": "it is short"}, [None] * 3),
+    ],
+)
+def test_the_optima_s_difference_runs_from_each_bound_to_the_other_s_cost(tmp_path, run, other, bracket):
+    base = {"gap": 0.02, "lower_bound": 980, "policy_cost": 1000, "policy_cost_stderr": 1, "lower_bound_proven": True}
+    steps.compare([run("base", LUCK, bounds=base), run("other", LUCK, bounds=base | other)], tmp_path)
+    row = pq.read_table(tmp_path / "summary.parquet").to_pylist()[1]
+    assert [row[f"optimum_difference_{end}_nzd"] for end in ("low", "high")] + [row["sign_settled"]] == bracket

@@ -1,5 +1,5 @@
 import pytest
-from folders import ARCS, DEMAND_RESPONSE, FILES, HYDRO, LOST_LOAD, THERMAL, demand, inflows, weekly
+from folders import ARCS, DEMAND_RESPONSE, FILES, HYDRO, LOST_LOAD, THERMAL, demand, weekly
 from inputs.examples import faults_of, read, read_folder
 
 from perennial import limits
@@ -67,13 +67,6 @@ CASES = [
     ({"hydro_arcs": ARCS + "Lake,Lake,0,1\n"}, "loops back to Lake"),
     ({"hydro_arcs": ARCS + "sea,Lake,0,1\n"}, "a place other than the sea"),
     ({"hydro_arcs": ARCS + "Lake,SEA,2,1\n"}, "no less than MIN_FLOW"),
-    (
-        {
-            "hydro_arcs": ARCS + "Creek,SEA,0,na\n",
-            "inflows": inflows({2020: lambda _, week: [1, week - 2]}, "Lake,Creek"),
-        },
-        "line 3, column Creek: found '-1', expected no more taken from a junction",
-    ),
     (in_week_3("demand", "N,2020,3,200\n") | {"lost_load": LOST_LOAD}, "line 4, column flat: found '200'"),
     (
         {
@@ -92,7 +85,7 @@ CASES = [
     ),
     ({"generator_outages": OUTAGES + "all,50-3,all,Gas,1\n"}, "a range that runs upward"),
     ({"generator_outages": OUTAGES + "all,!3,all,Gas,1\n"}, "a set with something in it"),
-    ({"generator_outages": OUTAGES + "all,1-Oct,all,Gas,1\n"}, "found '1-Oct', expected all, or a week"),
+    ({"generator_outages": OUTAGES + "all,1-Oct,all,Gas,1\n"}, "found '1-Oct', expected a range such as 1-10"),
     (
         {"demand_response": DEMAND_RESPONSE + "a,b,all,all,all,all,power,absolute,1,1\n" * 2},
         "line 2 has it too",

@@ -145,8 +145,8 @@ def test_the_record_may_begin_and_end_in_mid_year(tmp_path):
 
 def test_start_storage_may_be_set_and_may_exceed_the_limit(tmp_path):
     below_floor = "RESERVOIR,INI_STATE\nLake,-1\n"
-    system = read(tmp_path, {"start.storage_gl": {"LAKE": 500}}, reservoirs=below_floor)
-    assert system.lakes.initial_gl.tolist() == [500]
+    system = read(tmp_path, {"start.storage_gl": {"LAKE": 150}}, reservoirs=below_floor)
+    assert system.lakes.initial_gl.tolist() == [150]
 
 
 def test_a_scenario_replaces_files_whole(tmp_path):
@@ -163,7 +163,7 @@ def test_a_scenario_replaces_files_whole(tmp_path):
     [
         ({"demmand": "x"}, "demmand.csv: ignored, as no input has this name; did you mean 'demand.csv'?"),
         ({"thermal_fuel_supply": "x"}, "are not modelled"),
-        ({"inflows": inflows({2020: -1})}, "line 3, column Lake: a negative inflow (52 in all)"),
+        ({"inflows": inflows({2020: -1})}, "column Lake: a negative inflow (52 in all)"),
         (
             {"hydro_arcs": "ORIG,DEST,MIN_FLOW,MAX_FLOW\nLakee,SEA,0,1\n"},
             "reaches Lakee; did you mean 'Lake'?",

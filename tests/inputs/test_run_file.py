@@ -71,6 +71,7 @@ def test_every_key(folder, caplog):
             "sequences": str(folder / "dry.csv"),
         },
         "export": {"jade_cuts": True},
+        "jade": {"scale_objective": 1000, "scale_reservoirs": 100},
         "simulation": {
             "kind": "historical",
             "order": "random",

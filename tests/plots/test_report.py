@@ -47,7 +47,7 @@ def test_the_tables_hold_the_answer(runs, tmp_path):
         "0.480 ± 0.000 over 2 weeks, with the terminal cost",
         "0.480 ± 0.000",
         "0.00%",
-        "+0.180",
+        "+0.180 +0.180 to +0.180",
         "+0.180 to +0.180",
     ]
     assert outcomes == ["0.0% of 3 years", "0.00", "\N{EN DASH}", "0.0", "70.0%", "70.0%", "3", "0.0", "80.0", "80.0"]

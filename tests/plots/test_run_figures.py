@@ -56,12 +56,12 @@ def files(run):
         (
             {"horizon": {"kind": "finite", "weeks": 1}, "training": {"evaluation_years": 20}},
             {"thermal_stations": THERMAL},
-            {"transitions"},
+            {"transitions", "droughts"},
         ),
         (
             finite(3),
             {"hydro_stations": HYDRO, "hydro_arcs": ARCS + "Lake,SEA,na,na\n"},
-            {"transitions", "water-values"},
+            {"transitions", "water-values", "droughts", "inflow-spread"},
         ),
         (
             {"training": {"risk": {"weight": 0.5, "tail": 0.5}}, **NO_SIMULATION},

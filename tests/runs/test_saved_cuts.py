@@ -1,5 +1,6 @@
 import csv
 import json
+import shutil
 
 import numpy as np
 import pytest
@@ -7,8 +8,9 @@ from folders import demand, inflows
 from solving import EMPTY, load
 
 import perennial
-from perennial import InputError
-from perennial.runs.jade_cuts import write_jade_cuts
+from perennial import InputError, steps
+from perennial.inputs.run_file import read_run_file
+from perennial.runs.layout import Layout
 
 WINTER = {"demand": demand(N=lambda year, week: 115 if 20 < week < 30 else 70)}
 YEARLY = {"horizon.kind": "average", "training": {"iterations": 200, "J": 10}}
@@ -18,7 +20,8 @@ THREE_WEEKS = {"horizon": {"weeks": 3, "terminal": "table"}, "inflows": {"first_
 def saved(path, settings, **files):
     run = perennial.train(load(path / "in", settings, **files))
     run.save(path / "run")
-    write_jade_cuts(run._policy, path / "jade")
+    steps.export_cuts(Layout.within(path / "run"))
+    shutil.move(path / "run" / "jade", path / "jade")
     return run
 
 
@@ -124,3 +127,79 @@ def test_a_policy_that_does_not_fit_is_refused(tmp_path, settings, message):
         perennial.train(
             load(tmp_path / "in", {key: text.format(run=tmp_path / "run") for key, text in settings.items()})
         )
+
+
+# In millions and in hundreds of Gl: $1 million at 20 Gl, and $1,000 less for each Gl more.
+SCALED = {"intercept": 1.0, "coefficients": {"reslevel[LAKE]": -0.1}, "state": {"reslevel[LAKE]": 0.2}}
+SCALES = {"scale_objective": 1e6, "scale_reservoirs": 100.0}
+
+
+def ended_on(path, cuts, **settings):
+    (path / "end.eoh").write_text(json.dumps([{"node": "1", "single_cuts": cuts}]))
+    return perennial.train(load(path / "in", {"horizon.terminal": str(path / "end.eoh")} | settings))
+
+
+def test_jade_s_scales_come_from_the_file_beside_the_cuts_or_else_from_the_run(tmp_path, caplog):
+    right = pytest.approx(1e6 - 1000 * (14.4 - 20))
+    assert ended_on(tmp_path, [SCALED], jade=SCALES).summary["lower_bound"] == right
+    ended_on(tmp_path, [SCALED])
+    assert caplog.text.count("taken as dollars") == 1
+    (tmp_path / "end.rdt").write_text(json.dumps(SCALES))
+    assert ended_on(tmp_path, [SCALED], jade={"scale_objective": 5}).summary["lower_bound"] == right
+    (tmp_path / "end.rdt").write_text('{"scale_objective": 0}')
+    with pytest.raises(InputError, match=r"end\.rdt: expected scale_objective and scale_reservoirs"):
+        ended_on(tmp_path, [SCALED])
+
+
+def test_dollars_are_not_taken_for_millions(tmp_path):
+    with pytest.raises(InputError, match=r"set jade\.scale_objective to 1"):
+        ended_on(tmp_path, [SCALED | {"coefficients": {"reslevel[LAKE]": -20_000}}], jade={"scale_objective": 1e6})
+
+
+def test_an_empty_last_node_is_refused(tmp_path):
+    with pytest.raises(InputError, match="found no cuts at node 1"):
+        ended_on(tmp_path, [])
+
+
+def test_exports_are_in_the_run_s_scales_and_have_all_that_jade_needs(tmp_path):
+    trained = saved(tmp_path, YEARLY | {"jade": SCALES, "training.iterations": 20}, **WINTER)
+    rundata = json.loads((tmp_path / "jade/rundata.json").read_text())
+    assert rundata == json.loads((tmp_path / "jade/cuts.rdt").read_text())
+    kinds = {
+        str: "data_dir policy_dir scenario_dir losses",
+        int: "start_yr start_wk number_of_wks dialength nscenarios",
+        float: "penalty_lb penalty_ub discount scale_reservoirs scale_objective",
+        bool: "weekly_discounting use_terminal_mwvs first_week_known steady_state",
+        list: "sample_years decision_rules",
+    }
+    assert {key: type(value) for key, value in rundata.items()} == {k: t for t in kinds for k in kinds[t].split()}
+    assert (rundata["scale_objective"], rundata["start_yr"], rundata["sample_years"]) == (1e6, 2020, [2020])
+    cuts = json.loads((tmp_path / "jade/cuts.json").read_text())[9]["single_cuts"]
+    pool = trained._policy.cuts.pools[10][0]
+    assert [cut["coefficients"]["reslevel[LAKE]"] for cut in cuts] == pytest.approx(
+        pool.cuts[pool.selected[1:], 1] / 1e4
+    )
+    back = perennial.train(
+        load(tmp_path / "in", {"horizon": {"weeks": 10, "terminal": str(tmp_path / "jade/cuts.eoh")}})
+    )
+    assert back._policy.cuts.pools[10][0].height(np.array([30.0])) == pytest.approx(pool.height(np.array([30.0])))
+
+
+@pytest.mark.parametrize("terminal", ["none", "table"])
+def test_a_run_that_ended_on_cuts_keeps_them_through_jade_s_files(tmp_path, terminal):
+    (tmp_path / "end.eoh").write_text(json.dumps([{"node": "2", "single_cuts": [SCALED]}]))
+    first = saved(tmp_path, {"horizon": {"weeks": 2, "terminal": str(tmp_path / "end.eoh")}, "jade": SCALES})
+    again = {"horizon": {"weeks": 2, "terminal": terminal}, "training.warm_start": tmp_path / "jade"}
+    assert (
+        perennial.train(load(tmp_path / "in", again))
+        .water_values(2, {"Lake": 5})
+        .equals(first.water_values(2, {"Lake": 5}))
+    )
+
+
+def test_end_of_horizon_files_are_found_beside_the_folder(tmp_path):
+    for folder in ("EOH", "deck"):
+        (tmp_path / folder).mkdir()
+    (tmp_path / "EOH/long.eoh").touch()
+    (tmp_path / "deck/run.csv").write_text("Load EOH cuts file, long\n")
+    assert read_run_file(tmp_path / "deck/run.csv", tmp_path / "deck")["horizon"]["terminal"].endswith("long.eoh")

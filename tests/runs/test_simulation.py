@@ -118,3 +118,26 @@ def test_no_years_give_empty_tables_with_the_same_columns(trained):
 def test_a_policy_of_another_shape_is_refused(trained, tmp_path):
     with pytest.raises(InputError, match="found a policy with the markov states"):
         perennial.simulate(load(tmp_path, YEARLY), trained[1])
+
+
+RECORD = {"horizon.kind": "average", "inflows": {"first_year": 2019, "last_year": 2021}, "training.iterations": 8}
+
+
+@pytest.mark.parametrize("kind", ["historical", "monte_carlo"])
+def test_cycles_carry_storage_over_and_then_reset_it(tmp_path, kind):
+    case = load(tmp_path, RECORD)
+    tables = perennial.simulate(case, perennial.train(case), kind=kind, cycles=2, years=4, last_year=2020)
+    starts, ends = (tables["storage"].query(f"stage == {stage}") for stage in (1, 52))
+    assert starts.start_gl.tolist() == [36, ends.storage_gl.iloc[0], 36, ends.storage_gl.iloc[2]]
+    if kind == "historical":
+        assert tables["weeks"].query("stage == 1").inflow_year.tolist() == [2019, 2020, 2020, 2021]
+
+
+@pytest.mark.parametrize(
+    ("horizon", "weeks"), [({"kind": "average"}, [*range(4, 53), 1, 2, 3]), ({"kind": "finite", "weeks": 5}, [4, 5])]
+)
+def test_a_simulation_may_begin_at_a_later_stage(tmp_path, horizon, weeks):
+    case = load(tmp_path, {"horizon": horizon}, demand=demand(N=lambda year, week: 50 + week))
+    tables = perennial.simulate(case, perennial.train(case), initial_stage=4, storage_gl={"Lake": 7})
+    assert (tables["weeks"].week.tolist(), tables["storage"].start_gl[0]) == (weeks, 7)
+    assert tables["weeks"].demand_gwh.tolist() == pytest.approx([5 + week / 10 for week in weeks])

@@ -12,7 +12,7 @@ from perennial.study.sources import source_parts
     [
         ("read_inputs", ["inputs/changes.py", "text/decoding.py"], ("lp/", "sddp/", "model/", "inflows/")),
         ("build_model", ["model/water.py"], ("lp/kernel.py", "sddp/", "inflows/")),
-        ("train", ["lp/simplex.py", "sddp/horizons/average.py"], ("plots/", "analysis/", "runs/sim", "sddp/sim")),
+        ("train", ["lp/simplex.py", "sddp/horizons/average.py"], ("plots/", "analysis/", "runs/sim")),
         ("simulate", ["sddp/simulation.py", "runs/result_tables.py"], ("plots/", "analysis/", "runs/training.py")),
     ],
 )

@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
 import zipfile
@@ -50,10 +51,15 @@ class Site:
         config = {"defaults": DEFAULTS, "scenarios": scenarios}
         (self.study / "study.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
 
-    def start(self, module, *arguments, **options):
+    def start(self, module, *arguments, preexec_fn=lambda: None):
         """Start `perennial` or `snakemake`, in a process group of its own."""
         call = ["-c", "from perennial.cli import main; main()"] if module == "perennial" else ["-m", module]
         own = ["--cores", "16", "--configfile", "study.yaml"] if module == "snakemake" else []
+
+        def prepare_child():
+            signal.signal(signal.SIGINT, signal.SIG_DFL)  # a background job ignores it, and so would its children
+            preexec_fn()
+
         return subprocess.Popen(
             [sys.executable, *call, *map(str, arguments), *own],
             cwd=self.study,
@@ -62,7 +68,7 @@ class Site:
             stderr=subprocess.STDOUT,
             text=True,
             start_new_session=True,
-            **options,
+            preexec_fn=prepare_child,
         )
 
     def run(self, module, *arguments, status=0, **options):

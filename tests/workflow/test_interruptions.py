@@ -85,3 +85,11 @@ def test_a_damaged_checkpoint_is_named(unbroken, reference, tmp_path, caplog):
 def test_a_checkpoint_of_other_inputs_is_not_used(unbroken, reference, tmp_path):
     other = policy_hash(unbroken({"changes": [{"scale_demand": 0.9}], "training.iterations": 20}, tmp_path))
     assert other != policy_hash(unbroken({}, tmp_path)) == policy_hash(reference)
+
+
+def test_a_finished_run_trains_afresh_unless_it_may_go_further(unbroken, tmp_path, caplog):
+    caplog.set_level("INFO")
+    for iterations, resumes in ((40, False), (40, False), (60, True)):
+        caplog.clear()
+        unbroken({"training.iterations": iterations}, tmp_path)
+        assert ("resuming" in caplog.text) == resumes

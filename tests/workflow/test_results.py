@@ -54,8 +54,18 @@ def test_bad_input_is_told_before_training_and_stops_only_its_scenario(site):
 def test_a_bad_simulation_is_told_without_training(site):
     site.configure({"base": {"simulation": {"storage_gl": {"Lak": 1}}}})
     assert "did you mean 'Lake'" in site.run("snakemake", status=2)
+    assert not (site.study / "results/report.html").exists()
     site.configure({"base": {}})
     assert "train" not in site.planned()
+
+
+def test_an_outlook_is_added_to_a_study_without_training(site, scenarios):
+    scenarios["base"]["outlook"] = {"week": 20, "storage_gl": {"Lake": 30}}
+    site.configure(scenarios)
+    assert "[base/independent/J10] after" not in site.run("snakemake")
+    assert "Outlook from week 20" in (site.base / "outlook/outlook.html").read_text(encoding="utf-8")
+    elsewhere = site.run("perennial", "outlook", site.base, "--week", 20, "--recent-inflow", 5)
+    assert "taken as the simulation's median for the week: Lake" in elsewhere
 
 
 def test_one_study_at_a_time(site):

@@ -16,12 +16,12 @@ RUN = RESULTS / "{scenario}" / "{inflows}" / "J{J}"
 
 # Not the `script` directive, which reruns a job when its script is touched and fails where Python's path has spaces.
 PYTHON, SCRIPT = sys.executable, str(Path(workflow.basedir, "workflow/scripts/step.py"))
-STEP = "{PYTHON:q} {SCRIPT:q} {threads} <<< {params.job:q} 2>&1 | tee -i {log:q} >&2"
+STEP = "{PYTHON:q} {SCRIPT:q} {threads} {log:q} {params.job}"
 
 
 wildcard_constraints:
     scenario="[^/]+",
-    inflows="independent|markov",
+    inflows="independent|markov|persistent",
     J="[0-9]+",
     key="[0-9a-f]+",
 
@@ -54,7 +54,7 @@ def run_params(step):
         settings=lambda w: settings_slice(step, first_served(step, w).settings),
         files=lambda w: STUDY.file_digests(step, first_served(step, w)),
         source=step_digest(step_module(step), step),
-        job=lambda w, output: run_job(step, runs_served(step, w)).model_dump_json(),
+        job=lambda w, output: run_job(step, runs_served(step, w)).packed(),
     )
 
 
@@ -62,5 +62,5 @@ def study_params(step):
     return dict(
         runs=[run.name for run in STUDY.runs],
         source=step_digest(step_module(step), step),
-        job=lambda w, output: STUDY.comparison_job(step).model_dump_json(),
+        job=lambda w, output: STUDY.comparison_job(step).packed(),
     )

@@ -75,7 +75,7 @@ rule export_tables:
 
 rule export_cuts:
     input:
-        rules.train.output.policy,
+        rules.train.output,
     output:
         directory(RUN / "jade"),
     log:
@@ -83,5 +83,20 @@ rule export_cuts:
     localrule: True
     params:
         **run_params("export_cuts"),
+    shell:
+        STEP
+
+
+rule write_outlook:
+    input:
+        case_files,
+        rules.train.output,
+        rules.simulate.output,
+    output:
+        directory(RUN / "outlook"),
+    log:
+        RUN / folders.LOGS / "write_outlook.log",
+    params:
+        **run_params("write_outlook"),
     shell:
         STEP

@@ -8,6 +8,11 @@ HELD_LOCKS = []
 onstart:
     with speaking():
         HELD_LOCKS.append(claim(RESULTS))
+    # A comparison that is out of date must not outlive a run that fails.
+    for job in workflow.dag.needrun_jobs():
+        if job.rule.name in ("compare", "write_report"):
+            for output in job.output:
+                Path(output).unlink(missing_ok=True)
     if workflow.local_exec:
         # More jobs than real cores would finish no sooner, and each needs memory.
         widest = max(job.threads for job in workflow.dag.needrun_jobs())

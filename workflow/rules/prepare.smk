@@ -9,9 +9,7 @@ def system_for(step):
 
 
 def download_job(name):
-    return lambda w, output: Job(
-        step="download_deck", label="download", download=name, deck=STUDY.config.deck
-    ).model_dump_json()
+    return lambda w, output: Job(step="download_deck", label="download", download=name, deck=STUDY.config.deck).packed()
 
 
 for rule_name, name in {"download_deck": "jade-test2", "download_nz_2024": "nz-2024"}.items():

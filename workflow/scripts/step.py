@@ -1,9 +1,10 @@
-"""Run the job given as JSON on standard input, with the threads given as the only argument."""
+"""Run one job. The arguments are its threads, its log file, and the job itself, packed."""
 
 import os
 import sys
+from pathlib import Path
 
-from perennial.console import usable_cores
+from perennial.console import copying_output, usable_cores
 from perennial.study.jobs import Job
 
 # A job's threads are for its lanes. BLAS and Arrow read these when the step imports them, and start none.
@@ -11,4 +12,6 @@ for library in ("OMP", "OPENBLAS", "GOTO", "MKL", "NUMEXPR", "NUMBA"):
     os.environ[f"{library}_NUM_THREADS"] = "1"
 os.environ["VECLIB_MAXIMUM_THREADS"] = "1"
 
-Job.model_validate_json(sys.stdin.buffer.read()).run(threads=min(int(sys.argv[1]), usable_cores()))
+threads, log, packed = sys.argv[1:]
+copying_output(Path(log))
+Job.unpacked(packed).run(threads=min(int(threads), usable_cores()))

@@ -12,10 +12,12 @@ from perennial.files import read_json, read_table, write_table
 from perennial.runs.layout import Member
 
 _DIFFERENCE = ("base_scenario", "base_J", "cost_difference_nzd", "cost_difference_low_nzd", "cost_difference_high_nzd")
+_BRACKET = ("optimum_difference_low_nzd", "optimum_difference_high_nzd", "sign_settled")
 # Any other column that is null in every row is one of numbers.
 _TYPES = {
     "gap_reached": pa.bool_(),
     "converged": pa.bool_(),
+    "sign_settled": pa.bool_(),
     "base_scenario": pa.string(),
     "estimate_doubt": pa.string(),
     "base_J": pa.int64(),
@@ -36,6 +38,7 @@ def study_rows(members: Sequence[Member]) -> list[dict[str, Any]]:
         {"scenario": member.scenario, "inflows": member.inflows, "J": member.J}
         | read_json(member.layout.run / names.SUMMARY_FILE)
         | _difference(member, _base_of(member, members))
+        | _bracket(member, _base_of(member, members))
         for member in members
     ]
 
@@ -60,6 +63,23 @@ def _difference(member: Member, base: Member | None) -> dict[str, Any]:
             mean, half = float(pairs.mean()), margin(pairs)
             return dict(zip(_DIFFERENCE, (base.scenario, base.J, mean, mean - half, mean + half), strict=True))
     return dict.fromkeys(_DIFFERENCE)
+
+
+def _bracket(member: Member, base: Member | None) -> dict[str, Any]:
+    """Each optimum lies between its run's bound and its policy's cost, taken two standard errors high."""
+    if base is None or _meaning_of_cost(member) != _meaning_of_cost(base):
+        return dict.fromkeys(_BRACKET)
+    runs = [read_json(run.layout.run / names.SUMMARY_FILE) for run in (member, base)]
+    if any(run["gap"] is None or not run["lower_bound_proven"] or run.get("estimate_doubt") for run in runs):
+        return dict.fromkeys(_BRACKET)
+    if member == base:
+        return dict(zip(_BRACKET, (0.0, 0.0, None), strict=True))
+    (least, most), (base_least, base_most) = (
+        (run["lower_bound"], max(run["lower_bound"], run["policy_cost"] + 2 * run["policy_cost_stderr"]))
+        for run in runs
+    )
+    low, high, rounding = least - base_most, most - base_least, 1e-9 * abs(base_most)
+    return dict(zip(_BRACKET, (low, high, low > rounding or high < -rounding), strict=True))
 
 
 def _meaning_of_cost(member: Member) -> list[Any]:

@@ -9,7 +9,7 @@ from perennial.arrays import Floats
 from perennial.errors import InputError
 from perennial.inputs.rivers import specific_power
 from perennial.inputs.system import System
-from perennial.settings.run import WEEKS_PER_YEAR, YearRange
+from perennial.settings.run import WEEKS_PER_YEAR, Inflows, YearRange
 
 HOURS_PER_WEEK = 168
 
@@ -44,6 +44,22 @@ def chosen_years(record: pd.DataFrame, wanted: YearRange, key: str) -> range:
     if faults:
         raise InputError(*faults)
     return range(wanted.first_year or first, (wanted.last_year or last) + 1)
+
+
+def held_out_years(record: pd.DataFrame, settings: Inflows) -> range:
+    return chosen_years(record, settings.held_out, "inflows.held_out") if settings.held_out else range(0)
+
+
+def sampled_years(record: pd.DataFrame, settings: Inflows) -> range:
+    """Those chosen, without any that are held out."""
+    chosen, held_out = chosen_years(record, settings, "inflows"), held_out_years(record, settings)
+    years = [year for year in chosen if year not in held_out]
+    if not years or len(years) != years[-1] - years[0] + 1:
+        raise InputError(
+            f"inflows.held_out: found {held_out[0]} to {held_out[-1]}, expected years that leave one unbroken "
+            f"stretch of {chosen[0]} to {chosen[-1]} to sample"
+        )
+    return range(years[0], years[-1] + 1)
 
 
 def require_weeks(record: pd.DataFrame, weeks: Iterable[tuple[int, int]], purpose: str) -> None:

@@ -12,7 +12,7 @@ _KEYS = ["stage", "node", "block"]
 
 def check_adequacy(system: System, demand: Demand, times: np.ndarray) -> None:
     """Test each node with all its lines at their limits, and then the nodes together without losses."""
-    need_mw = system.demand.set_index(_KEYS).demand_mw
+    need_mw = system.demand.merge(system.hours).query("hours > 0").set_index(_KEYS).demand_mw
 
     def total(table: pd.DataFrame, column: str) -> pd.Series:
         return table.groupby(_KEYS)[column].sum().reindex(need_mw.index, fill_value=0.0)

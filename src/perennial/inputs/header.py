@@ -1,18 +1,21 @@
 """Finding a file's header, below any title, and checking that the rows fit it."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
 
 from perennial.errors import InputError
 from perennial.inputs.numbers import readings
 from perennial.inputs.rows import HEAD_ROWS, Row, split_rows
 from perennial.inputs.table import Table
-from perennial.text.faults import Faults, place, shown
+from perennial.text.faults import Faults, place, shown, thousands_hint
 from perennial.text.names import fold, nearest
 
 # LOCKBLOCK is how JADE's own example of fixed_generation.csv spells it.
-_ALIASES = {"lockblock": "LOADBLOCK", "load_block": "LOADBLOCK", "omcost": "OM_COST"}
+_ALIASES = {"lockblock": "LOADBLOCK", "load_block": "LOADBLOCK"}
+_O_AND_M = re.compile(r"(v|var_?|variable_?)?o(_?(&|and)_?|_)?m(_?costs?)?(_?\(.*\))?")
 _NOT_NAMES = {"inflow_region", "co2_content"}
 
 
@@ -20,7 +23,7 @@ def parse_table(text: str, path: Path, required: Sequence[str], faults: Faults, 
     """With `names_above`, a row above the header may name its other columns, as in inflows.csv."""
     wanted = set(map(fold, required))
     rows, separator = split_rows(text, lambda cell: fold(cell) in wanted)
-    candidates = [Row(row.line, [_ALIASES.get(fold(c), c) for c in row.cells]) for row in rows[:HEAD_ROWS]]
+    candidates = [Row(row.line, [_usual_name(c, wanted) for c in row.cells]) for row in rows[:HEAD_ROWS]]
     matches = [len(wanted.intersection(map(fold, row.cells))) for row in candidates]
     if not any(matches):
         where, found = (place(path, rows[0].line), "no header") if rows else (path, "an empty file")
@@ -35,6 +38,13 @@ def parse_table(text: str, path: Path, required: Sequence[str], faults: Faults, 
     _reject_stray_cells(table)
     _reject_data_above(table)
     return table
+
+
+def _usual_name(cell: str, wanted: set[str]) -> str:
+    """Other spellings count only in the files where they cannot be the name of a station or a block."""
+    if "generator" in wanted and _O_AND_M.fullmatch(fold(cell)):
+        return "OM_COST"
+    return "SECTOR" if fold(cell) == "demand" and {"sector", "tranche"} <= wanted else _ALIASES.get(fold(cell), cell)
 
 
 def _check_columns(path: Path, header: Row, required: Sequence[str]) -> None:
@@ -77,9 +87,17 @@ def _reject_stray_cells(table: Table) -> None:
         return (
             f"{place(table.path, row.line, str(at + 1))}: found {shown(row.cells[at])}, expected nothing in "
             f"a column without a name; is there a stray {table.separator!r}, or a note without its %?"
+            f"{_split_number(row, table.separator)}"
         )
 
     table.faults.add_many(table.path, map(message, strays), len(strays))
+
+
+def _split_number(row: Row, separator: str) -> str:
+    """The last pair of cells that could be one number is the likeliest, as dates come first."""
+    hints = [thousands_hint(pair) for pair in pairwise(row.cells) if separator == "," and "." not in pair[0]]
+    hint = next(filter(None, reversed(hints)), "")
+    return hint.replace("; if", " If", 1)
 
 
 def _reject_data_above(table: Table) -> None:

@@ -52,7 +52,7 @@ def _read_draft(source: Source, settings: Settings, hours: Hours, demand: Demand
     grid = Grid(times, hours.blocks, demand.nodes)
 
     rivers = Waterways(source, grid.nodes, lakes.names)
-    thermal, thermal_table = read_thermal(source, grid.nodes, costs.names, rivers.stations)
+    thermal, thermal_table = read_thermal(source, grid, costs.names, rivers.stations)
     fixed_mw, fixed_table = read_fixed(source, grid)
     capacity_mw = pd.concat([rivers.hydro, thermal]).set_index("station").capacity_mw.to_dict()
     stations = Names(

@@ -6,12 +6,11 @@ import numpy as np
 import pandas as pd
 
 from perennial.errors import InputError
-from perennial.inputs.rivers import reach
 from perennial.inputs.source import Source
 from perennial.inputs.system import SEA
 from perennial.inputs.table import Table
 from perennial.inputs.waterways import Waterways
-from perennial.inputs.weeks import DATE_COLUMNS, Weekly, year_of
+from perennial.inputs.weeks import DATE_COLUMNS, Weekly, week_of, year_of
 from perennial.limits import MAX_INFLOW_YEARS
 from perennial.text.faults import shown
 from perennial.text.names import Names
@@ -32,12 +31,12 @@ def read_record(source: Source, rivers: Waterways, lakes: Names) -> pd.DataFrame
         table.fault("no rows", "a row of inflows for each year and week")
     inflows = _catchments(table, rivers.places)
     if table.sound and rivers.whole:
-        _check_negative(table, inflows, rivers, lakes)
         rivers.warn_of_dry_heads([*inflows, *lakes.in_file_order()])
         for lake in set(lakes.in_file_order()).difference(inflows, *rivers.below.values()):
             logger.warning(f"{table.path}: {lake} has no column and nothing upstream, so it never refills")
     rows = weekly.rows_at(times)
-    return pd.DataFrame({name: inflows[name][rows] for name in sorted(inflows)}, index=times)
+    columns = {name: _without_negatives(table, name, inflows[name][rows], week_of(times)) for name in sorted(inflows)}
+    return pd.DataFrame(columns, index=times)
 
 
 def _catchments(table: Table, places: Names) -> dict[str, np.ndarray]:
@@ -53,19 +52,14 @@ def _catchments(table: Table, places: Names) -> dict[str, np.ndarray]:
     return inflows
 
 
-def _check_negative(table: Table, inflows: dict[str, np.ndarray], rivers: Waterways, lakes: Names) -> None:
-    """A junction cannot give up water that it has not got; a lake can, unless it is empty."""
-    negative = [name for name, values in inflows.items() if (values < 0).any()]
-    sources = {name: reach(rivers.below, name) for name in (*inflows, *lakes.in_file_order()) if negative}
-    for name in negative:
-        upstream = [other for other, reached in sources.items() if name in reached]
-        below_zero = inflows[name] < 0
-        if not any(map(lakes.find, upstream)):
-            short = below_zero & (sum(inflows[other] for other in upstream) < 0)
-            table.reject_where(short, name, "no more taken from a junction than the water that can reach it")
-            if short.any():
-                continue
-        logger.warning(
-            f"{table.place(int(below_zero.argmax()), name)}: a negative inflow ({below_zero.sum()} in all); "
-            "such a week has no solution if the water to cover it runs out"
-        )
+def _without_negatives(table: Table, name: str, flows: np.ndarray, weeks: np.ndarray) -> np.ndarray:
+    """As in JADE: clipped to 0, and then each week of the year is scaled back to its mean over the record."""
+    if not (negative := flows < 0).any():
+        return flows
+    logger.warning(
+        f"{table.path}, column {name}: a negative inflow ({negative.sum()} in all) is taken as 0, and the other years "
+        "of its week are scaled to keep that week's mean"
+    )
+    clipped = np.maximum(flows, 0.0)
+    wanted, got = (np.bincount(weeks, values)[weeks] for values in (flows, clipped))
+    return clipped * (np.maximum(wanted, 0.0) / np.where(got > 0, got, 1.0))

@@ -13,7 +13,7 @@ from perennial.limits import MAX_SIMULATED_YEARS
 from perennial.settings.load import merge, parse_settings
 from perennial.settings.run import WEEKS_PER_YEAR
 from perennial.text.decoding import read_text
-from perennial.text.faults import Faults, place, shown
+from perennial.text.faults import Faults, place, shown, thousands_hint
 from perennial.text.names import Names, nearest
 
 logger = logging.getLogger(__name__)
@@ -56,11 +56,13 @@ KEYS: dict[str, tuple[str, type | Mapping[str, Any]]] = {
     "Simulation sample size": ("simulation.years", float),
     "Simulation start year": ("simulation.first_year", float),
     "Simulation end year": ("simulation.last_year", float),
+    "Scale objective": ("jade.scale_objective", float),
+    "Scale reservoirs": ("jade.scale_reservoirs", float),
     "Reset initial simulation state": ("simulation.reset", _TRUTH),
 }
 """Each key's setting, and the type of its value or the words that it may be."""
 
-NO_EFFECT = ("Scale reservoirs", "Scale objective", "Cut selection", "Cut selection frequency", "System")
+NO_EFFECT = ("Cut selection", "Cut selection frequency", "System")
 
 _KNOWN = Names("a key", [*KEYS, *NO_EFFECT])
 
@@ -88,8 +90,20 @@ class _RunFile:
         rows, separator = split_rows(read_text(path), lambda cell: _KNOWN.find(cell) is not None)
         self._style = NumberStyle((cell for row in rows for cell in row.cells), separator)
         lines: dict[str, int] = {}
-        for row in rows:
-            name, *cells = filter(None, row.cells)
+        starts = [next(k for k, cell in enumerate(row.cells) if cell) for row in rows]
+        # A column that is empty throughout only spaces the others.
+        used = {
+            k
+            for row, start in zip(rows, starts, strict=True)
+            if _KNOWN.find(row.cells[start])
+            for k, cell in enumerate(row.cells)
+            if readings(cell)
+        }
+        for row, start in zip(rows, starts, strict=True):
+            name, *cells = (
+                row.cells[start : start + 1]
+                + row.cells[max(start + 1, min(used, default=0) if len(used) == 1 else 0) :]
+            )
             key = _KNOWN.find(name)
             if key is None:
                 meant = nearest(name, _KNOWN.in_file_order(), likeness=0.7)
@@ -98,7 +112,7 @@ class _RunFile:
             elif lines.setdefault(key, row.line) != row.line:
                 again = f"found {key!r} again, expected it only on line {lines[key]}"
                 self.faults.add(path, f"{place(path, row.line)}: {again}")
-            elif key in KEYS and cells:
+            elif key in KEYS and cells and (cells[0] or any(map(readings, cells))):
                 self._take(key, cells, row.line)
         if not lines:
             raise InputError(f"{path}: found no known key, expected rows such as `Problem start year, 2019`")
@@ -121,7 +135,7 @@ class _RunFile:
         self._places[setting] = f"{place(self.path, line)}, {key}"
         try:
             if any(map(readings, cells[1:])):  # words after the value are a note
-                raise ValueError("one value")
+                raise ValueError("one value, in the cell after the key" + thousands_hint(cells))
             self.values[setting] = self._parse(cells[0], kind)
         except ValueError as expected:
             self.reject(setting, ", ".join(cells), str(expected))
@@ -192,7 +206,7 @@ def _candidates(folder: Path, name: str, cuts: bool) -> Iterator[Path]:
         deck = folder.resolve()
         output = deck.parent.parent / "Output"
         yield from (output / name, output / deck.name / name)
-        yield folder / "EOH" / f"{name}.eoh"
+        yield from (place / "EOH" / f"{name}.eoh" for place in (folder, deck.parent))
 
 
 def _existing(path: Path) -> Path | None:

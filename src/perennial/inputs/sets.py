@@ -1,5 +1,6 @@
 """The sets in long-form cells: `all`, `3`, `1-10`, lists joined by `;`, and `!` to take out."""
 
+import re
 from collections.abc import Callable
 from functools import cache
 
@@ -10,6 +11,12 @@ from perennial.inputs.table import Table
 from perennial.inputs.weeks import A_WEEK, A_YEAR, LAST_YEAR, week_of, year_of
 from perennial.settings.run import WEEKS_PER_YEAR
 from perennial.text.names import Names, fold
+
+_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\\.?"
+_DATE = re.compile(
+    rf"\d+[-/ .]+{_MONTH}([-/ ]\d+)?|{_MONTH}[-/ ]\d+|\d+([-/.])\d+[-/.]\d+( [\d:]+)?|\d+/\d+", re.IGNORECASE
+)
+_AS_DATE = "a range such as 1-10, which a spreadsheet seems to have turned into a date; format the column as text"
 
 Locate = Callable[[str], int]
 """Gives an item's position among all items, or raises a ValueError that says what was expected."""
@@ -47,7 +54,10 @@ def _read_sets(table: Table, column: str, size: int, locate: Locate, wanted: np.
         try:
             masks[cell] = parse_set(cell, size, locate)[wanted]
         except ValueError as error:
-            masks[cell], expected[cell] = np.zeros(len(wanted), dtype=bool), str(error)
+            masks[cell], expected[cell] = (
+                np.zeros(len(wanted), dtype=bool),
+                _AS_DATE if _DATE.fullmatch(cell) else str(error),
+            )
     table.reject((row for row, c in enumerate(cells) if c in expected), column, lambda row: expected[cells[row]])
     return masks
 

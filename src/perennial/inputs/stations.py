@@ -11,7 +11,7 @@ from perennial.inputs.draft import Grid
 from perennial.inputs.sets import name_sets, stage_sets
 from perennial.inputs.source import Source
 from perennial.inputs.table import ZERO, Table
-from perennial.inputs.weeks import A_WEEK, DATE_COLUMNS, LAST_YEAR, spans, time_of
+from perennial.inputs.weeks import A_WEEK, DATE_COLUMNS, LAST_YEAR, spans, time_of, year_of
 from perennial.settings.run import WEEKS_PER_YEAR
 from perennial.text.names import Names, fold
 
@@ -20,7 +20,7 @@ logger = logging.getLogger(__name__)
 _FIXED_KEYS = ("STATION", "NODE", *DATE_COLUMNS)
 
 
-def read_thermal(source: Source, nodes: Names, fuels: Names, hydro: Names) -> tuple[pd.DataFrame, Table]:
+def read_thermal(source: Source, grid: Grid, fuels: Names, hydro: Names) -> tuple[pd.DataFrame, Table]:
     table = source.fixed_table(
         "thermal_stations.csv",
         ("GENERATOR", "NODE", "FUEL", "HEAT_RATE", "CAPACITY"),
@@ -29,11 +29,11 @@ def read_thermal(source: Source, nodes: Names, fuels: Names, hydro: Names) -> tu
     stations = table.new_names("GENERATOR", "station")
     taken = (row for row, station in enumerate(stations) if hydro.find(station))
     table.reject(taken, "GENERATOR", "a name that no hydro station has")
-    first, last = _service_time(table, "START", -np.inf), _service_time(table, "END", np.inf)
+    first, last = (_service_time(table, grid, end, side * np.inf) for end, side in (("START", -1), ("END", 1)))
     table.reject_where(first > last, "END_YEAR", "an end no earlier than the start")
     thermal = {
         "station": pd.array(stations, dtype=str),
-        "node": pd.array(table.names("NODE", nodes), dtype=str),
+        "node": pd.array(table.names("NODE", grid.nodes), dtype=str),
         "fuel": pd.array(table.names("FUEL", fuels), dtype=str),
         "capacity_mw": table.numbers("CAPACITY", low=0),
         "heat_rate_gj_per_mwh": table.numbers("HEAT_RATE", low=0),
@@ -44,9 +44,11 @@ def read_thermal(source: Source, nodes: Names, fuels: Names, hydro: Names) -> tu
     return pd.DataFrame(thermal), table
 
 
-def _service_time(table: Table, end: str, unlimited: float) -> np.ndarray:
+def _service_time(table: Table, grid: Grid, end: str, unlimited: float) -> np.ndarray:
     year = table.whole_numbers(f"{end}_YEAR", 0, LAST_YEAR, "a year, or 0 for no limit", ZERO)
     week = table.whole_numbers(f"{end}_WEEK", 0, WEEKS_PER_YEAR, f"0 for no limit, or {A_WEEK}", ZERO)
+    is_short = (year > 0) & (year < 100) & (year_of(grid.times[0]) >= 1000)
+    table.reject_where(is_short, f"{end}_YEAR", "a year with all four digits, or 0 for no limit")
     table.reject_where((year > 0) & (week == 0), f"{end}_WEEK", f"{A_WEEK}, as {end}_YEAR is set")
     return np.where(year == 0, unlimited, time_of(year, week))
 

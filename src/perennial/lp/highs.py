@@ -1,6 +1,8 @@
 """HiGHS as a stage solver, tuned for many small solves that differ in their right-hand side."""
 
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import highspy
@@ -102,12 +104,13 @@ class HighsSolver:
         _recall_extras(self._data, self._slots, self._held, cuts, np.ascontiguousarray(extra, float))
         cuts = Planes.of(np.vstack((cuts.table.T[: cuts.size], extra)))
         coupled = self._program.coupling @ state
-        for outcome in outcomes.tolist():
-            rhs = self._program.rhs[outcome] + coupled
-            lower, upper = rhs + self._program.row_lower, rhs + self._program.row_upper
-            self._highs.changeRowsBounds(len(rhs), self._rows, lower, upper)
-            if not self._optimise(state, outcome, rhs, cuts, into):
-                self._retry(state, outcome, rhs, cuts, into)
+        with _own_thread_pool():
+            for outcome in outcomes.tolist():
+                rhs = self._program.rhs[outcome] + coupled
+                lower, upper = rhs + self._program.row_lower, rhs + self._program.row_upper
+                self._highs.changeRowsBounds(len(rhs), self._rows, lower, upper)
+                if not self._optimise(state, outcome, rhs, cuts, into):
+                    self._retry(state, outcome, rhs, cuts, into)
 
     def _new_instance(self) -> highspy.Highs:
         data, highs = self._data, highspy.Highs()
@@ -146,8 +149,6 @@ class HighsSolver:
         )
 
     def _retry(self, state: Floats, outcome: int, rhs: Floats, cuts: Planes, into: Solutions) -> None:
-        # HiGHS refuses to run on one thread where the calling program has run it on more.
-        highspy.Highs.resetGlobalScheduler(True)
         for options in _RETRIES:
             self._highs.clearSolver()
             _configure(self._highs, options)
@@ -188,6 +189,16 @@ class HighsSolver:
                 np.delete(values, dropped, axis=0) for values in (self._slots, self._slot_rhs, self._slack)
             )
             self._held = np.delete(self._held, dropped)
+
+
+@contextmanager
+def _own_thread_pool() -> Iterator[None]:
+    """HiGHS keeps the pool of its first run, and refuses any run that asks for another size: ours, or the user's."""
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        yield
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
 
 
 def _configure(highs: highspy.Highs, options: dict[str, object]) -> None:

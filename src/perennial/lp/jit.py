@@ -1,5 +1,6 @@
 """How the numerical code is compiled and cached."""
 
+import logging
 import tempfile
 from collections.abc import Callable
 from functools import cache
@@ -43,11 +44,22 @@ def seldom(function: Function) -> Function:
     return numba.njit(**_INNER | {"forceinline": False})(function)
 
 
+@cache
+def _warn_of_no_cache() -> None:
+    logging.getLogger(__name__).warning(
+        "no folder for compiled code can be written, so every run compiles anew; set NUMBA_CACHE_DIR to one that can"
+    )
+
+
 def entry(function: Function) -> Function:
     """Compiled code that Python calls. It runs without the GIL and is cached on disk."""
     # Numba would miss an edit to a callee in another file, so the cache's name covers the folders of them all.
     function.__qualname__ += "_" + _folders_digest(("lp", function.__module__.split(".")[1]))[:16]
-    compiled = numba.njit(**_OPTIONS, nogil=True, cache=True)(function)
+    try:
+        compiled = numba.njit(**_OPTIONS, nogil=True, cache=True)(function)
+    except RuntimeError:
+        _warn_of_no_cache()
+        return numba.njit(**_OPTIONS, nogil=True)(function)
     unguarded, lock_name = compiled.compile, f"{function.__name__}.lock"
 
     def compile_in_turn(signature: Any) -> Any:

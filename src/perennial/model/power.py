@@ -20,7 +20,8 @@ def add_power(draft: Draft, facts: Facts, rows: dict[str, Rows]) -> None:
             "net_import_mw": total(imports[at]),
             "lost_load_mw": total(shed[at]),
         }
-        draft.require("balance", at, total(parts.values()) >= row.demand_mw)
+        if draft.hours[row.block]:
+            draft.require("balance", at, total(parts.values()) >= row.demand_mw)
         for quantity, power_mw in (parts | {"demand_mw": row.demand_mw}).items():
             draft.reports[quantity, *at] = power_mw
 
@@ -80,7 +81,7 @@ def _add_shedding(draft: Draft, rows: dict[str, Rows]) -> ByNodeAndBlock:
     shed_mwh = defaultdict(list)
     for index, limit_mw in limits_mw.items():
         node, block, sector, price = index
-        power_mw = draft.segment("lost_load_mw", index, limit_mw)
+        power_mw = draft.segment("lost_load_mw", index, limit_mw if draft.hours[block] else 0.0)
         draft.charge("lost_load", price * draft.hours[block], power_mw)
         shed[node, block].append(power_mw)
         shed_mwh[node, sector, block].append(draft.hours[block] * power_mw)

@@ -12,13 +12,19 @@ CAPTIONS: dict[str, str] = {
         "Mean generation by source, and lost load. What lies above demand is lost on the lines or dumped as surplus."
     ),
     "prices": "The weekly price: the marginal cost of demand, weighted by demand over nodes and load blocks.",
+    "droughts": "Stored energy around the record's driest half years, when the policy follows the years as they came.",
+    "inflow-spread": (
+        "How much the total inflow energy of several weeks varies from year to year, under each inflow model "
+        "and in the record. A model below the record has droughts that are too mild."
+    ),
     "transitions": "The chance of each Markov state of inflows next week, given this week's. The driest is lowest.",
     "convergence": (
         "The best possible cost lies above the lower bound and, within sampling error, below the policy's cost. "
         "The shift of an average-cost run estimates it, but is not a bound."
     ),
     "scenario-costs": (
-        "Each run's cost with its lower bound, and its difference from the base on common random inflows."
+        "Each run's cost with its lower bound, and its difference from the base. The best policies' difference lies "
+        "within the band, which allows for both runs' gaps."
     ),
     "scenario-outcomes": "Shortage, renewables, emissions, coal and prices. A finite run's year is its horizon.",
     "scenario-storage": "Each run's stored energy: the median, and the level that one year in twenty falls below.",

@@ -64,6 +64,9 @@ def costs(study: Study) -> Figure | None:
     axes[0].plot(money.lower_bound, table.index, ">", color=style.BLUE, markersize=6, label="Lower bound")
     spaced_axis(axes[0], f"$ million {'a year, or as labelled' if mixed else table.basis[0]}")
     if compared:
+        least, most = (table[f"optimum_difference_{end}_nzd"].astype(float) / MILLION for end in ("low", "high"))
+        if least.notna().any():
+            axes[1].hlines(table.index, least, most, color=style.SKY, linewidth=9, label="Best policies' difference")
         draw_differences(axes[1], table)
     name_rows(axes[0], labels)
     style.legend(figure, axes)
@@ -111,8 +114,14 @@ def storage(study: Study) -> Figure | None:
         for row in table.itertuples():
             first_year = study.runs[row.Index].profile(statistic).drop_duplicates("week")
             look = style.line_style(scenarios.index(row.scenario))
-            if row.inflows == "markov":
-                look |= {"marker": "o", "markevery": 4, "markersize": 4, "markerfacecolor": "white", "linewidth": 1}
+            if row.inflows != "independent":
+                look |= {
+                    "marker": "o" if row.inflows == "markov" else "^",
+                    "markevery": 4,
+                    "markersize": 4,
+                    "markerfacecolor": "white",
+                    "linewidth": 1,
+                }
             elif len(first_year) == 1:
                 look |= {"marker": "o"}
             panel.plot(first_year.set_index("week").stored_gwh.reindex(calendar), label=row.label, **look)

@@ -16,11 +16,6 @@ from perennial.plots.wording import counted
 from perennial.settings.run import WEEKS_PER_YEAR
 from perennial.text.names import fold
 
-_BANDS = (
-    ("min", "max", "Lowest to highest", "#E3EFF7"),
-    ("p05", "p95", "5% to 95%", "#B8D8EA"),
-    ("p25", "p75", "25% to 75%", "#7AB5D7"),
-)
 _FUEL_COLOURS = {"gas": style.ORANGE, "diesel": style.PURPLE}
 _SPARE_COLOURS = (style.SKY, style.YELLOW, "#BBBBBB", "#882255", "#999933")
 
@@ -30,9 +25,17 @@ def storage(run: RunTables) -> Figure | None:
         return None
     figure, (axes,) = style.panels(f"Stored energy over {_span(run)}")
     _fan(axes, run, "stored_gwh")
-    full = run.water_values.query("scope == 'nation' and fill_share == 1").groupby("stage").stored_gwh.first()
-    stages = run.profile("mean").index
-    axes.plot(stages, np.interp(stages, full.index, full), color=style.GREY, linestyle="--", label="Lakes full")
+    full = run.water_values.query("scope == 'nation' and fill_share == 1").groupby("stage").first()
+    weeks = run.profile("mean").week
+    # A simulation may begin at a later stage than the policy does.
+    skipped = len(full) - round(weeks.index.max()) or full.week.tolist().index(weeks.iloc[0])
+    axes.plot(
+        weeks.index,
+        np.roll(full.stored_gwh, -skipped)[weeks.index.to_numpy().round().astype(int) - 1],
+        color=style.GREY,
+        linestyle="--",
+        label="Lakes full",
+    )
     amount_axis(axes, "Stored energy (GWh)")
     style.legend(figure, [axes])
     return figure
@@ -106,7 +109,7 @@ def _fan(axes: Axes, run: RunTables, quantity: str) -> pd.Series:
     median = run.profile("p50")
     axes.plot(median[quantity], color=style.BLUE, label="Median")
     drawn = [median[quantity]]
-    for low, high, label, colour in _BANDS:
+    for low, high, label, colour in style.BANDS:
         edges = [run.profile(statistic)[quantity] for statistic in (low, high)]
         axes.fill_between(median.index, *edges, color=colour, linewidth=0, label=label)
         drawn += edges

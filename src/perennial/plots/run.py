@@ -1,6 +1,6 @@
 """The figures of one run."""
 
-from perennial.plots import operation, water
+from perennial.plots import history, operation, water
 from perennial.plots.convergence import convergence
 from perennial.plots.style import save_figures
 from perennial.plots.tables import RunTables
@@ -14,6 +14,8 @@ RUN_FIGURES = {
     "dry-years": operation.dry_years,
     "generation": operation.generation,
     "prices": operation.prices,
+    "droughts": history.droughts,
+    "inflow-spread": history.inflow_spread,
     "transitions": transitions,
     "convergence": convergence,
 }

@@ -27,6 +27,11 @@ INK, GREY = "#222222", "#777777"
 WIDTH_INCHES = 9.0
 ESTIMATE: dict[str, Any] = {"fmt": "s", "markersize": 4, "capsize": 3, "color": INK}
 """A point with an error bar."""
+BANDS = (
+    ("min", "max", "Lowest to highest", "#E3EFF7"),
+    ("p05", "p95", "5% to 95%", "#B8D8EA"),
+    ("p25", "p75", "25% to 75%", "#7AB5D7"),
+)
 
 _COLOURS = (BLUE, ORANGE, GREEN, RED, SKY, PURPLE, INK)
 _DASHES = ("-", "--", ":", "-.")

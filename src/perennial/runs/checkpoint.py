@@ -2,13 +2,17 @@
 
 import logging
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from math import inf
 from pathlib import Path
+from typing import Any
 
 from perennial.digests import source_digest
 from perennial.errors import InputError
-from perennial.files import read_arrays, write_arrays
+from perennial.files import read_arrays, read_json, write_arrays, write_json
 from perennial.sddp.training import Snapshot
+from perennial.settings.run import Algorithm
 
 logger = logging.getLogger(__name__)
 
@@ -25,7 +29,8 @@ class Checkpoints:
         self._solver = source_digest(["lp", "sddp"])
         self._waiting: tuple[int, Snapshot] | None = None
 
-    def load(self, most_iterations: int) -> Snapshot | None:
+    def load(self, settings: Algorithm, reuse_finished: bool) -> Snapshot | None:
+        """That of a finished run is used only to go further, or with `reuse_finished` under the same solver."""
         if not self._path.exists():
             return None
         try:
@@ -37,18 +42,26 @@ class Checkpoints:
         if metadata.get("key") not in self._keys:
             logger.info(f"{self._path} is of other inputs or settings; training starts afresh")
             return None
-        self._stored_iteration = metadata["iteration"]
-        if self._stored_iteration > most_iterations:
-            logger.info(f"{self._path} is past iteration {most_iterations}; it is kept, and training starts afresh")
+        is_ours, mark = metadata.get("solver") == self._solver, _finish_mark(self._path)
+        if metadata["iteration"] > settings.iterations:
+            self._stored_iteration = metadata["iteration"]
+            logger.info(f"{self._path} is past iteration {settings.iterations}; it is kept, and training starts afresh")
             return None
+        if _has_finished(self._path, metadata, settings) and not (is_ours and reuse_finished):
+            logger.info(f"{self._path} is of a finished run; training starts afresh")
+            self._path.unlink()
+            return None
+        mark.unlink(missing_ok=True)
+        self._stored_iteration = metadata["iteration"]
         logger.info(f"resuming from iteration {self._stored_iteration} of {self._path}")
-        if metadata.get("solver") != self._solver:
+        if not is_ours:
             logger.info("another release wrote it, so the policy will differ from that of an unbroken run")
         return snapshot
 
-    def offer(self, iteration: int, snapshot: Snapshot) -> None:
+    def offer(self, iteration: int, take_snapshot: Callable[[], Snapshot]) -> None:
         if iteration > self._stored_iteration:
-            self._waiting = iteration, snapshot
+            self._waiting = None  # so that two are never held at once
+            self._waiting = iteration, take_snapshot()
         if time.monotonic() - self._stored_at >= self._interval:
             self.flush()
 
@@ -57,9 +70,39 @@ class Checkpoints:
             return
         iteration, snapshot = self._waiting
         try:
+            _finish_mark(self._path).unlink(missing_ok=True)
             write_arrays(snapshot, self._path, {"key": self._keys[0], "solver": self._solver, "iteration": iteration})
             self._stored_iteration, self._waiting = iteration, None
         except OSError as error:
             # The last checkpoint still stands, and there may be room again by the end.
             logger.warning(f"{self._path}: cannot be written ({error}); training goes on")
         self._stored_at = time.monotonic()
+
+
+def mark_finished(checkpoint: Path, settings: Algorithm) -> None:
+    """Once the run's results are stored."""
+    if checkpoint.exists():
+        write_json(settings.model_dump(include={"iterations", "time_limit_seconds"}), _finish_mark(checkpoint))
+
+
+def _finish_mark(checkpoint: Path) -> Path:
+    return checkpoint.with_name(f".{checkpoint.stem}.finished")
+
+
+def _has_finished(checkpoint: Path, metadata: dict[str, Any], settings: Algorithm) -> bool:
+    """Whether the run has ended before, under limits at least as high as these."""
+    with suppress(InputError, KeyError, TypeError):
+        limits = read_json(_finish_mark(checkpoint))
+        more_time = (settings.time_limit_seconds or inf) > (limits["time_limit_seconds"] or inf)
+        return settings.iterations <= limits["iterations"] and not more_time
+    with suppress(InputError, KeyError, TypeError):  # the first release left no mark, but its results tell
+        summary, provenance = (read_json(checkpoint.with_name(name)) for name in ("summary.json", "provenance.json"))
+        as_far = settings.iterations <= provenance["settings"]["training"]["iterations"]
+        is_first_release = "lifting_seconds" not in summary
+        return (
+            is_first_release
+            and as_far
+            and summary["iterations"] >= metadata["iteration"]
+            and summary["stopped_by"] != "time"
+        )
+    return False

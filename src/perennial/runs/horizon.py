@@ -19,7 +19,18 @@ logger = logging.getLogger(__name__)
 def case_horizon(case: Case, problem: Problem) -> tuple[Horizon, str]:
     """The horizon, with any saved cuts in it, and the identity of the problem that its cuts are bounds for."""
     settings = case.settings
+    source = settings.training.warm_start
+    saved, saved_identity = warm_start_cuts(case, source) if source else (None, None)
     terminal = _terminal(case) if settings.horizon.kind == "finite" else None
+    if (
+        settings.horizon.kind == "finite"
+        and not settings.horizon.terminal_cuts
+        and saved
+        and not saved_identity
+        and _ends_on_cuts(saved)
+    ):
+        logger.warning(f"as in JADE, the run ends on the last node of {source}, and not on horizon.terminal")
+        terminal = saved.pools[-1]
     horizon = make_horizon(problem, settings.horizon, settings.training, terminal)
     risk = settings.training.risk
     identity = digest_of(
@@ -29,8 +40,7 @@ def case_horizon(case: Case, problem: Problem) -> tuple[Horizon, str]:
         risk.neutral or risk.model_dump(),
         Policy([horizon.pools[-1]]).digest,
     )
-    if source := settings.training.warm_start:
-        saved, saved_identity = warm_start_cuts(case, source)
+    if saved:
         horizon.warm_start(saved)
         if saved_identity != identity:
             logger.warning(
@@ -38,6 +48,11 @@ def case_horizon(case: Case, problem: Problem) -> tuple[Horizon, str]:
             )
             identity = ""
     return horizon, identity
+
+
+def _ends_on_cuts(saved: Policy) -> bool:
+    """Whether these are JADE's, which has no cuts before the first stage, and has some after the last."""
+    return len(saved.pools[0][0]) == 1 < len(saved.pools[-1][0])
 
 
 def _terminal(case: Case) -> list[CutPool] | None:

@@ -9,23 +9,29 @@ from typing import Any
 import numpy as np
 
 from perennial.errors import InputError
-from perennial.files import read_json, write_text
+from perennial.files import read_json, write_json, write_text
+from perennial.runs.jade_rundata import Scales, read_scales, rundata, rundata_path
 from perennial.runs.policy import LakePolicy
 from perennial.sddp.cuts import CutPool
+from perennial.settings.run import Jade, Settings
 from perennial.text.names import fold
 
+_DEAREST_NZD_PER_GL = 1e9
+"""About a million dollars a MWh."""
 _NODE = re.compile(r"\(?\s*(\d{1,9})\s*(?:,\s*(\d{1,9})\s*)?\)?")
 
 
-def write_jade_cuts(policy: LakePolicy, folder: Path) -> None:
+def write_jade_cuts(policy: LakePolicy, settings: Settings, folder: Path) -> None:
     """Write the selected cuts. JADE has no Markov states: here they make the nodes `(t, s)` and number the files."""
     names, nodes = [f"reslevel[{lake.upper()}]" for lake in policy.lakes], []
+    dollars, gl = Scales.of(settings.jade)
+    units = np.r_[1.0, np.full(len(names), gl)] / dollars
     for stage, pools in enumerate(policy.cuts.pools[1:], 1):
-        # JADE adds a finite horizon's terminal value by itself.
-        is_terminal = policy.horizon == "finite" and stage == len(policy.weeks)
+        # JADE adds the table of terminal values by itself, but keeps the cuts that a run ends on.
+        is_terminal = policy.horizon == "finite" and stage == len(policy.weeks) and not settings.horizon.terminal_cuts
         for number, pool in enumerate(pools, 1):
             kept = pool.selected[:0] if is_terminal else pool.selected[1:]
-            cuts, states = pool.cuts[kept], pool.states[kept]
+            cuts, states = pool.cuts[kept] * units, pool.states[kept] / gl
             rows = (f"{cut[0]!r},,{','.join(repr(0.0 - slope) for slope in cut[1:])}\n" for cut in cuts.tolist())
             write_text("".join(rows), folder / "Cuts" / f"BendersCuts_{stage}_{number}.csv")
             single_cuts = [
@@ -45,13 +51,16 @@ def write_jade_cuts(policy: LakePolicy, folder: Path) -> None:
     for name, numbers in numberings.items():
         content = [{"node": form.format(numbers[stage - 1], state), **node} for stage, state, node in nodes]
         write_text(json.dumps(content), folder / name)
+        write_json(rundata(settings), rundata_path(folder / name))
 
 
-def read_jade_cuts(path: Path, lakes: list[str]) -> dict[int, list[CutPool]]:
-    """The pools of each node, one for each Markov state."""
+def read_jade_cuts(path: Path, lakes: list[str], settings: Jade) -> dict[int, list[CutPool]]:
+    """The pools of each node, one for each Markov state, in dollars and Gl."""
     content = read_json(path)
     if not isinstance(content, list) or not content:
         raise InputError(f"{path}: expected a list of nodes, each with `node` and `single_cuts`")
+    dollars, gl = read_scales(path, settings)
+    units = dollars / np.r_[1.0, np.full(len(lakes), gl)]
     found: dict[int, dict[int, CutPool]] = defaultdict(lambda: defaultdict(lambda: CutPool(len(lakes), 0.0)))
     for position, node in enumerate(content, 1):
         name = _NODE.fullmatch(str(node.get("node"))) if isinstance(node, dict) else None
@@ -59,7 +68,14 @@ def read_jade_cuts(path: Path, lakes: list[str]) -> dict[int, list[CutPool]]:
             raise InputError(f"{path}, entry {position}: expected a `node` number and a list of `single_cuts` only")
         pool = found[int(name[1])][int(name[2] or 1)]
         for number, cut in enumerate(node["single_cuts"], 1):
-            pool.add(*_read_cut(cut, lakes, f"{path}, node {name[0]}, cut {number}"))
+            plane, state = _read_cut(cut, lakes, f"{path}, node {name[0]}, cut {number}")
+            pool.add(plane * units, state * gl)
+    slopes = np.concatenate([abs(pool.cuts[:, 1:]).max(axis=1) for pools in found.values() for pool in pools.values()])
+    if slopes.any() and (typical := np.median(slopes[slopes > 0])) > _DEAREST_NZD_PER_GL:
+        raise InputError(
+            f"{path}: found water worth ${typical:.3g} a Gl under a scale of {dollars:g}, expected cuts in that scale; "
+            "if they are in dollars, set jade.scale_objective to 1"
+        )
     return {stage: [pools[state] for state in sorted(pools)] for stage, pools in found.items()}
 
 

@@ -9,7 +9,8 @@ from perennial.errors import InputError
 POLICY_FILE = "policy.parquet"
 CHECKPOINT_FILE = "checkpoint.parquet"
 TRAINING_FILE = "training.json"
-TRAINING_TABLES = ("convergence", "terminal_values", "passes", "evaluation")
+UNFINISHED_FILE = "UNFINISHED.txt"
+TRAINING_TABLES = ("convergence", "terminal_values", "passes", "evaluation", "history")
 SIMULATION_TABLES = ("weeks", "storage", "generation", "spill", "flows", "transmission", "nodes")
 
 
@@ -51,3 +52,12 @@ def cuts_file(source: Path, key: str) -> Path:
         if path.is_file():
             return path
     raise InputError(f"{key}: found no saved cuts at {str(source)!r}, expected a trained run's folder or a cuts.json")
+
+
+def require_whole_run(folder: Path) -> None:
+    if (folder / UNFINISHED_FILE).exists():
+        raise InputError(
+            f"{folder}: found an unfinished run, expected a whole one; give the command that wrote it again"
+        )
+    if not (folder / POLICY_FILE).is_file():
+        raise InputError(f"{folder}: found no {POLICY_FILE}, expected a trained run's folder")

@@ -3,14 +3,13 @@
 import logging
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import count
+from itertools import accumulate, chain, count
 
-from perennial.inflows.record import chosen_years, wide_record
 from perennial.runs.case import Case, Staged, stage_recorded, stage_sampled
 from perennial.runs.simulation_inputs import historical_years
 from perennial.sddp.simulation import sampled_paths
 from perennial.sddp.streams import Stream
-from perennial.settings.run import YearRange
+from perennial.settings.run import WEEKS_PER_YEAR
 
 logger = logging.getLogger(__name__)
 
@@ -24,12 +23,14 @@ class Itinerary:
     """At least `warmup_years + years` of them."""
     years: int
     warmup_years: int
-    reset: bool
+    reset: int
+    """The years from one start at the start storage to the next; 0 for only one start."""
 
 
 def plan_itinerary(case: Case) -> Itinerary:
     settings = case.settings.simulation
-    reset = case.settings.horizon.kind == "finite" if settings.reset is None else settings.reset
+    usually = case.settings.horizon.kind == "finite" or settings.cycles > 1
+    reset = settings.cycles * (usually if settings.reset is None else settings.reset)
     seed = case.settings.training.seed if settings.seed is None else settings.seed
     if settings.kind == "monte_carlo":
         staged, usual = stage_sampled(case), 0 if reset or settings.storage_gl else DEFAULT_WARMUP_YEARS
@@ -37,24 +38,29 @@ def plan_itinerary(case: Case) -> Itinerary:
         return Itinerary(staged, sampled_paths(staged.problem, seed, reset, warmup), settings.years, warmup, reset)
 
     staged, warmup = stage_recorded(case), settings.warmup_years or 0
-    paths = [staged.path(years) for years in _recorded_years(case, historical_years(case.system, case.settings))]
+    span, weeks = historical_years(case.system, case.settings), [week.week for week in case.weeks]
+    years = recorded_years(case, weeks, range(span[0], span[-1] + settings.cycles))
+    if years[-1][-1] != span[-1] + settings.cycles - 1 + weeks[1:].count(1):
+        logger.warning("the historical simulation runs past the end of the inflow record, and goes on from its start")
+    runs = [[staged.path(own) for own in years[start : start + settings.cycles]] for start in range(len(span))]
     if settings.order == "sequence":
-        return Itinerary(staged, iter(paths), max(0, min(settings.years, len(paths) - warmup)), warmup, reset)
+        counted = max(0, min(settings.years, len(runs) * settings.cycles - warmup))
+        return Itinerary(staged, chain.from_iterable(runs), counted, warmup, reset)
     random = Stream.SIMULATION.generator(seed)
-    return Itinerary(staged, (paths[random.integers(len(paths))] for _ in count()), settings.years, warmup, reset)
+    drawn = (path for _ in count() for path in runs[random.integers(len(runs))])
+    return Itinerary(staged, drawn, settings.years, warmup, reset)
 
 
-def _recorded_years(case: Case, span: range) -> list[list[int]]:
-    """For each start year, the year of the record in each stage. Past its end the record starts again."""
-    record = wide_record(case.system.inflows)
-    recorded, whole = set(record.index), chosen_years(record, YearRange(), "simulation")
-    elapsed = [0]
-    for week in case.weeks[1:]:
-        elapsed.append(elapsed[-1] + (week.week == 1))
-    wanted = [[(start + years, week.week) for years, week in zip(elapsed, case.weeks, strict=True)] for start in span]
-    if wanted[-1][-1] not in recorded:
-        logger.warning(f"the historical simulation runs past the end of the inflow record, and goes on from {whole[0]}")
+def recorded_years(case: Case, weeks: list[int], span: range) -> list[list[int]]:
+    """For each start year, the year of the record in each of these weeks. Past its end the record starts again."""
+    counts = case.inflows.states.groupby("year").week.agg(["min", "max"])
+    whole = counts.index[counts["max"] - counts["min"] + 1 == WEEKS_PER_YEAR].tolist()
+    end = int(counts.index[-1]), int(counts["max"].iloc[-1])
+    elapsed = list(accumulate((week == 1 for week in weeks[1:]), initial=0))
     return [
-        [year if (year, week) in recorded else whole[(year - whole[0]) % len(whole)] for year, week in weeks]
-        for weeks in wanted
+        [
+            start + years if (start + years, week) <= end else whole[(start + years - whole[0]) % len(whole)]
+            for years, week in zip(elapsed, weeks, strict=True)
+        ]
+        for start in span
     ]

@@ -12,9 +12,9 @@ import pyarrow as pa
 from perennial.arrays import Floats
 from perennial.errors import InputError
 from perennial.files import read_arrow, table_writer
+from perennial.inputs.storage import checked_storage
 from perennial.sddp.cuts import CutPool
 from perennial.sddp.policy import Policy
-from perennial.text.names import Names
 
 _DESCRIPTION = ("lakes", "weeks", "markov_states", "horizon", "identity", "gwh_per_gl", "max_gl")
 
@@ -32,6 +32,8 @@ class LakePolicy:
     gwh_per_gl: list[float]
     max_gl: list[list[float]]
     """By stage and lake."""
+    min_gl: list[float] | None = None
+    """Each lake's deepest floor. The first release did not store it."""
 
     def after_week(self, week: int) -> list[CutPool]:
         """For each Markov state, the cost to come at the end of the first stage in this calendar week."""
@@ -50,27 +52,24 @@ class LakePolicy:
         }
         return pd.DataFrame({name: value.ravel() for name, value in values.items()}, index).reset_index()
 
+    def known_storage(self, storage_gl: Mapping[str, float]) -> dict[str, float]:
+        """By the lakes' own names, checked against their ranges."""
+        most_gl = np.max(self.max_gl, axis=0)
+        least_gl = -most_gl if self.min_gl is None else self.min_gl
+        return checked_storage(
+            storage_gl, dict(zip(self.lakes, zip(least_gl, most_gl, strict=True), strict=True)), "storage_gl"
+        )
+
     def _state(self, storage_gl: Mapping[str, float]) -> Floats:
-        names = Names("a lake", self.lakes)
-        given = {names.find(name): float(value) for name, value in storage_gl.items()}
-        faults = [
-            f"storage_gl: found {name!r}, expected {names.expected(name)}"
-            for name in storage_gl
-            if not names.find(name)
-        ]
-        faults += [
-            f"storage_gl: expected a number for {lake}"
-            for lake in self.lakes
-            if not np.isfinite(given.get(lake, np.nan))
-        ]
-        if faults:
-            raise InputError(*faults)
+        given = self.known_storage(storage_gl)
+        if missing := [lake for lake in self.lakes if lake not in given]:
+            raise InputError(*(f"storage_gl: expected a number for {lake}" for lake in missing))
         return np.array([given[lake] for lake in self.lakes])
 
     def save(self, path: Path) -> None:
         keys = {"stage": pa.int32(), "week": pa.int32(), "markov_state": pa.string(), "selected": pa.bool_()}
         schema = pa.schema(keys | dict.fromkeys(_number_columns(self.lakes), pa.float64()))
-        with table_writer(path, schema, {name: getattr(self, name) for name in _DESCRIPTION}) as writer:
+        with table_writer(path, schema, {name: getattr(self, name) for name in (*_DESCRIPTION, "min_gl")}) as writer:
             for stage, pools in enumerate(self.cuts.pools):
                 for name, pool in zip(self.markov_states, pools, strict=True):
                     labels = [[label] * len(pool) for label in (stage, self.weeks[stage - 1] if stage else None, name)]
@@ -92,7 +91,7 @@ class LakePolicy:
 
         stages = range(len(metadata["weeks"]) + 1)
         pools = [[pool(stage, name) for name in metadata["markov_states"]] for stage in stages]
-        return cls(Policy(pools), **{name: metadata[name] for name in _DESCRIPTION})
+        return cls(Policy(pools), **{name: metadata[name] for name in _DESCRIPTION}, min_gl=metadata.get("min_gl"))
 
 
 def per_mwh(per_gl: Floats, gwh_per_gl: Floats | list[float]) -> Floats:

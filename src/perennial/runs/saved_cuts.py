@@ -24,7 +24,7 @@ def warm_start_cuts(case: Case, source: Path) -> tuple[Policy, str]:
             found, expected = (f"{len(each)} weeks from week {each[0]}" for each in (saved.weeks, weeks))
             raise InputError(f"{key}: found a policy of {found} in {source}, expected one of {expected}")
         return Policy([_fitted(case, pools, saved.lakes, key) for pools in saved.cuts.pools]), saved.identity
-    nodes = read_jade_cuts(path, case.lakes)
+    nodes = read_jade_cuts(path, case.lakes, case.settings.jade)
     numbers = weeks if path.suffix == ".eoh" else range(1, len(weeks) + 1)
     if set(nodes) != set(numbers):
         raise InputError(f"{key}: found {len(nodes)} nodes in {path}, expected 1 to {len(weeks)}, one for each week")
@@ -37,9 +37,13 @@ def terminal_cuts(case: Case, source: Path) -> list[CutPool]:
     key, last = "horizon.terminal", case.weeks[-1]
     path = cuts_file(source, key)
     if path.suffix != ".parquet":
-        nodes = read_jade_cuts(path, case.lakes)
+        nodes = read_jade_cuts(path, case.lakes, case.settings.jade)
         if last.week not in nodes:
             raise InputError(f"{key}: found no node {last.week} in {path}, expected cuts for the run's last week")
+        if any(len(pool) == 1 for pool in nodes[last.week]):
+            raise InputError(
+                f"{key}: found no cuts at node {last.week} in {path}, expected some for the run's last week"
+            )
         return _fitted(case, nodes[last.week], case.lakes, key)
     saved = LakePolicy.load(path)
     if saved.horizon == "finite":

@@ -18,6 +18,7 @@ from perennial.runs.policy import LakePolicy
 from perennial.runs.readings import Readings
 from perennial.runs.result_tables import Tabulator
 from perennial.runs.simulation_inputs import simulated_system
+from perennial.sddp.policy import Policy
 from perennial.sddp.simulation import follow
 
 logger = logging.getLogger(__name__)
@@ -28,9 +29,9 @@ STAGES_AT_A_TIME = 2600
 def simulated_parts(case: Case, policy: LakePolicy) -> Iterator[dict[str, pa.Table]]:
     """Consecutive parts of every table. There is always one, though it may have no rows."""
     _check_fit(case, policy)
-    case = replace(case, system=simulated_system(case.system, case.settings))
+    case, cuts = _from_initial_stage(replace(case, system=simulated_system(case.system, case.settings)), policy.cuts)
     trip, ticker = plan_itinerary(case), Ticker(logger)
-    laps = follow(trip.staged.problem, policy.cuts, trip.paths, trip.reset, case.settings.training.solver)
+    laps = follow(trip.staged.problem, cuts, trip.paths, trip.reset, case.settings.training.solver)
     counted = islice(laps, trip.warmup_years, trip.warmup_years + trip.years) if trip.years else iter(())
     at_a_time = max(1, STAGES_AT_A_TIME // len(case.weeks))
     for done in range(0, max(trip.years, 1), at_a_time):
@@ -47,6 +48,22 @@ def write_simulation(case: Case, policy: LakePolicy, folder: Path) -> None:
                 if name not in writers:
                     writers[name] = files.enter_context(table_writer(folder / f"{name}.parquet", table.schema))
                 writers[name].write_table(table)
+
+
+def _from_initial_stage(case: Case, cuts: Policy) -> tuple[Case, Policy]:
+    """A repeating year goes round to the stage before. A finite run only gets shorter."""
+    skipped, count, system = case.settings.simulation.initial_stage - 1, len(case.weeks), case.system
+    if not skipped:
+        return case, cuts
+    order = [*range(skipped, count), *range(0 if case.settings.horizon.kind == "finite" else skipped)]
+    tables = {name: table for name in system.table_names() if "stage" in (table := getattr(system, name))}
+    turned = {name: table.assign(stage=(table.stage - 1 - skipped) % count + 1) for name, table in tables.items()}
+    system = replace(system, **{name: table[table.stage <= len(order)] for name, table in turned.items()})
+    unknown = case.settings.inflows.model_copy(update={"first_week_known": False})  # that week is not the first now
+    settings, weeks = case.settings.model_copy(update={"inflows": unknown}), [case.weeks[stage] for stage in order]
+    return Case(settings, system, case.inflows, weeks), Policy(
+        [cuts.pools[skipped], *(cuts.pools[t + 1] for t in order)]
+    )
 
 
 def _check_fit(case: Case, policy: LakePolicy) -> None:

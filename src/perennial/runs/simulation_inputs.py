@@ -1,6 +1,6 @@
 """The simulation's settings, checked against the system. Light enough to run before any training."""
 
-from perennial.inflows.record import chosen_years, wide_record
+from perennial.inflows.record import chosen_years, sampled_years, wide_record
 from perennial.inputs.storage import with_storage
 from perennial.inputs.system import System
 from perennial.settings.run import Settings, YearRange
@@ -12,7 +12,7 @@ def simulated_system(system: System, settings: Settings) -> System:
 
 def historical_years(system: System, settings: Settings) -> range:
     record, wanted = wide_record(system.inflows), settings.simulation
-    sampled = chosen_years(record, settings.inflows, "inflows")
+    sampled = sampled_years(record, settings.inflows)
     first = wanted.first_year or min(sampled[0], wanted.last_year or sampled[0])
     years = YearRange(first_year=first, last_year=wanted.last_year or max(sampled[-1], first))
     return chosen_years(record, years, "simulation")

@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from perennial.files import FORMAT_VERSION, read_json, read_table, write_json, write_table
-from perennial.runs.layout import POLICY_FILE, TRAINING_FILE, TRAINING_TABLES
+from perennial.runs.layout import POLICY_FILE, TRAINING_FILE, TRAINING_TABLES, require_whole_run
 from perennial.runs.policy import LakePolicy
+from perennial.runs.replacing import replacing_run
 from perennial.sddp.criteria import Profile
 from perennial.sddp.problem import Problem
 from perennial.sddp.training import Result
@@ -42,20 +43,26 @@ class Run:
         return self._policy.water_values(week, storage_gl)
 
     def save(self, folder: str | PathLike[str]) -> None:
-        folder = Path(folder)
-        self._policy.save(folder / POLICY_FILE)
-        for name, table in self.tables.items():
-            write_table(table, folder / f"{name}.parquet")
-        record = {"format_version": FORMAT_VERSION, "summary": self.summary, "provenance": self._provenance}
-        write_json(record, folder / TRAINING_FILE)
+        """Results of another policy in the folder are removed."""
+        with replacing_run(Path(folder), self.summary["policy_hash"]):
+            write_run(self, Path(folder))
 
     @classmethod
     def load(cls, folder: str | PathLike[str]) -> Self:
-        folder = Path(folder)
+        require_whole_run(folder := Path(folder))
         policy, record = LakePolicy.load(folder / POLICY_FILE), read_json(folder / TRAINING_FILE)
-        tables = {name: read_table(folder / f"{name}.parquet") for name in TRAINING_TABLES}
+        stored = [name for name in TRAINING_TABLES if name != "history" or "history_cost" in record["summary"]]
+        tables = {name: read_table(folder / f"{name}.parquet") for name in stored}
         summary = record["summary"] | {"converged": has_converged(record["summary"])}  # the first release left it out
         return cls(policy, summary, tables, record["provenance"])
+
+
+def write_run(run: Run, folder: Path) -> None:
+    run._policy.save(folder / POLICY_FILE)
+    for name, table in run.tables.items():
+        write_table(table, folder / f"{name}.parquet")
+    record = {"format_version": FORMAT_VERSION, "summary": run.summary, "provenance": run._provenance}
+    write_json(record, folder / TRAINING_FILE)
 
 
 def training_tables(result: Result, problem: Problem, markov_states: list[str]) -> dict[str, pd.DataFrame]:
@@ -80,7 +87,12 @@ def training_tables(result: Result, problem: Problem, markov_states: list[str]) 
         else np.zeros((2, 0))
     )
     evaluation = pd.DataFrame({"chain": np.arange(len(costs[0])) + 1, "cost_nzd": costs[0], "plain_cost_nzd": costs[1]})
-    return dict(zip(TRAINING_TABLES, (convergence.rename(columns=units), marginals, passes, evaluation), strict=True))
+    return {
+        "convergence": convergence.rename(columns=units),
+        "terminal_values": marginals,
+        "passes": passes,
+        "evaluation": evaluation,
+    }
 
 
 def _long(name: str, values: np.ndarray, **axes: Any) -> pd.DataFrame:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from perennial.digests import digest_of
+from perennial.inflows.verdict import understatement
 from perennial.inputs.sequences import read_sequences
 from perennial.progress import Ticker
 from perennial.runs.case import Case, stage_sampled
@@ -14,6 +15,7 @@ from perennial.runs.checkpoint import Checkpoints
 from perennial.runs.horizon import case_horizon
 from perennial.runs.policy import LakePolicy
 from perennial.runs.provenance import resolved_settings, versions
+from perennial.runs.replay import history_fields, history_lines, replay
 from perennial.runs.trained import Run, training_tables
 from perennial.sddp.crew import GivenPaths
 from perennial.sddp.history import History
@@ -31,7 +33,7 @@ _UNKNOWN_TO_FIRST_RELEASE = {"lift_cuts"}
 _CHECKPOINT_MEANING = "2d2ed31430f57f19225dfc5990b25e196031dc644b9e975c1190eb2d058cc78a"
 
 
-def train_case(case: Case, threads: int = 1, checkpoint: Path | None = None) -> Run:
+def train_case(case: Case, threads: int = 1, checkpoint: Path | None = None, reuse_finished: bool = False) -> Run:
     settings = case.settings.training
     sequences = read_sequences(settings.sequences, len(case.weeks)) if settings.sequences else []
     staged = stage_sampled(case, sequences)
@@ -43,11 +45,15 @@ def train_case(case: Case, threads: int = 1, checkpoint: Path | None = None) -> 
         given = [staged.uncertain[t][k].tolist() for path in paths for t, k in enumerate(path)]
         keys = [_checkpoint_key(case, horizon, given, unknown) for unknown in (set(), _UNKNOWN_TO_FIRST_RELEASE)]
         checkpoints = Checkpoints(checkpoint, keys, settings.checkpoint_seconds)
+        if snapshot := checkpoints.load(settings, reuse_finished):
+            trainer.restore(snapshot)
     result = _run(trainer, threads, checkpoints)
 
-    summary = summarise(horizon, result, proven=bool(identity))
-    logger.info(describe(summary))
-    for caveat in caveats(summary):
+    summary, history = summarise(horizon, result, bool(identity)), replay(case, result.policy, staged, trainer.plan)
+    summary |= history_fields(case, horizon, history, summary["policy_cost"])
+    for line in (describe(summary), *history_lines(summary)):
+        logger.info(line)
+    for caveat in filter(None, (*caveats(summary), understatement(summary))):
         logger.warning(caveat)
     policy = LakePolicy(
         cuts=result.policy,
@@ -58,6 +64,7 @@ def train_case(case: Case, threads: int = 1, checkpoint: Path | None = None) -> 
         identity=identity,
         gwh_per_gl=case.gwh_per_gl.tolist(),
         max_gl=[stage.program.box[1].tolist() for stage in staged.problem.stages],
+        min_gl=staged.problem.box[0].tolist(),
     )
     provenance = {
         "settings": resolved_settings(case.settings, case.system, case.inflows.sampled_years),
@@ -65,7 +72,8 @@ def train_case(case: Case, threads: int = 1, checkpoint: Path | None = None) -> 
         "input_sha256": case.system.source["files"],
         "versions": versions(),
     }
-    return Run(policy, summary, training_tables(result, staged.problem, policy.markov_states), provenance)
+    tables = training_tables(result, staged.problem, policy.markov_states) | {"history": history}
+    return Run(policy, summary, tables, provenance)
 
 
 def describe(summary: dict[str, Any]) -> str:
@@ -91,8 +99,6 @@ def _checkpoint_key(case: Case, horizon: Horizon, given_inflows: list[list[float
 
 
 def _run(trainer: Trainer, threads: int, checkpoints: Checkpoints | None) -> Result:
-    if checkpoints and (snapshot := checkpoints.load(trainer.settings.iterations)):
-        trainer.restore(snapshot)
     try:
         return trainer.run(threads, _Watcher(trainer.settings.iterations, checkpoints))
     finally:
@@ -113,4 +119,4 @@ class _Watcher(Observer):
 
     def on_epoch(self, iteration: int, take_snapshot: Callable[[], Snapshot]) -> None:
         if self._checkpoints:
-            self._checkpoints.offer(iteration, take_snapshot())
+            self._checkpoints.offer(iteration, take_snapshot)

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from perennial.arrays import Arrays, Floats, Ints
+from perennial.arrays import Arrays, Floats, Ints, Mask
 from perennial.lp.program import Planes
 from perennial.lp.scan import highest
 from perennial.sddp.selection import Dominance
@@ -101,9 +101,9 @@ class CutPool:
         if self._dominance is not None:
             self._dominance.forget()
 
-    def select(self) -> None:
+    def select(self, buried: Mask | None = None) -> None:
         if self._dominance is not None and not self._dominance.has_judged(self._count):
-            self._show(self._dominance.select(self.cuts, self.states))
+            self._show(self._dominance.select(self.cuts, self.states, buried))
 
     def reinstate(self, rows: Ints) -> None:
         """Select these cuts too, until the next `select`. The others keep their columns."""

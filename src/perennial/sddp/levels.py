@@ -2,12 +2,14 @@
 
 import numpy as np
 
-from perennial.arrays import Arrays, Floats, Ints, Mask, Rows
+from perennial.arrays import Arrays, Floats, Ints, Rows
 from perennial.lp.jit import entry
 from perennial.lp.touch import Function, Touches, touch, touched_level
 from perennial.sddp.cuts import CutPool
 
 _TOLERANCE = 1e-5
+_ROUNDING = 1e-9
+_MANY_CUTS = 2500
 _FEW_CUTS = 500
 """Up to this many, the visited states are too few to judge by, and scanning the cuts costs little."""
 
@@ -22,9 +24,9 @@ def _follow(intercepts: Floats, cuts: Floats, touches: Touches, levels: Floats) 
 
 
 @entry
-def _find_standing(cuts: Floats, levels: Floats, touches: Touches, into: Mask) -> None:
+def _measure_depths(cuts: Floats, levels: Floats, touches: Touches, into: Floats) -> None:
     for row in range(len(into)):
-        into[row] = touched_level(touches, row, levels) < cuts[row, 0] - 1e-9 * abs(cuts[row, 0])
+        into[row] = (touched_level(touches, row, levels) - cuts[row, 0]) / (abs(cuts[row, 0]) + 1e-300)
 
 
 class Levels:
@@ -58,19 +60,27 @@ class Levels:
         function = Function(pool.cuts, levels, pool.planes, pool.selected, *self.box)
         return touch(function, pool.cuts, levels, rows, pool.states[rows], self._all_touches(), tolerance)
 
-    def select(self) -> None:
-        """Select, and touch the cuts that are left out."""
-        self.pool.select()
-        self.touch(self.pool.maybe_buried, _TOLERANCE)
+    def select(self, turn: int) -> None:
+        """Select, and touch the cuts that are left out. Of many, those touched before take turns."""
+        depths = self._depths()
+        self.pool.select(depths > _ROUNDING)
+        rows = self.pool.maybe_buried
+        if len(self.pool) > _MANY_CUTS:
+            rows = rows[np.isinf(depths[rows]) | ((rows + turn) % 2 == 0)]
+        self.touch(rows, _TOLERANCE)
 
     def reinstate(self) -> None:
         """Show the hidden cuts again that are not known to lie below others throughout the box."""
-        if len(self.pool) > _FEW_CUTS:
-            return
-        standing = np.zeros(len(self.pool), bool)
-        _find_standing(self.pool.cuts, self.values, self._all_touches(), standing)
-        standing[self.pool.selected] = False
-        self.pool.reinstate(np.flatnonzero(standing))
+        if len(self.pool) <= _FEW_CUTS:
+            standing = self._depths() < -_ROUNDING
+            standing[self.pool.selected] = False
+            self.pool.reinstate(np.flatnonzero(standing))
+
+    def _depths(self) -> Floats:
+        """How far each cut is known to lie below the others, as a share of its intercept; -inf if never touched."""
+        depths = np.empty(len(self.pool))
+        _measure_depths(self.pool.cuts, self.values, self._all_touches(), depths)
+        return depths
 
     def _all_touches(self) -> Touches:
         return Touches(*(part.all for part in self._touches))

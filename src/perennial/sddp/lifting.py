@@ -45,14 +45,10 @@ class Lineage:
         for stage, parentage in enumerate(self._parentage):
             parentage.file(births, stage, _stacked(pool.selected for pool in self._pools[stage + 1]))
 
-    def select(self, mapper: Mapper) -> None:
+    def select(self, turn: int, mapper: Mapper) -> None:
         """Select in every pool, and raise the levels of the cuts that others have buried."""
         self.settle()
-        list(mapper(self._select, range(1, len(self._pools))))
-
-    def _select(self, stage: int) -> None:
-        for levels in self.levels[stage]:
-            levels.select()
+        list(mapper(lambda stage: [levels.select(turn) for levels in stage], self.levels[1:]))
 
     def lift(self) -> None:
         """Go back through the stages, and raise each cut by as much as its parents have risen."""

@@ -1,7 +1,8 @@
 """What all lanes share about the stages: how to make their solvers, and the order of their outcomes."""
 
+from copy import copy
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -30,6 +31,14 @@ class Plan:
         reduce = not (whole or problem.deterministic)
         self.solver_makers = [SolverMaker(stage.program, solver, reduce) for stage in self.stages]
         self.solver_names = {maker.name for maker in self.solver_makers}
+
+    def begun_at(self, stage: int) -> Self:
+        """For laps that begin with this stage and go round to the one before it."""
+        other = copy(self)
+        other.stages = self.stages[stage:] + self.stages[:stage]
+        other.solver_makers = self.solver_makers[stage:] + self.solver_makers[:stage]
+        other._course = Course._make(np.roll(part, -stage, axis=0) for part in self._course)
+        return other
 
     def course(self, laps: int = 1) -> Course:
         return Course._make(np.concatenate([part] * laps) for part in self._course)

@@ -12,10 +12,13 @@ class Schedule:
     regimes: int
     lifting: bool
 
-    def next_epoch_end(self, iteration: int) -> int:
+    def epoch_length(self, iteration: int) -> int:
         """Selection starts from nothing after a lift. Without lifting it only adds to what it knows."""
         wanted = _FIRST_EPOCHS * (self._rarity(iteration) if self.lifting else 1 if iteration < 200 else 5)
-        length = self.lanes * max(1, round(wanted / self.lanes))
+        return self.lanes * max(1, round(wanted / self.lanes))
+
+    def next_epoch_end(self, iteration: int) -> int:
+        length = self.epoch_length(iteration)
         return (iteration // length + 1) * length
 
     def renewal_span(self, iteration: int) -> int:
@@ -26,4 +29,5 @@ class Schedule:
         return self.lifting and iteration > 0 and iteration % self.renewal_span(iteration) == 0
 
     def _rarity(self, iteration: int) -> int:
-        return 1 << (iteration // (1280 if self.regimes < 3 else 640)).bit_length()
+        doublings = (iteration // (1280 if self.regimes < 3 else 640)).bit_length()
+        return 1 << (doublings + (doublings > 2))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from perennial.arrays import Floats, Ints
+from perennial.arrays import Floats, Ints, Mask
 from perennial.lp.jit import entry, inner
 from perennial.lp.scan import combine
 from perennial.lp.simd import Vector, bits, copies, load, store, where
@@ -22,8 +22,10 @@ def _enter(cut: int, heights: Vector, first_point: int, tops: Floats, owners: Fl
 
 
 @entry
-def _rank(cuts: Floats, states: Floats, extra: Floats, known: int, tops: Floats, owners: Floats, batch: Floats) -> None:
-    """Rank the cuts at the extra states, then at their own. `batch` is room for some of them, under a row of ones.
+def _rank(
+    cuts: Floats, rivals: Ints, states: Floats, extra: Floats, known: int, tops: Floats, owners: Floats, batch: Floats
+) -> None:
+    """Rank the `rivals` at the extra states, then at all cuts' own. `batch` is room for some, under a row of ones.
 
     Whole batches among the `known` points have met the older cuts already.
     """
@@ -35,7 +37,9 @@ def _rank(cuts: Floats, states: Floats, extra: Floats, known: int, tops: Floats,
             for j in range(len(state)):
                 batch[j + 1, k] = state[j]
         oldest = known - len(extra) + 1 if start + BATCH <= known else 0
-        for cut in range(len(cuts) - 1, oldest - 1, -1):  # the newest are the highest, and few others then enter
+        for cut in rivals[::-1]:  # the newest are the highest, and few others then enter
+            if cut < oldest:
+                break
             a, b, c, d = combine(batch, 0, cuts[cut, 1:], cuts[cut, 0])
             first, second, third, fourth = start, start + WIDTH, start + 2 * WIDTH, start + 3 * WIDTH
             beaten = (a >= load(to_beat, first)) | (b >= load(to_beat, second))
@@ -58,12 +62,16 @@ class Dominance:
     def has_judged(self, count: int) -> bool:
         return count == 1 or self.tops.shape[1] == len(self._extra_states) + count - 1
 
-    def select(self, cuts: Floats, states: Floats) -> Ints:
-        """The rows of `cuts` to keep. Row k was made at `states[k]`; row 0 is the floor, and always stays."""
+    def select(self, cuts: Floats, states: Floats, buried: Mask | None = None) -> Ints:
+        """The rows of `cuts` to keep. Row k was made at `states[k]`; row 0 is the floor, and always stays.
+
+        Those known to be `buried` under others everywhere cannot be the highest, which spares Level 1 their ranking.
+        """
+        rivals = np.arange(len(cuts)) if buried is None or len(self.tops) > 1 else np.flatnonzero(~buried)
         known, total = self.tops.shape[1], len(self._extra_states) + len(cuts) - 1
         tops, owners = batched(self.tops, total - known), batched(self.owners, total - known)
         tops[:, known - known % BATCH :], owners[:, known - known % BATCH :] = -np.inf, 0
-        _rank(cuts, states, self._extra_states, known, tops, owners, batched(np.ones((cuts.shape[1], BATCH))))
+        _rank(cuts, rivals, states, self._extra_states, known, tops, owners, batched(np.ones((cuts.shape[1], BATCH))))
         self.tops, self.owners = tops[:, :total], owners[:, :total].astype(np.int64)
         kept = np.zeros(len(cuts), bool)
         kept[0] = kept[self.owners] = True

@@ -23,23 +23,23 @@ class Decision(NamedTuple):
     future_gradient: Floats
 
 
-def sampled_paths(problem: Problem, seed: int, reset: bool, warm_up: int = 0) -> Iterator[list[int]]:
+def sampled_paths(problem: Problem, seed: int, reset: int, warm_up: int = 0) -> Iterator[list[int]]:
     """Each counted lap has its own stream, so that runs meet the same outcomes whatever their warm-up."""
     regime = None
     for lap in count(-warm_up):
         path = problem.sample_path(Stream.SIMULATION.generator(seed, lap % 2**32), regime)
-        regime = None if reset else problem.regime_after(path)
+        regime = None if reset and (lap + warm_up + 1) % reset == 0 else problem.regime_after(path)
         yield path
 
 
 def follow(
-    problem: Problem, policy: Policy, paths: Iterable[list[int]], reset: bool, solver: str
+    problem: Problem, policy: Policy, paths: Iterable[list[int]], reset: int, solver: str
 ) -> Iterator[list[Decision]]:
-    """The decisions of each lap. A lap begins where the last ended, or with `reset` at the initial state."""
+    """The decisions of each lap. A lap begins where the last ended, but every `reset` laps at the initial state."""
     lane = Lane(Plan(problem, solver, whole=True), detailed=True)
     state = problem.initial_state
-    for path in paths:
-        state, lap = problem.initial_state if reset else state, []
+    for number, path in enumerate(paths):
+        state, lap = problem.initial_state if reset and number % reset == 0 else state, []
         for stage, outcome in enumerate(path):
             solved = lane.solve_each(stage, state, [outcome], policy.pools[stage + 1])
             rows, columns = problem.stages[stage].program.matrix.shape

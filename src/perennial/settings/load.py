@@ -14,7 +14,7 @@ from perennial.settings.changes import VERBS
 from perennial.settings.run import Settings
 from perennial.settings.section import Section
 from perennial.text.decoding import read_text
-from perennial.text.faults import shown
+from perennial.text.faults import shown, thousands_hint
 from perennial.text.names import suggestion
 
 SectionType = TypeVar("SectionType", bound=Section)
@@ -206,7 +206,14 @@ def _describe(kind: type[Section], detail: ErrorDetails) -> tuple[str, str]:
             return key, f"found {found}, expected a mapping" + (f" with keys such as {keys[0]}" if keys else "")
     expected = re.sub(r"^\w+ should (be |have )?|, unable to .*|, got a .*|valid ", "", detail["msg"])
     expected = re.sub("^(?=greater|less)", "a number ", expected)
-    return key, f"found {found}, expected {_PLAIN_WORDS.get(detail['type'], expected)}"
+    return key, f"found {found}, expected {_PLAIN_WORDS.get(detail['type'], expected)}{_comma_hint(key, value)}"
+
+
+def _comma_hint(key: str, value: Any) -> str:
+    """In {a: 1,900} the comma ends the first value, and makes a key of the rest."""
+    if re.search(r"_(gl|mw)\[[0-9]+\]$|_(gl|mw)\.[0-9.]+$", key):
+        return "; if a number has a comma in it, write it without"
+    return thousands_hint([value]) if isinstance(value, str) else ""
 
 
 def _unknown_key(parent: Any, name: str) -> str:

@@ -1,7 +1,7 @@
 """The settings of one run. Each docstring is that key's entry in docs/settings.md."""
 
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -10,6 +10,7 @@ from perennial.settings.changes import Change
 from perennial.settings.section import Section
 
 WEEKS_PER_YEAR = 52
+PERSISTENT_STATES = 5
 
 Week = Annotated[int, Field(ge=1, le=WEEKS_PER_YEAR)]
 Year = Annotated[int, Field(ge=1, le=9999)]
@@ -23,7 +24,9 @@ def _require(holds: bool, expected: str) -> None:
 
 class YearRange(Section):
     first_year: Year | None = None
+    """The first year. Unset: the record's first whole one."""
     last_year: Year | None = None
+    """The last year. Unset: the record's last whole one."""
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -72,16 +75,26 @@ class Inflows(YearRange):
     """First year sampled. Unset: the record's first whole year."""
     last_year: Year | None = None
     """Last year sampled. Unset: the record's last whole year."""
-    model: Literal["independent", "markov"] = "independent"
-    """`independent` or `markov`."""
+    held_out: YearRange | None = None
+    """`first_year` and `last_year` of years to test the policy on, and not to sample. They lie beyond or at one end."""
+    model: Literal["independent", "markov", "persistent"] = "independent"
+    """`independent`, `markov`, or `persistent`, whose droughts last as the record's do."""
     states: int = Field(default=2, ge=1, le=limits.MAX_MARKOV_STATES)
-    """Markov: the number of states, split at equal quantiles of inflow energy."""
+    """Markov and persistent: the number of states, split at equal quantiles. Persistent inflows have 5 unless told."""
+    memory: float | None = Field(default=None, ge=0, lt=1)
+    """Persistent: the weight of last week's index in this week's. Unset: fitted to the record."""
     year_start: Literal["chain", "wet"] = "chain"
     """Markov: week 52 leads into week 1 (`chain`), or week 1 is always in the wettest state (`wet`)."""
     correlation_weeks: int = Field(default=0, ge=0, le=WEEKS_PER_YEAR)
     """Window of the dependent inflow adjustment; 0 and 1 turn it off."""
     first_week_known: bool = False
     """The run's first week has the recorded inflows of `start.year`."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_its_usual_states(cls, given: Any) -> Any:
+        is_persistent = isinstance(given, dict) and given.get("model") == "persistent"
+        return {"states": PERSISTENT_STATES} | given if is_persistent else given
 
 
 class DecisionRule(Section):
@@ -128,8 +141,8 @@ class Risk(Section):
 class Selection(Section):
     level: int = Field(default=1, ge=0, le=100)
     """Keep the cuts that are among this many highest at some visited state; 0 keeps all."""
-    extra_states: int = Field(default=0, ge=0, le=limits.MAX_ITERATIONS)
-    """Uniformly sampled states that count as visited too."""
+    extra_states: int = Field(default=0, ge=0, le=limits.MAX_EXTRA_STATES)
+    """Uniformly sampled states that count as visited too; at most 100,000."""
 
 
 class Criteria(Section):
@@ -210,7 +223,11 @@ class Simulation(YearRange):
     last_year: Year | None = None
     """Historical: the last year. Unset: `inflows.last_year`."""
     reset: bool | None = None
-    """Begin each year at the start storage. Unset: only for a finite horizon."""
+    """Begin each year at the start storage. Unset: only for a finite horizon, or with `cycles`."""
+    cycles: int = Field(default=1, ge=1, le=1000)
+    """Infinite horizon: the years from one `reset` to the next."""
+    initial_stage: int = Field(default=1, ge=1, le=limits.MAX_WEEKS)
+    """The stage, not the week, at which each simulated year begins. A finite run then ends where it always does."""
     storage_gl: dict[str, float] = Field(default={})
     """Start storage by lake, in place of the run's."""
     warmup_years: int | None = Field(default=None, ge=0, le=1000)
@@ -219,11 +236,36 @@ class Simulation(YearRange):
     """Seed of the simulated inflows. Unset: `training.seed`."""
 
 
+class Outlook(Section):
+    week: Week
+    """The week that begins today."""
+    storage_gl: dict[str, float] = Field(default={})
+    """Today's storage by lake. One that is left out takes its median for the week."""
+    storage_file: Path | None = None
+    """A CSV file of `lake` and `storage_gl`. The key above overrides it."""
+    state: str | None = None
+    """The Markov state of the week just ended. Unset: that of the recent inflows, or else each is shown."""
+    recent_inflow_gwh: list[Annotated[float, Field(ge=0)]] = Field(default=[])
+    """The nation's inflow energy in the last weeks, the latest last."""
+
+    @model_validator(mode="after")
+    def _has_one_state(self) -> Self:
+        _require(self.state is None or not self.recent_inflow_gwh, "a state or recent inflows, not both")
+        return self
+
+
 class Export(Section):
     csv: bool = False
     """Write every result table as CSV too, in the run's `csv/`."""
     jade_cuts: bool = False
     """Write the cuts in JADE's two formats, in the run's `jade/`."""
+
+
+class Jade(Section):
+    scale_objective: float | None = Field(default=None, gt=0)
+    """Dollars in a unit of cost, for exported cuts and for those that come without their own scales. Unset: 1."""
+    scale_reservoirs: float | None = Field(default=None, gt=0)
+    """Gl in a unit of storage, likewise."""
 
 
 class Labels(Section):
@@ -246,8 +288,15 @@ class Settings(Section):
     model: Model = Model()
     training: Training = Training()
     simulation: Simulation = Simulation()
+    outlook: Outlook | None = None
+    """An outlook for each infinite-horizon run, in its `outlook/`."""
     export: Export = Export()
+    jade: Jade = Jade()
     labels: Labels = Labels()
+
+    @property
+    def has_outlook(self) -> bool:
+        return self.outlook is not None and self.horizon.kind != "finite"
 
     @model_validator(mode="after")
     def _suits_the_horizon(self) -> Self:
@@ -259,6 +308,13 @@ class Settings(Section):
                 "for horizon.kind restart, which discards its cuts every J iterations",
             )
             _require(training.warm_start is None, "no training.warm_start for horizon.kind restart")
+        simulation, stages = self.simulation, self.horizon.stages
+        _require(simulation.initial_stage <= stages, f"a simulation.initial_stage of at most {stages}, the last")
+        if simulation.cycles > 1:
+            _require(
+                kind != "finite" and simulation.reset is not False,
+                "an infinite horizon and resets for simulation.cycles",
+            )
         if kind in ("finite", "discounted"):
             _require(not training.stop.limits, f"no training.stop criteria for horizon.kind {kind}")
         return self

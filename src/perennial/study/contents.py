@@ -27,5 +27,11 @@ def training_digests(saved_cuts: dict[str, Path], sequences: Path | None) -> dic
     return {}
 
 
+def named_digest(path: Path | None) -> dict[str, str]:
+    with suppress(OSError):
+        return {path.name: file_digest(path)} if path and _will_be_read(path) else {}
+    return {}
+
+
 def _will_be_read(path: Path) -> bool:
     return path.is_file() and path.stat().st_size <= MAX_FILE_BYTES

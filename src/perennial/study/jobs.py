@@ -1,11 +1,13 @@
-"""One step with its arguments, handed as JSON to the process that runs it."""
+"""One step with its arguments, handed to the process that runs it."""
 
 import inspect
 import signal
 import sys
+import zlib
+from base64 import b32decode, b32encode
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from pydantic import BaseModel
 
@@ -34,6 +36,14 @@ class Job(BaseModel):
     results: Path | None = None
     download: str | None = None
     deck: str | None = None
+
+    def packed(self) -> str:
+        """As one short word, which needs no quoting in any shell."""
+        return b32encode(zlib.compress(self.model_dump_json().encode(), 9)).decode().rstrip("=")
+
+    @classmethod
+    def unpacked(cls, word: str) -> Self:
+        return cls.model_validate_json(zlib.decompress(b32decode(word + "=" * (-len(word) % 8))))
 
     def run(self, threads: int) -> None:
         # A cluster ends a job with SIGTERM. As on Ctrl-C, training then writes its checkpoint.

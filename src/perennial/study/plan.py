@@ -11,7 +11,7 @@ from perennial.settings.load import merge
 from perennial.settings.run import Settings
 from perennial.settings.study import StudyConfig
 from perennial.study.config import parse_config, read_config
-from perennial.study.contents import input_digests, training_digests
+from perennial.study.contents import input_digests, named_digest, training_digests
 from perennial.study.jobs import Job
 from perennial.study.links import link_runs
 from perennial.study.planned import PlannedRun
@@ -55,6 +55,8 @@ class Study:
         if step == "train":
             outside = {key: path for key, path in run.saved_cuts.items() if key not in self._links[run.name]}
             return training_digests(outside, run.settings.training.sequences)
+        if step == "write_outlook" and run.settings.outlook:
+            return named_digest(run.settings.outlook.storage_file)
         return {}
 
     def training_threads(self, run: PlannedRun, cores: int) -> int:
@@ -80,9 +82,16 @@ def load_study(files: Sequence[Path], overrides: Mapping[str, Any], home: Path) 
     config, faults = parse_config(read_config(files, overrides))
     data = home / "data" / "nz"
     try:
-        study = Study(config, expand_scenarios(config, Path(os.path.relpath(data)) if data.is_dir() else None))
+        study = Study(config, expand_scenarios(config, _near(data) if data.is_dir() else None))
     except InputError as error:
         faults += error.faults
     if faults:
-        raise InputError(*(f"{os.path.relpath(files[-1])}: {fault}" for fault in faults))
+        raise InputError(*(f"{_near(files[-1])}: {fault}" for fault in faults))
     return study
+
+
+def _near(path: Path) -> Path:
+    try:
+        return Path(os.path.relpath(path))
+    except ValueError:  # on another drive
+        return path

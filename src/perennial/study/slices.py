@@ -5,15 +5,16 @@ from typing import Any
 from perennial.settings.run import Settings
 
 _SYSTEM: dict[str, Any] = dict.fromkeys(("data", "data_scenario", "changes", "start"), True)
-_TRAINING = _SYSTEM | dict.fromkeys(("horizon", "inflows", "model", "training"), True)
+_TRAINING = _SYSTEM | dict.fromkeys(("horizon", "inflows", "model", "training", "jade"), True)
 _USED: dict[str, dict[str, Any]] = {
     "read_inputs": _SYSTEM | {"model": {"losses", "fuel_stocks"}},
     "fit_inflows": {"inflows": True},
     "build_model": {"model": True},
-    "check_simulation": {"inflows": {"first_year", "last_year"}, "simulation": True},
+    "check_simulation": {"inflows": {"first_year", "last_year", "held_out"}, "simulation": True},
     "train": _TRAINING,
     "simulate": _TRAINING | {"simulation": True},
-    "analyse": dict.fromkeys(Settings.model_fields, True),
+    "analyse": dict.fromkeys(Settings.model_fields.keys() - {"outlook"}, True),
+    "write_outlook": {"outlook": True},
 }
 
 

@@ -1,7 +1,8 @@
 """The faults of a folder, gathered so that all can be listed at once."""
 
+import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from perennial.errors import InputError
@@ -15,6 +16,12 @@ def shown(cell: object) -> str:
         return "an empty cell"
     text = repr(cell)
     return text if len(text) <= 70 else f"{text[:66]}..."
+
+
+def thousands_hint(cells: Sequence[str]) -> str:
+    """The end of a message, where a comma that groups digits may have split a number."""
+    found = re.search(r"(?<![0-9.])[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]+)?(?![0-9])", ",".join(cells))
+    return f"; if {found[0]} is one number, write it without the comma" if found else ""
 
 
 def place(path: Path, line: int | None = None, column: str | None = None) -> str:

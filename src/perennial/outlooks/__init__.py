@@ -1,0 +1,1 @@
+"""The year ahead from today's lakes, under a policy that is already trained."""

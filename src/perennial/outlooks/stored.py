@@ -1,0 +1,90 @@
+"""A trained run on disk, with the case that it was trained on."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from perennial.errors import InputError
+from perennial.files import read_json
+from perennial.inflows.outcomes import InflowModel
+from perennial.inputs.system import System
+from perennial.model.week import load_weeks
+from perennial.runs.case import Case
+from perennial.runs.layout import POLICY_FILE, TRAINING_FILE, Layout, require_whole_run
+from perennial.runs.policy import LakePolicy
+from perennial.settings.load import parse_settings
+from perennial.settings.run import Settings
+
+_OF_THE_CASE = ("data", "data_scenario", "changes", "start", "horizon", "inflows", "model")
+
+
+@dataclass(frozen=True, eq=False)
+class StoredRun:
+    layout: Layout
+    data: Path | None = None
+    """The input folder, where the run has no copy of its inputs and the folder has moved."""
+
+    @cached_property
+    def policy(self) -> LakePolicy:
+        require_whole_run(self.layout.run)
+        policy = LakePolicy.load(self.layout.run / POLICY_FILE)
+        if policy.horizon == "finite":
+            raise InputError(f"{self.layout.run}: found a finite run, expected an infinite-horizon one")
+        return policy
+
+    @cached_property
+    def record(self) -> dict[str, Any]:
+        return read_json(self.layout.run / TRAINING_FILE)
+
+    @cached_property
+    def settings(self) -> Settings:
+        stored = self.record["provenance"]["settings"]
+        training = {"training.solver": stored["training"]["solver"]}
+        return parse_settings({key: stored[key] for key in _OF_THE_CASE} | training)
+
+    @cached_property
+    def inflows(self) -> InflowModel:
+        return InflowModel.load(self.layout.inflows) if self.layout.inflows.is_dir() else self.case.inflows
+
+    @cached_property
+    def case(self) -> Case:
+        layout = self.layout
+        if layout.inputs.is_dir() and layout.inflows.is_dir() and layout.model.is_file():
+            return Case(self.settings, System.load(layout.inputs), self.inflows, load_weeks(layout.model))
+        return self._read_again()
+
+    def _read_again(self) -> Case:
+        """A study's run, or one saved from Python, names its folder. That must still hold the same files."""
+        from perennial.runs.loading import make_case
+
+        named, bases = self.settings.data, (Path(), *self.layout.run.resolve().parents)
+        folder = self.data or (named and next((base / named for base in bases if (base / named).is_dir()), named))
+        if folder and not folder.is_dir():
+            raise InputError(
+                f"{folder}: found no such folder, expected the run's inputs; say where they are with --data"
+            )
+        with _quietly():
+            case = make_case(self.settings.model_copy(update={"data": folder}))
+        trained_on, found = self.record["provenance"]["input_sha256"], case.system.source["files"]
+        if changed := sorted(name for name in trained_on if found.get(name) != trained_on[name]):
+            raise InputError(
+                f"{folder or 'the built-in system'}: found {', '.join(changed)} changed since the run was trained, "
+                "expected the same files; train again, or say where the old ones are with --data"
+            )
+        return case
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """The folder's warnings were given when it was trained on."""
+    logger = logging.getLogger("perennial")
+    level = logger.level
+    logger.setLevel(logging.ERROR)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)

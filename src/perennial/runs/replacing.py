@@ -1,0 +1,77 @@
+"""A folder holds one run: the old one whole, the new one whole, or a mark that it is unfinished."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import pyarrow.parquet as pq
+
+from perennial.errors import InputError
+from perennial.files import read_json, write_text
+from perennial.runs.layout import SIMULATION_TABLES, TRAINING_FILE, TRAINING_TABLES, UNFINISHED_FILE
+
+_ANALYSED = ("years", "profiles", "mix", "water_values")
+_EXPORTED = (*TRAINING_TABLES, *SIMULATION_TABLES, *_ANALYSED, "policy", "outcomes", "states", "transitions", "spread")
+FIGURES = (
+    *("storage", "water-values", "lake-water-values", "dry-years", "generation", "prices"),
+    *("droughts", "inflow-spread", "transitions", "convergence"),
+)
+_DERIVED = (
+    *("summary.json", "provenance.json", "failed.lp"),
+    *(f"{name}.parquet" for name in _ANALYSED),
+    *("simulation/*.parquet", "jade/Cuts/BendersCuts_*.csv", "jade/cuts.json", "jade/cuts.eoh", "jade/cuts.rdt"),
+    *("jade/rundata.json", "outlook/outlook.html", "outlook/summary.json", "outlook/*.parquet"),
+)
+_CASE = ("inputs/*.parquet", "inputs/source.json", "inflows/*.parquet", "model.parquet")
+
+
+@contextmanager
+def replacing_run(folder: Path, policy_hash: str | None = None, with_case: bool = True) -> Iterator[None]:
+    """Clear what came from the folder's run, unless that has this very policy. Users' own files stay."""
+    mark = folder / UNFINISHED_FILE
+    is_same = policy_hash is not None and not mark.exists() and _policy_hash(folder) == policy_hash
+    write_text("This run was cut short while its results were being written. Give the same command again.\n", mark)
+    if not is_same:
+        _clear(folder, _DERIVED + _CASE * with_case)
+    yield
+    mark.unlink()
+
+
+def _policy_hash(folder: Path) -> str | None:
+    with suppress(InputError, KeyError, TypeError):
+        return read_json(folder / TRAINING_FILE)["summary"]["policy_hash"]
+    return None
+
+
+def _clear(folder: Path, patterns: tuple[str, ...]) -> None:
+    files = [path for pattern in patterns for path in folder.glob(pattern) if _is_ours(path)]
+    files += [path.with_suffix(".csv") for path in files if path.parent.name == "outlook" and path.suffix == ".parquet"]
+    files += [folder / "csv" / f"{name}.csv" for name in _EXPORTED]
+    files += [
+        path for pattern in ("figures/*", "outlook/figures/*") for path in folder.glob(pattern) if _is_figure(path)
+    ]
+    for path in files:
+        path.unlink(missing_ok=True)
+    for name in (
+        "simulation",
+        "jade/Cuts",
+        "jade",
+        "outlook/figures",
+        "outlook",
+        "csv",
+        "figures",
+        "inputs",
+        "inflows",
+    ):
+        with suppress(OSError):
+            (folder / name).rmdir()
+
+
+def _is_ours(path: Path) -> bool:
+    with suppress(OSError, ValueError):
+        return path.suffix != ".parquet" or b"perennial" in (pq.read_schema(path).metadata or {})
+    return False
+
+
+def _is_figure(path: Path) -> bool:
+    return path.suffix in (".png", ".pdf") and (path.stem in FIGURES or path.stem.startswith("outlook-"))
