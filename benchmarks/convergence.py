@@ -10,8 +10,8 @@ import pandas as pd
 
 import perennial
 from benchmarks.workload import bounds, problem, show, solve, trainer
+from perennial.engine.sddp.summary import summarise
 from perennial.files import read_json, read_table
-from perennial.sddp.summary import summarise
 
 GAPS = {"nz-2024": 0.04, "test1": 0.01}
 CHOICES: list[dict[str, Any]] = [{}, {"J": 10}, {"J": 40}, {"lanes": 2}]

@@ -7,13 +7,17 @@ import numpy as np
 
 import perennial
 from benchmarks.workload import DECK, MAIN, SETTINGS, command, show, solve, trainer
-from perennial.runs.case import stage_sampled
+from perennial.model.case import stage_sampled
 
 HALVES = {"1932-1976": {"first_year": 1977, "last_year": 2020}, "1977-2020": {"first_year": 1932, "last_year": 1976}}
 TIGHT = {
     "inflows": {"first_year": 1994, "last_year": 2013},
-    "changes": [{"retire": "Huntly_main_*"}, {"retire": "Huntly_e3p"}, {"retire": "Stratford_combined_cycle"}]
-    + [{"add_fixed": "New", "node": "NI", "output_mw": 850}],
+    "changes": [
+        {"retire": "Huntly_main_*"},
+        {"retire": "Huntly_e3p"},
+        {"retire": "Stratford_combined_cycle"},
+        {"add_fixed": "New", "node": "NI", "output_mw": 850},
+    ],
 }
 """The built-in system with renewables in place of all but its peakers."""
 

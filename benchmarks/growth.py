@@ -1,7 +1,6 @@
 """How time and memory grow with the size of the job."""
 
 import tempfile
-from dataclasses import replace
 from pathlib import Path
 from unittest import mock
 
@@ -9,14 +8,15 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.workload import case, command, iteration_ms, show, solve, trainer
+from perennial.engine.lp import solvers
+from perennial.engine.lp.reduction import reduced
+from perennial.engine.sddp.problem import Problem
 from perennial.inflows.outcomes import model_inflows
-from perennial.inputs.system import SEA, System
-from perennial.lp import solvers
-from perennial.lp.reduction import reduced
 from perennial.model.build import build_weeks
-from perennial.runs.case import Case, stage_sampled
-from perennial.sddp.problem import Problem
-from perennial.settings.run import Inflows
+from perennial.model.case import Case, stage_sampled
+from perennial.settings.run_keys import Inflows
+from perennial.system.system import System
+from perennial.system.waterways import SEA
 
 _NAMES = ("station", "lake", "catchment", "head_water", "tail_water", "origin", "destination")
 _COPIED = ("lakes", "lake_limits", "arcs", "hydro", "thermal", "availability", "fixed", "inflows")
@@ -25,7 +25,7 @@ _SIMULATE = """
 import sys, pathlib
 from perennial import steps
 from perennial.runs.layout import Layout
-from perennial.settings.run import Settings
+from perennial.settings.run_keys import Settings
 steps.simulate(Settings(simulation={"years": int(sys.argv[2])}), Layout.within(pathlib.Path(sys.argv[1])))
 """
 
@@ -54,7 +54,7 @@ def inflow_years() -> None:
         )
         for k in range(1, 10)
     ]
-    longer = replace(system, inflows=pd.concat([record, *noisy]))
+    longer = system.with_tables(inflows=pd.concat([record, *noisy]))
     short, long = (
         iteration_ms(trainer(_problem(each), iterations=40, evaluation_years=0), 2) for each in (system, longer)
     )
@@ -71,9 +71,9 @@ def simulated_years() -> None:
 
 
 def _problem(system: System, weeks: int = 52) -> Problem:
-    tables = {name: getattr(system, name) for name in system.table_names()}
-    system = replace(
-        system, **{name: table[table.stage <= weeks] for name, table in tables.items() if "stage" in table}
+    tables = system.tables
+    system = system.with_tables(
+        **{name: table[table.stage <= weeks] for name, table in tables.items() if "stage" in table}
     )
     settings = case().settings
     return stage_sampled(
@@ -96,4 +96,4 @@ def _copied(system: System, copies: int) -> System:
         name: pd.concat([copy(getattr(system, name), k) for k in range(copies)], ignore_index=True) for name in _COPIED
     }
     scaled = {name: getattr(system, name).eval(f"{column} = {column} * {copies}") for name, column in _SCALED.items()}
-    return replace(system, **tables, **scaled)
+    return system.with_tables(**tables, **scaled)

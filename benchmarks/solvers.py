@@ -17,12 +17,12 @@ from benchmarks.workload import (
     trained,
     trainer,
 )
-from perennial.lp.highs import HighsSolver
-from perennial.lp.layout import lay_out
-from perennial.lp.program import Solutions
-from perennial.sddp.cuts import CutPool
-from perennial.sddp.plan import Plan
-from perennial.sddp.selection import Dominance
+from perennial.engine.lp.highs import HighsSolver
+from perennial.engine.lp.program import Solutions
+from perennial.engine.lp.workspace import lay_out
+from perennial.engine.sddp.cuts import CutPool
+from perennial.engine.sddp.plan import Plan
+from perennial.engine.sddp.selection import Dominance
 
 
 def kernel_against_highs() -> None:

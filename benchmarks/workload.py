@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 import perennial
-from perennial.runs.case import stage_sampled
-from perennial.sddp.horizons.choice import make_horizon
-from perennial.sddp.problem import Problem
-from perennial.sddp.training import Snapshot, Trainer
-from perennial.settings.run import Algorithm, Horizon
+from perennial.engine.options import Algorithm
+from perennial.engine.sddp.horizons.choice import make_horizon
+from perennial.engine.sddp.problem import Problem
+from perennial.engine.sddp.trainer import Snapshot, Trainer
+from perennial.model.case import stage_sampled
 
 ROOT = Path(__file__).resolve().parents[1]
 DECKS = ROOT.parent / "shared" / "decks"
@@ -47,7 +47,7 @@ def problem(deck: str = DECK.name) -> Problem:
 
 
 def trainer(on: Problem | None = None, **training: Any) -> Trainer:
-    return Trainer(make_horizon(on or problem(), Horizon(), Algorithm(**training)))
+    return Trainer(make_horizon(on or problem(), Algorithm(**training)))
 
 
 @functools.cache

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.signal import lfilter
 
-from perennial.inputs.source import SYNTHETIC_MARK
-from perennial.settings.run import WEEKS_PER_YEAR
+from perennial.jade.source import SYNTHETIC_MARK
+from perennial.system.calendar import WEEKS_PER_YEAR
 
 SEED = 2019
 SYSTEM_YEARS = range(2019, 2021)

@@ -8,10 +8,11 @@ from typing import get_args
 from pydantic.fields import FieldInfo
 from pydantic_core import to_jsonable_python
 
+from perennial.section import Section
 from perennial.settings.changes import VERBS
-from perennial.settings.run import DecisionRule, Settings
-from perennial.settings.section import Section
-from perennial.settings.study import ScenarioKeys, StudyConfig
+from perennial.settings.run_keys import Settings
+from perennial.settings.study_keys import ScenarioKeys, StudyConfig
+from perennial.system.model_keys import DecisionRule
 
 PAGE = Path(__file__).with_name("settings.md")
 

@@ -6,9 +6,9 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from perennial.lp.program import Planes, Program, Solutions
-from perennial.lp.solvers import SolverMaker
-from perennial.sddp.problem import Problem, Stage
+from perennial.engine.lp.program import Planes, Program, Solutions
+from perennial.engine.lp.solvers import SolverMaker
+from perennial.engine.sddp.problem import Problem, Stage
 
 
 def planes(cuts):

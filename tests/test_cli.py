@@ -6,7 +6,7 @@ from typer.testing import CliRunner
 
 from perennial import InputError, load_run
 from perennial.cli import app
-from perennial.plots.run import RUN_FIGURES
+from perennial.plots.run_figures import RUN_FIGURES
 from perennial.runs.replacing import FIGURES
 
 QUICK = ["horizon.kind=finite", "horizon.weeks=2", "training.iterations=8", "simulation.years=0"]
@@ -98,7 +98,7 @@ def test_a_folder_holds_one_run_and_keeps_the_user_s_files(tmp_path):
     assert set(RUN_FIGURES) == set(FIGURES)
 
 
-@pytest.mark.parametrize("step", ["runs.training.replay", "steps.analyse"])
+@pytest.mark.parametrize("step", ["runs.training.replay", "steps.plot"])
 def test_a_solve_that_is_cut_short_leaves_the_old_run_or_a_mark(tmp_path, monkeypatch, step):
     def fail(*_):
         raise OSError("killed")

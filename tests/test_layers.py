@@ -1,8 +1,10 @@
 """Imports go one way."""
 
 import ast
+import re
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -10,8 +12,9 @@ import pytest
 import perennial
 
 PACKAGE = Path(perennial.__file__).parent
-BASE = {"arrays", "console", "digests", "errors", "files", "limits", "progress"}
-LAYERS = ["text", "settings", "inputs", "inflows", "lp", "model", "sddp", "runs", "analysis", "plots", "outlooks"]
+BASE = {"arrays", "console", "digests", "errors", "files", "limits", "progress", "section"}
+LAYERS = ["engine", "text", "sheets", "system", "components", "settings", "inflows", "model", "jade", "simulation"]
+LAYERS += ["runs", "analysis", "plots", "outlooks", "study"]
 
 
 def imported_by(folder):
@@ -31,22 +34,25 @@ def test_a_layer_imports_only_those_before_it(layer):
     assert own <= BASE | set(LAYERS[: LAYERS.index(layer) + 1])
 
 
-@pytest.mark.parametrize("layer", ["lp", "sddp"])
-def test_the_method_knows_nothing_of_lakes_tables_or_files(layer):
-    assert not imported_by(layer).keys() & {"inputs", "inflows", "model", "files", "pandas", "pyarrow", "pyomo"}
+def test_every_folder_is_a_layer():
+    assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == set(LAYERS)
+
+
+def test_the_engine_knows_nothing_of_lakes_tables_or_files():
+    assert not imported_by("engine").keys() & {"files", "pandas", "pyarrow"}
+    text = " ".join(path.read_text(encoding="utf-8") for path in (PACKAGE / "engine").rglob("*.py"))
+    assert not re.findall(r"(?i)\b(?:lakes?|water|inflows?|rivers?|weeks?|jade)\b", text)
+
+
+def test_no_two_modules_share_a_name():
+    names = Counter(path.stem for path in PACKAGE.rglob("*.py") if path.stem != "__init__")
+    assert [name for name, count in names.items() if count > 1] == []
 
 
 def test_only_the_workflow_knows_snakemake():
     assert "snakemake" not in imported_by(".")
 
 
-def test_building_a_model_does_not_load_the_bulk_of_scipy_or_spoil_it():
-    code = """
-import sys, perennial
-perennial.load_case(None, {"horizon": {"kind": "finite", "weeks": 1}})
-assert not {"scipy.stats", "scipy.integrate"} & sys.modules.keys()
-from pyomo.common.dependencies import scipy
-assert scipy.stats.norm.cdf(0) == 0.5
-assert scipy.integrate.trapezoid([1, 3]) == 2
-"""
+def test_the_command_s_help_loads_no_numerical_library():
+    code = "import sys, perennial.cli; assert not {'numpy', 'pandas', 'pydantic'} & sys.modules.keys()"
     subprocess.run([sys.executable, "-c", code], check=True)

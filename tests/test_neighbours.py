@@ -28,8 +28,8 @@ def test_compiled_code_runs_where_no_cache_can_be_written():
 import numpy as np
 from numba.core import caching
 caching.CacheImpl._locator_classes = []  # as where the package and the home folder are read-only
-from perennial.sddp.risk import adjusted
-from perennial.settings.run import Risk
+from perennial.engine.sddp.risk import adjusted
+from perennial.engine.options import Risk
 assert adjusted(np.array([[0.5, 0.5]]), np.array([1.0, 2.0]), Risk(weight=1, tail=0.5)).tolist() == [[0, 1]]
 """
     result = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)

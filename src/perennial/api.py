@@ -9,17 +9,15 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from perennial.outlooks.outlook import Outlook
-from perennial.outlooks.stored import StoredRun
-from perennial.outlooks.today import describe_today
-from perennial.runs.case import Case
+from perennial.model.case import Case
+from perennial.outlooks.outlook import Outlook, open_outlook
 from perennial.runs.layout import Layout
 from perennial.runs.loading import make_case
-from perennial.runs.simulation import simulated_parts
 from perennial.runs.trained import Run
 from perennial.runs.training import train_case
-from perennial.settings import run as keys
+from perennial.settings import run_keys as keys
 from perennial.settings.load import merge, parse_section, parse_settings
+from perennial.simulation.simulator import simulated_parts
 
 
 def load_case(folder: str | PathLike[str] | None = None, settings: Mapping[str, Any] | None = None) -> Case:
@@ -56,11 +54,7 @@ def outlook(
     threads: int = 1,
 ) -> Outlook:
     """From the start of `week`, under the infinite-horizon run in that folder. `storage_gl` may name a CSV file."""
-    given = (
-        {"storage_file": storage_gl}
-        if isinstance(storage_gl, str | PathLike)
-        else {"storage_gl": dict({} if storage_gl is None else storage_gl)}
-    )
-    wanted = {"week": week, "state": state, "recent_inflow_gwh": list(recent_inflow_gwh), **given}
-    stored = StoredRun(Layout.within(Path(run)), None if data is None else Path(data))
-    return Outlook(stored, describe_today(stored, parse_section(keys.Outlook, wanted)), threads)
+    is_file = isinstance(storage_gl, str | PathLike)
+    wanted: dict[str, Any] = {"week": week, "state": state, "recent_inflow_gwh": list(recent_inflow_gwh)}
+    wanted |= {} if storage_gl is None else {"storage_file" if is_file else "storage_gl": storage_gl}
+    return open_outlook(Layout.within(Path(run)), wanted, None if data is None else Path(data), threads)

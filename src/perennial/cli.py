@@ -2,16 +2,15 @@
 
 import logging
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from perennial.console import speaking, usable_cores
-from perennial.inputs.folder import find_entry
 from perennial.runs.layout import Layout, require_whole_run
-from perennial.settings import run as keys
-from perennial.settings.load import merge, parse_assignments, parse_section, parse_settings
-from perennial.settings.run import Settings
+
+if TYPE_CHECKING:
+    from perennial.settings.run_keys import Settings
 
 logger = logging.getLogger(__name__)
 
@@ -84,10 +83,8 @@ def outlook(
 ) -> None:
     """Value today's water under a trained policy, and look at the year ahead."""
     with speaking():
-        from perennial.inputs.storage_file import parse_storage
-        from perennial.outlooks.outlook import PAGE_FILE, Outlook
-        from perennial.outlooks.stored import StoredRun
-        from perennial.outlooks.today import describe_today
+        from perennial.outlooks.outlook import PAGE_FILE, open_outlook
+        from perennial.outlooks.storage_file import parse_storage
 
         files = [text for text in storage or [] if Path(text).suffix.lower() == ".csv" or Path(text).is_file()][:1]
         wanted = {
@@ -97,8 +94,7 @@ def outlook(
             "state": state,
             "recent_inflow_gwh": recent_inflow or [],
         }
-        stored = StoredRun(Layout.within(run), data)
-        made = Outlook(stored, describe_today(stored, parse_section(keys.Outlook, wanted)), threads or usable_cores())
+        made = open_outlook(Layout.within(run), wanted, data, threads or usable_cores())
         print(made, flush=True)
         if out:
             made.save(out)
@@ -127,8 +123,10 @@ def init(folder: Annotated[Path, typer.Argument(help="The new study's folder.")]
         print(f"A study is ready in {folder}. Edit its config/config.yaml, and run `snakemake --cores 16` there.")
 
 
-def _settings(folder: Path, run_file: Path | None, assignments: list[str] | None) -> Settings:
-    from perennial.inputs.run_file import read_run_file
+def _settings(folder: Path, run_file: Path | None, assignments: list[str] | None) -> "Settings":
+    from perennial.jade.folder import find_entry
+    from perennial.jade.run_file import read_run_file
+    from perennial.settings.load import merge, parse_assignments, parse_settings
 
     if run_file is None and find_entry(folder, "run.csv"):
         logger.info("run.csv is not read unless you pass --run-file run.csv")

@@ -19,7 +19,7 @@ def file_digest(path: Path) -> str:
 
 
 def source_digest(parts: Iterable[str]) -> str:
-    """Of the package's files and folders with these names, such as `lp` or `runs/case.py`."""
+    """Of the package's files and folders with these names, such as `engine/lp` or `model/case.py`."""
     files = [file for part in parts for file in (PACKAGE / part, *(PACKAGE / part).rglob("*"))]
     sources = [file for file in files if not file.is_dir() and "__pycache__" not in file.parts and file.name[0] != "."]
     return digest_of({file.relative_to(PACKAGE).as_posix(): file_digest(file) for file in sources})

@@ -11,18 +11,19 @@ import numpy as np
 import pandas as pd
 from pyomo.core import ConcreteModel, Objective, Var
 
+from perennial.engine.compiler.compiled import CompiledModel, Label
+from perennial.engine.compiler.from_pyomo import Variable, compile_model
+from perennial.engine.compiler.given import foreign_faults, outcome_faults, undeclared_faults
+from perennial.engine.options import Algorithm
+from perennial.engine.sddp.following import follow, sampled_paths
+from perennial.engine.sddp.horizons.base import Horizon
+from perennial.engine.sddp.horizons.choice import make_horizon
+from perennial.engine.sddp.problem import Problem, Stage
+from perennial.engine.sddp.summary import summarise
+from perennial.engine.sddp.trainer import Trainer
+from perennial.engine.sddp.trust import caveats
 from perennial.errors import InputError
-from perennial.model.compiled import CompiledModel, Label
-from perennial.model.compiler import Variable, compile_model
-from perennial.model.given import foreign_faults, outcome_faults, undeclared_faults
-from perennial.sddp.horizons.base import Horizon
-from perennial.sddp.horizons.choice import make_horizon
-from perennial.sddp.problem import Problem, Stage
-from perennial.sddp.simulation import follow, sampled_paths
-from perennial.sddp.summary import summarise
-from perennial.sddp.training import Trainer
-from perennial.sddp.verdict import caveats
-from perennial.settings import run
+from perennial.settings import run_keys
 from perennial.settings.load import merge, parse_section
 
 logger = logging.getLogger(__name__)
@@ -85,12 +86,12 @@ def train_model(
 
     `discount` is the factor for a lap, spread evenly over its stages. `training` takes the `training.*` settings.
     """
-    kind = parse_section(run.Horizon, {"kind": horizon, "discount": discount}, "horizon")
+    kind = parse_section(run_keys.Horizon, {"kind": horizon, "discount": discount}, "horizon")
     if discount is not None and horizon != "discounted":
         warnings.warn(
             f"discount is ignored for the horizon {horizon!r}; pass horizon='discounted' to use it", stacklevel=2
         )
-    settings = parse_section(run.Algorithm, merge(training or {}), "training")
+    settings = parse_section(Algorithm, merge(training or {}), "training")
     if not stages or not len(initial_state) or any(len(stage.states) != len(initial_state) for stage in stages):
         raise InputError(
             "expected at least one stage and one state, and in each stage a state for each of initial_state"
@@ -100,13 +101,8 @@ def train_model(
     joined = tuple(stage for stage, _, _ in compiled)
     weights = np.ones(len(initial_state))
     step = float(abs(joined[-1].program.box[1].sum())) / _GRID_STEPS or 1.0
-    trainer = Trainer(
-        make_horizon(
-            Problem(joined, np.array(initial_state, float), joined[0].probability[0], weights, step),
-            kind,
-            settings,
-        )
-    )
+    problem = Problem(joined, np.array(initial_state, float), joined[0].probability[0], weights, step)
+    trainer = Trainer(make_horizon(problem, settings, kind.kind, kind.discount))
     result = trainer.run(threads)
     convergence = pd.DataFrame(map(asdict, result.history.updates))
     summary = summarise(trainer.horizon, result)

@@ -1,4 +1,4 @@
-"""The steps of a run, each from files to files. The workflow's rules and the command line both call these.
+"""The edge: each step reads its files, calls the library on objects, and writes. Rules and commands both call these.
 
 Each imports what it needs when it is called: a job should not wait for Pyomo, Numba or Matplotlib in vain.
 """
@@ -10,13 +10,13 @@ from pathlib import Path
 from perennial.errors import InputError
 from perennial.files import read_json, write_text
 from perennial.inflows.outcomes import InflowModel, model_inflows
-from perennial.inputs.read import read_system
-from perennial.inputs.system import System
+from perennial.jade.reader import read_system
+from perennial.model.case import Case
 from perennial.model.week import load_weeks, save_weeks
-from perennial.runs.case import Case
 from perennial.runs.layout import CHECKPOINT_FILE, POLICY_FILE, TRAINING_FILE, Layout, Member
 from perennial.settings.load import parse_settings
-from perennial.settings.run import Settings
+from perennial.settings.run_keys import Settings
+from perennial.system.system import System
 
 
 def read_inputs(settings: Settings, layout: Layout) -> None:
@@ -55,11 +55,12 @@ def train(settings: Settings, layout: Layout, threads: int) -> None:
 
 def solve(case: Case, layout: Layout, threads: int) -> None:
     """All the steps of one run. What the folder held stays whole until training has ended."""
+    from perennial.analysis.one_run import analyse_run
     from perennial.runs.checkpoint import mark_finished
     from perennial.runs.replacing import replacing_run
-    from perennial.runs.simulation import write_simulation
     from perennial.runs.trained import write_run
     from perennial.runs.training import train_case
+    from perennial.simulation.simulator import write_simulation
 
     settings, checkpoint = case.settings, layout.run / CHECKPOINT_FILE
     with _saving_failed_lp(layout):
@@ -68,7 +69,7 @@ def solve(case: Case, layout: Layout, threads: int) -> None:
             store_case(case, layout)
             write_run(run, layout.run)
             write_simulation(case, run._policy, layout.simulation)
-            analyse(settings, layout)
+            analyse_run(settings, run._policy, layout)
             plot(layout)
             if settings.export.csv:
                 export_tables(layout)
@@ -80,39 +81,36 @@ def solve(case: Case, layout: Layout, threads: int) -> None:
 
 
 def simulate(settings: Settings, layout: Layout) -> None:
-    from perennial.runs.policy import LakePolicy
-    from perennial.runs.simulation import write_simulation
+    from perennial.model.stock_policy import StockPolicy
+    from perennial.simulation.simulator import write_simulation
 
     with _saving_failed_lp(layout):
-        write_simulation(_case(settings, layout), LakePolicy.load(layout.run / POLICY_FILE), layout.simulation)
+        write_simulation(_case(settings, layout), StockPolicy.load(layout.run / POLICY_FILE), layout.simulation)
 
 
 def analyse(settings: Settings, layout: Layout) -> None:
-    from perennial.analysis.run import analyse_run
+    from perennial.analysis.one_run import analyse_run
+    from perennial.model.stock_policy import StockPolicy
 
-    analyse_run(settings, layout)
+    analyse_run(settings, StockPolicy.load(layout.run / POLICY_FILE), layout)
 
 
 def plot(layout: Layout) -> None:
-    from perennial.plots.run import plot_run
+    from perennial.plots.run_figures import plot_run
 
     plot_run(layout)
 
 
 def write_outlook(settings: Settings, layout: Layout, threads: int) -> None:
-    from perennial.outlooks.outlook import Outlook
-    from perennial.outlooks.stored import StoredRun
-    from perennial.outlooks.today import describe_today
+    from perennial.outlooks.outlook import open_outlook
 
-    assert settings.outlook
-    run = StoredRun(layout)
-    Outlook(run, describe_today(run, settings.outlook), threads).save(layout.run / "outlook")
+    open_outlook(layout, settings.model_dump()["outlook"], None, threads).save(layout.run / "outlook")
 
 
 def compare(members: Sequence[Member], results: Path) -> None:
-    from perennial.analysis.names import STUDY_CSV, STUDY_FILE
-    from perennial.analysis.study import write_study_table
-    from perennial.runs.csv_export import export_csv
+    from perennial.analysis.result_files import STUDY_CSV, STUDY_FILE
+    from perennial.analysis.study_table import write_study_table
+    from perennial.sheets.csv_export import export_csv
 
     write_study_table(members, results)
     export_csv(results / STUDY_FILE, results / STUDY_CSV)
@@ -132,7 +130,7 @@ def write_report(members: Sequence[Member], results: Path) -> None:
 
 
 def plot_foster(members: Sequence[Member], results: Path) -> None:
-    from perennial.analysis.foster import FosterRuns, write_foster_tables
+    from perennial.analysis.foster_tables import FosterRuns, write_foster_tables
     from perennial.plots.foster import plot_foster_figures
 
     runs, folder = FosterRuns.among(members), results / "foster-2018"
@@ -141,18 +139,18 @@ def plot_foster(members: Sequence[Member], results: Path) -> None:
 
 
 def export_tables(layout: Layout) -> None:
-    from perennial.runs.csv_export import export_csv
+    from perennial.sheets.csv_export import export_csv
 
     for table in layout.result_tables():
         export_csv(table, layout.run / "csv" / f"{table.stem}.csv")
 
 
 def export_cuts(layout: Layout) -> None:
-    from perennial.runs.jade_cuts import write_jade_cuts
-    from perennial.runs.policy import LakePolicy
+    from perennial.jade.cut_files import write_jade_cuts
+    from perennial.model.stock_policy import StockPolicy
 
     settings = parse_settings(read_json(layout.run / TRAINING_FILE)["provenance"]["settings"])
-    write_jade_cuts(LakePolicy.load(layout.run / POLICY_FILE), settings, layout.run / "jade")
+    write_jade_cuts(StockPolicy.load(layout.run / POLICY_FILE), settings, layout.run / "jade")
 
 
 def _case(settings: Settings, layout: Layout) -> Case:
@@ -161,7 +159,7 @@ def _case(settings: Settings, layout: Layout) -> Case:
 
 @contextmanager
 def _saving_failed_lp(layout: Layout) -> Iterator[None]:
-    from perennial.sddp.lane import StageError
+    from perennial.engine.sddp.lane import StageError
 
     try:
         yield

@@ -6,10 +6,10 @@ from scipy import stats
 
 from perennial import steps
 from perennial.analysis.intervals import batch_means
+from perennial.engine.sddp.trust import has_converged
 from perennial.files import read_table, write_json, write_table
 from perennial.runs.layout import Layout, Member
-from perennial.sddp.verdict import has_converged
-from perennial.settings.run import Horizon
+from perennial.settings.run_keys import Horizon
 
 LUCK = np.random.default_rng(0).normal(1000, 100, 20)
 

@@ -3,9 +3,10 @@ import pytest
 from analysis.examples import finite, solve, table
 
 from perennial.analysis.water_values import water_value_curves
-from perennial.runs.policy import LakePolicy
-from perennial.sddp.cuts import CutPool
-from perennial.sddp.policy import Policy
+from perennial.engine.sddp.cuts import CutPool
+from perennial.engine.sddp.policy import Policy
+from perennial.model.stock_policy import StockPolicy
+from perennial.system.stocks import Stock
 
 
 def test_the_last_week_shows_the_terminal_table(tmp_path):
@@ -24,7 +25,8 @@ def test_the_nation_weighs_its_lakes_by_size():
     cuts = np.array([[0, 0, 0], [9_030_000, -50_000, -10_000], [6_000_000, -20_000, 0], [1e9, -1, -1]])
     dry = CutPool.of(cuts, np.zeros((4, 2)), np.arange(3))
     pools = [dry, CutPool(2, 0.0)]
-    policy = LakePolicy(Policy([pools, pools]), ["A", "B"], [7], ["dry", "wet"], "finite", "", [2, 0], [[100, 300]])
+    stocks = [Stock("A", "lake", "gl", 0, 0, [100], 2), Stock("B", "lake", "gl", 0, 0, [300], 0)]
+    policy = StockPolicy(Policy([pools, pools]), stocks, [7], ["dry", "wet"], "finite", "")
     curves = water_value_curves(policy)
     assert (curves[curves.markov_state == "wet"].water_value_nzd_per_gl == 0).all()
 

@@ -10,10 +10,10 @@ from perennial import InputError
 from perennial.inflows import markov
 from perennial.inflows.adjustment import adjust
 from perennial.inflows.outcomes import model_inflows
-from perennial.inputs.read import read_system
-from perennial.inputs.rivers import specific_power
+from perennial.jade.reader import read_system
 from perennial.settings.load import parse_settings
-from perennial.settings.run import Inflows
+from perennial.settings.run_keys import Inflows
+from perennial.system.waterways import specific_power
 
 
 @pytest.mark.parametrize(

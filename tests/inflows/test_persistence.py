@@ -8,9 +8,9 @@ from perennial import InputError
 from perennial.inflows.chain import Chain
 from perennial.inflows.outcomes import model_inflows
 from perennial.inflows.spread import chain_spread, record_spread
-from perennial.inputs.read import read_system
+from perennial.jade.reader import read_system
 from perennial.settings.load import parse_settings
-from perennial.settings.run import Inflows
+from perennial.settings.run_keys import Inflows
 
 
 def lasting(seed, years):

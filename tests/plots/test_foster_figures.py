@@ -6,7 +6,7 @@ from analysis.examples import documented, solve, table
 from folders import fuel_costs, inflows
 
 from perennial import steps
-from perennial.analysis.foster import SELECTIONS, FosterRuns
+from perennial.analysis.foster_tables import SELECTIONS, FosterRuns
 from perennial.errors import InputError
 from perennial.files import read_table
 from perennial.plots.foster import FOSTER_FIGURES

@@ -14,8 +14,8 @@ from perennial.plots import style
 from perennial.plots.captions import CAPTIONS
 from perennial.plots.comparison import STUDY_FIGURES
 from perennial.plots.foster import FOSTER_FIGURES
-from perennial.plots.run import RUN_FIGURES
-from perennial.plots.tables import RunTables
+from perennial.plots.run_figures import RUN_FIGURES
+from perennial.plots.run_tables import RunTables
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
 
@@ -63,11 +63,7 @@ def files(run):
             {"hydro_stations": HYDRO, "hydro_arcs": ARCS + "Lake,SEA,na,na\n"},
             {"transitions", "water-values", "droughts", "inflow-spread"},
         ),
-        (
-            {"training": {"risk": {"weight": 0.5, "tail": 0.5}}, **NO_SIMULATION},
-            {},
-            {"transitions", *SIMULATED},
-        ),
+        ({"training": {"risk": {"weight": 0.5, "tail": 0.5}}, **NO_SIMULATION}, {}, {"transitions", *SIMULATED}),
     ],
     ids=["week 52", "one year", "restart", "untrained", "one week without thermal", "no hydro", "risk-averse"],
 )
@@ -145,7 +141,7 @@ import sys
 import perennial.plots.captions
 print(sorted({"matplotlib", "numpy", "pandas"} & set(sys.modules)))
 from perennial import steps
-from perennial.plots import comparison, foster, report, run
+from perennial.plots import comparison, foster, report, run_figures as run
 print(sorted({"numba", "pyomo"} & set(sys.modules)))
 """
     assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == ["[]", "[]"]

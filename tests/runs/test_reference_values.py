@@ -6,8 +6,8 @@ import pytest
 from oracles import solve_all, tree_value
 
 import perennial
-from perennial.inputs.run_file import read_run_file
-from perennial.runs.case import stage_sampled
+from perennial.jade.run_file import read_run_file
+from perennial.model.case import stage_sampled
 from perennial.settings.load import merge
 
 BOTH_SOLVERS = pytest.mark.parametrize("solver", ["kernel", "highs"])

@@ -9,7 +9,7 @@ from solving import EMPTY, load
 
 import perennial
 from perennial import InputError, steps
-from perennial.inputs.run_file import read_run_file
+from perennial.jade.run_file import read_run_file
 from perennial.runs.layout import Layout
 
 WINTER = {"demand": demand(N=lambda year, week: 115 if 20 < week < 30 else 70)}

@@ -1,9 +1,10 @@
 import pytest
-from inputs.examples import faults_of
+from jade.examples import faults_of
 
-from perennial.settings.changes import VERBS, ScaleDemand
+from perennial.components.demand import ScaleDemand
+from perennial.settings.changes import VERBS
 from perennial.settings.load import parse_settings
-from perennial.settings.run import Settings
+from perennial.settings.run_keys import Settings
 
 
 def test_each_verb_is_its_changes_first_key_and_every_key_is_described():
@@ -27,10 +28,7 @@ def test_changes_survive_a_round_trip_through_json():
         ({"retire": "X", "carbon_price": 1}, "changes[0].carbon_price: found the unknown key"),
         ({"retire": " "}, "changes[0].retire: found ' ', expected a name"),
         ({"resize_lake": "X"}, "changes[0].capacity_gl: found nothing, expected a value"),
-        (
-            {"scale_demand": -1},
-            "changes[0].scale_demand: found -1, expected a number greater than or equal to 0",
-        ),
+        ({"scale_demand": -1}, "changes[0].scale_demand: found -1, expected a number greater than or equal to 0"),
         ({"add_fixed": "W", "node": "N", "output_mw": {"peak": "x"}}, "changes[0].output_mw.peak: found 'x'"),
     ],
 )

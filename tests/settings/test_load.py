@@ -5,12 +5,12 @@ import sys
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from inputs.examples import faults_of
+from jade.examples import faults_of
 
 from perennial.errors import InputError
+from perennial.section import Section
 from perennial.settings.load import merge, parse_assignments, parse_section, parse_settings, read_yaml
-from perennial.settings.run import Settings, Training
-from perennial.settings.section import Section
+from perennial.settings.run_keys import Settings, Training
 
 
 def test_every_fault_names_its_key():
@@ -46,13 +46,7 @@ def test_merge():
 
 
 def test_assignments():
-    texts = [
-        "training.gap=1e-3",
-        "training.J = 010",
-        "changes=[{retire: X}]",
-        "data=2019",
-        "labels.policy=a: #b",
-    ]
+    texts = ["training.gap=1e-3", "training.J = 010", "changes=[{retire: X}]", "data=2019", "labels.policy=a: #b"]
     assert parse_assignments([*texts, "data_scenario=null", "export.csv=yes"]) == {
         "training": {"gap": 0.001, "J": 10},
         "changes": [{"retire": "X"}],
@@ -68,10 +62,7 @@ def test_assignments():
 def test_yaml_in_the_usual_encodings(tmp_path, encoding):
     text = "a: &a\r\n\u00a0\u00a0lake: Taupō\r\nb: {<<: *a, day: 2030-01-01}\r\n"
     (tmp_path / "c.yaml").write_bytes(text.replace("\u00a0", " " if "cp" in encoding else "\u00a0").encode(encoding))
-    assert read_yaml(tmp_path / "c.yaml") == {
-        "a": {"lake": "Taupō"},
-        "b": {"lake": "Taupō", "day": "2030-01-01"},
-    }
+    assert read_yaml(tmp_path / "c.yaml") == {"a": {"lake": "Taupō"}, "b": {"lake": "Taupō", "day": "2030-01-01"}}
 
 
 @pytest.mark.parametrize(
@@ -105,5 +96,5 @@ def test_any_value_gives_settings_or_our_error(value):
 
 
 def test_the_workflow_can_load_settings_without_pandas():
-    code = "import sys, perennial.settings.load, perennial.inputs.folder; sys.exit('pandas' in sys.modules)"
+    code = "import sys, perennial.settings.load, perennial.jade.folder; sys.exit('pandas' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

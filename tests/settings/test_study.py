@@ -5,7 +5,7 @@ import pytest
 
 from perennial.errors import InputError
 from perennial.settings.load import parse_section
-from perennial.settings.study import StudyConfig
+from perennial.settings.study_keys import StudyConfig
 
 DOCS = Path(__file__).parents[2] / "docs"
 

@@ -6,7 +6,7 @@ import pytest
 
 from perennial.digests import file_digest
 from perennial.errors import InputError
-from perennial.inputs.folder import input_files
+from perennial.jade.folder import input_files
 from perennial.study.deck import fetch_files
 from perennial.study.published import DECKS
 

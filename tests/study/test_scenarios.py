@@ -5,10 +5,10 @@ from folders import write_folder
 
 from perennial import limits
 from perennial.errors import InputError
-from perennial.inputs.folder import template_root
-from perennial.inputs.read import read_system
+from perennial.jade.folder import template_root
+from perennial.jade.reader import read_system
 from perennial.settings.changes import verb_of
-from perennial.study.plan import load_study
+from perennial.study.planning import load_study
 
 SWEPT = """
 defaults: {training: {J: 7}}

@@ -10,10 +10,11 @@ from perennial.study.sources import source_parts
 @pytest.mark.parametrize(
     ("step", "used", "unused"),
     [
-        ("read_inputs", ["inputs/changes.py", "text/decoding.py"], ("lp/", "sddp/", "model/", "inflows/")),
-        ("build_model", ["model/water.py"], ("lp/kernel.py", "sddp/", "inflows/")),
-        ("train", ["lp/simplex.py", "sddp/horizons/average.py"], ("plots/", "analysis/", "runs/sim")),
-        ("simulate", ["sddp/simulation.py", "runs/result_tables.py"], ("plots/", "analysis/", "runs/training.py")),
+        ("read_inputs", ["components/lakes.py", "text/decoding.py"], ("engine/", "model/build.py", "inflows/")),
+        ("fit_inflows", ["inflows/spread.py"], ("engine/", "components/", "jade/")),
+        ("build_model", ["components/hydro.py"], ("engine/lp/kernel.py", "engine/sddp/", "inflows/", "jade/")),
+        ("train", ["engine/lp/simplex.py", "engine/sddp/horizons/average.py"], ("plots/", "analysis/", "simulation/")),
+        ("simulate", ["simulation/result_tables.py"], ("plots/", "analysis/", "runs/training.py")),
     ],
 )
 def test_a_step_depends_on_its_own_source(step, used, unused):

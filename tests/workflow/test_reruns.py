@@ -55,10 +55,10 @@ def test_simulation_settings_retrain_nothing(site):
 def test_only_the_solvers_source_retrains(site):
     edit(site.package / "plots/style.py")
     assert site.planned() == {"plot": 2, "plot_comparison": 1, "write_report": 1}
-    for name in ("runs/paths.py", "runs/simulation.py", "steps.py"):
+    for name in ("simulation/itinerary.py", "simulation/simulator.py", "steps.py"):
         edit(site.package / name)
     assert site.planned() == AFTER_TRAINING
-    edit(site.package / "lp/simplex.py")
+    edit(site.package / "engine/lp/simplex.py")
     assert site.planned() == TRAINING
 
 

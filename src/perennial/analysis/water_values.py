@@ -1,25 +1,23 @@
-"""Water values along the slice of the cuts on which all lakes are equally full."""
+"""Water values along the slice of the cuts on which all stocks are equally full."""
 
 import numpy as np
 import pandas as pd
 
 from perennial.arrays import Floats
-from perennial.runs.policy import LakePolicy
+from perennial.model.stock_policy import StockPolicy
+from perennial.system.stocks import LAKE, places_of, worth_gwh
 
 FILL_SHARES = np.arange(101) / 100
 _NUDGE = 1e-9
 
 
-def water_value_curves(policy: LakePolicy) -> pd.DataFrame:
+def water_value_curves(policy: StockPolicy) -> pd.DataFrame:
     """A row for each stage, Markov state, place and fill. The places are the nation, then each lake."""
-    max_gl = np.array(policy.max_gl)[:, None, :, None]  # by stage, state, lake and fill
-    max_gwh = max_gl * np.array(policy.gwh_per_gl)[:, None]
-    per_gl = np.array(
-        [
-            [_slopes(pool.cuts[pool.selected], np.array(full_gl)) for pool in pools]
-            for pools, full_gl in zip(policy.cuts.pools[1:], policy.max_gl, strict=True)
-        ]
-    )
+    lakes = places_of(policy.stocks, LAKE)
+    max_gl = policy.most[:, None, lakes, None]  # by stage, state, lake and fill
+    gwh_per_gl = worth_gwh(policy.stocks)[lakes, None]
+    max_gwh, stages = max_gl * gwh_per_gl, zip(policy.cuts.pools[1:], policy.most, strict=True)
+    per_gl = np.array([[_slopes(pool.cuts[pool.selected], full)[lakes] for pool in pools] for pools, full in stages])
     # The nation's next unit is shared among the lakes by their size, which keeps them equally full.
     nzd_per_fill = (per_gl * max_gl).sum(axis=2, keepdims=True)
     national_gl, national_gwh = max_gl.sum(axis=2, keepdims=True), max_gwh.sum(axis=2, keepdims=True)
@@ -27,19 +25,16 @@ def water_value_curves(policy: LakePolicy) -> pd.DataFrame:
         "storage_gl": (national_gl * FILL_SHARES, max_gl * FILL_SHARES),
         "stored_gwh": (national_gwh * FILL_SHARES, max_gwh * FILL_SHARES),
         "water_value_nzd_per_gl": (_per(nzd_per_fill, national_gl), per_gl),
-        "water_value_nzd_per_mwh": (
-            _per(nzd_per_fill, 1000 * national_gwh),
-            _per(per_gl, 1000 * np.array(policy.gwh_per_gl)[:, None]),
-        ),
+        "water_value_nzd_per_mwh": (_per(nzd_per_fill, 1000 * national_gwh), _per(per_gl, 1000 * gwh_per_gl)),
     }
-    shape = (len(policy.weeks), len(policy.markov_states), len(policy.lakes) + 1, len(FILL_SHARES))
+    shape = (len(policy.weeks), len(policy.markov_states), len(lakes) + 1, len(FILL_SHARES))
     stage, state, place, fill = np.indices(shape, np.int32).reshape(4, -1)
     keys = {
         "stage": stage + 1,
         "week": np.array(policy.weeks, np.int32)[stage],
         "markov_state": pd.array(policy.markov_states, "str").take(state),
         "scope": pd.array(["nation", "lake"], "str").take(np.minimum(place, 1)),
-        "lake": pd.array([None, *policy.lakes], "string").take(place),
+        "lake": pd.array([None, *(policy.names[place] for place in lakes)], "string").take(place),
         "fill_share": FILL_SHARES[fill],
     }
     return pd.DataFrame(
@@ -47,13 +42,13 @@ def water_value_curves(policy: LakePolicy) -> pd.DataFrame:
     )
 
 
-def _slopes(cuts: Floats, full_gl: Floats) -> Floats:
+def _slopes(cuts: Floats, full: Floats) -> Floats:
     """Minus the gradient of the highest cut, by lake and fill.
 
     At a kink the cut on the fuller side counts, which prices the next unit; full lakes have only the other side.
     """
     fills = np.minimum(FILL_SHARES + _NUDGE, 1 - _NUDGE)
-    heights = cuts[:, :1] + np.outer(cuts[:, 1:] @ full_gl, fills)
+    heights = cuts[:, :1] + np.outer(cuts[:, 1:] @ full, fills)
     return 0.0 - cuts[heights.argmax(axis=0), 1:].T
 
 

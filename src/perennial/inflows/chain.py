@@ -7,7 +7,7 @@ import numpy as np
 
 from perennial.arrays import Floats, Ints
 from perennial.inflows import markov
-from perennial.settings.run import WEEKS_PER_YEAR
+from perennial.system.calendar import WEEKS_PER_YEAR
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,8 +17,9 @@ from perennial.inflows.chain import Chain
 from perennial.inflows.filled import warn_of_filled_years
 from perennial.inflows.record import energy_gwh, require_weeks, sampled_years, wide_record
 from perennial.inflows.spread import HALF_YEAR, WINDOWS, chain_spread, record_spread, with_fitted_memory
-from perennial.inputs.system import System
-from perennial.settings.run import PERSISTENT_STATES, WEEKS_PER_YEAR, Inflows
+from perennial.settings.run_keys import PERSISTENT_STATES, Inflows
+from perennial.system.calendar import WEEKS_PER_YEAR
+from perennial.system.system import System
 
 logger = logging.getLogger(__name__)
 

@@ -7,9 +7,10 @@ import pandas as pd
 
 from perennial.arrays import Floats
 from perennial.errors import InputError
-from perennial.inputs.rivers import specific_power
-from perennial.inputs.system import System
-from perennial.settings.run import WEEKS_PER_YEAR, Inflows, YearRange
+from perennial.settings.run_keys import Inflows, YearRange
+from perennial.system.calendar import WEEKS_PER_YEAR
+from perennial.system.system import System
+from perennial.system.waterways import specific_power
 
 HOURS_PER_WEEK = 168
 

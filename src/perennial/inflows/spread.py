@@ -10,7 +10,7 @@ import numpy as np
 
 from perennial.arrays import Floats
 from perennial.inflows.chain import Chain
-from perennial.settings.run import WEEKS_PER_YEAR
+from perennial.system.calendar import WEEKS_PER_YEAR
 
 WINDOWS = np.arange(1, WEEKS_PER_YEAR + 1)
 HALF_YEAR = 26

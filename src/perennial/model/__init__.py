@@ -1,1 +1,1 @@
-"""The week in Pyomo, compiled to sparse arrays."""
+"""A power system in the engine's terms."""

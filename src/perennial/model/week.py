@@ -9,8 +9,8 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from perennial.arrays import Floats
+from perennial.engine.compiler.compiled import CompiledModel
 from perennial.files import read_arrays, write_arrays
-from perennial.model.compiled import CompiledModel
 
 _VECTORS = ("row_lower", "row_upper", "objective", "lower", "upper")
 _MATRICES = ("constraints", "reports")

@@ -1,5 +1,6 @@
 """An outlook, whose parts are worked out when they are first asked for."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
@@ -11,9 +12,11 @@ import pandas as pd
 from perennial.errors import InputError
 from perennial.files import FORMAT_VERSION, write_json, write_table
 from perennial.outlooks.stored import StoredRun
-from perennial.outlooks.today import Today
-from perennial.runs.csv_export import export_csv
-from perennial.runs.layout import POLICY_FILE
+from perennial.outlooks.today import Today, describe_today
+from perennial.runs.layout import POLICY_FILE, Layout
+from perennial.settings import run_keys
+from perennial.settings.load import parse_section
+from perennial.sheets.csv_export import export_csv
 
 PAGE_FILE = "outlook.html"
 
@@ -36,7 +39,7 @@ class Outlook:
 
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
-        from perennial.outlooks.years import follow_record
+        from perennial.outlooks.year_ahead import follow_record
 
         return follow_record(self._run.case, self._run.policy, self._today)
 
@@ -48,7 +51,7 @@ class Outlook:
 
     @cached_property
     def summary(self) -> dict[str, Any]:
-        from perennial.outlooks.years import shortage_figures
+        from perennial.outlooks.year_ahead import shortage_figures
 
         years, today, trained = self.tables["years"], self._today, self._run.record["summary"]
         states = self._run.policy.markov_states
@@ -69,7 +72,7 @@ class Outlook:
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Write the tables as Parquet and CSV, the summary, the figures and one page."""
-        from perennial.plots.outlook import write_outlook_page
+        from perennial.plots.outlook_page import write_outlook_page
 
         folder = Path(folder)
         if (folder / POLICY_FILE).exists() or (folder / "summary.parquet").exists():
@@ -103,3 +106,9 @@ class Outlook:
             taken = ", ".join(f"{row.lake} ({row.storage_gl:,.1f} Gl)" for row in lakes.itertuples())
             lines.append(f"Not given, and taken as {source}: {taken}")
         return "\n".join(lines)
+
+
+def open_outlook(layout: Layout, wanted: Mapping[str, Any], data: Path | None, threads: int) -> Outlook:
+    """`wanted` has the `outlook` settings."""
+    run = StoredRun(layout, data)
+    return Outlook(run, describe_today(run, parse_section(run_keys.Outlook, wanted)), threads)

@@ -15,15 +15,16 @@ from scipy import sparse
 
 from perennial.analysis.headlines import LEAST_SHORTAGE_GWH
 from perennial.arrays import Floats
-from perennial.lp.program import Program
-from perennial.model.compiled import CompiledModel
-from perennial.runs.case import Case, stage_recorded
-from perennial.runs.paths import recorded_years
-from perennial.runs.policy import LakePolicy
-from perennial.sddp.cuts import CutPool
-from perennial.sddp.lane import Lane
-from perennial.sddp.passes import Outlook
-from perennial.sddp.plan import Plan
+from perennial.engine.compiler.compiled import CompiledModel
+from perennial.engine.lp.program import Program
+from perennial.engine.sddp.cuts import CutPool
+from perennial.engine.sddp.lane import Lane
+from perennial.engine.sddp.passes import Vantage
+from perennial.engine.sddp.plan import Plan
+from perennial.model.case import Case, stage_recorded
+from perennial.model.stock_policy import StockPolicy
+from perennial.simulation.itinerary import recorded_years
+from perennial.system.stocks import LAKE, worth_gwh
 
 RISKS = (0.01, 0.04, 0.10)
 _FULL = 100
@@ -31,7 +32,7 @@ _PARTS = 4
 """Stretches of weeks that are searched side by side, each week from the answer of the one before."""
 
 
-def risk_curves(case: Case, policy: LakePolicy, threads: int = 1) -> pd.DataFrame:
+def risk_curves(case: Case, policy: StockPolicy, threads: int = 1) -> pd.DataFrame:
     """week, risk, fill_share, stored_gwh: at the week's start. NaN where even full lakes are not enough."""
     staged, span, weeks = stage_recorded(case), case.inflows.sampled_years, np.array(policy.weeks)
     hours = case.system.hours.set_index(["stage", "block"]).hours
@@ -45,20 +46,22 @@ def risk_curves(case: Case, policy: LakePolicy, threads: int = 1) -> pd.DataFram
     years = [recorded_years(case, np.roll(weeks, -first).tolist(), span) for first in range(len(weeks))]
 
     floors = case.system.contingent.groupby(["stage", "lake"]).min_gl.min().unstack()
-    floor_gl = floors.reindex(index=range(1, len(weeks) + 1), columns=policy.lakes).fillna(0.0).to_numpy()
+    floor_gl = floors.reindex(index=range(1, len(weeks) + 1), columns=policy.names).fillna(0.0).to_numpy()
+
+    most = policy.most
 
     def storage_gl(first: int, fill: float) -> Floats:
-        return fill / _FULL * (np.array(policy.max_gl[first - 1]) if fill >= 0 else -floor_gl[first - 1])
+        return fill / _FULL * (most[first - 1] if fill >= 0 else -floor_gl[first - 1])
 
     def search(firsts: Sequence[int]) -> list[list[int]]:
         found, guess = [], _FULL // 3
         for first in firsts:
             turned = plan.begun_at(first)
-            outlook, lane = Outlook(turned.course(), [pools[first - 1], *pools[first:], *pools[:first]]), Lane(turned)
+            vantage, lane = Vantage(turned.course(), [pools[first - 1], *pools[first:], *pools[:first]]), Lane(turned)
             paths = [np.roll(staged.path(np.roll(own, first).tolist()), -first) for own in years[first]]
 
             def runs_short(year: int, fill: int) -> bool:
-                trail = outlook.forward(lane, np.append(storage_gl(first, fill), 0.0), paths[year])  # noqa: B023
+                trail = vantage.forward(lane, np.append(storage_gl(first, fill), 0.0), paths[year])  # noqa: B023
                 return bool(trail.states[1:, -1].sum() >= LEAST_SHORTAGE_GWH)
 
             found.append(
@@ -70,7 +73,9 @@ def risk_curves(case: Case, policy: LakePolicy, threads: int = 1) -> pd.DataFram
     with ThreadPoolExecutor(threads) as workers:
         fills = np.concatenate(list(workers.map(search, np.array_split(np.arange(len(weeks)), _PARTS))))
     fills = np.where(fills > _FULL, np.nan, fills)
-    stored_gwh = [storage_gl(first, fill) @ policy.gwh_per_gl for first, own in enumerate(fills) for fill in own]
+    stored_gwh = [
+        storage_gl(first, fill) @ worth_gwh(policy.stocks, LAKE) for first, own in enumerate(fills) for fill in own
+    ]
     columns = {"fill_share": fills.ravel() / _FULL, "stored_gwh": stored_gwh}
     index = pd.MultiIndex.from_product([weeks, RISKS], names=["week", "risk"])
     return pd.DataFrame(columns, index).sort_index().reset_index()

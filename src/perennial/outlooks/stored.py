@@ -11,13 +11,13 @@ from typing import Any
 from perennial.errors import InputError
 from perennial.files import read_json
 from perennial.inflows.outcomes import InflowModel
-from perennial.inputs.system import System
+from perennial.model.case import Case
+from perennial.model.stock_policy import StockPolicy
 from perennial.model.week import load_weeks
-from perennial.runs.case import Case
 from perennial.runs.layout import POLICY_FILE, TRAINING_FILE, Layout, require_whole_run
-from perennial.runs.policy import LakePolicy
 from perennial.settings.load import parse_settings
-from perennial.settings.run import Settings
+from perennial.settings.run_keys import Settings
+from perennial.system.system import System
 
 _OF_THE_CASE = ("data", "data_scenario", "changes", "start", "horizon", "inflows", "model")
 
@@ -29,9 +29,9 @@ class StoredRun:
     """The input folder, where the run has no copy of its inputs and the folder has moved."""
 
     @cached_property
-    def policy(self) -> LakePolicy:
+    def policy(self) -> StockPolicy:
         require_whole_run(self.layout.run)
-        policy = LakePolicy.load(self.layout.run / POLICY_FILE)
+        policy = StockPolicy.load(self.layout.run / POLICY_FILE)
         if policy.horizon == "finite":
             raise InputError(f"{self.layout.run}: found a finite run, expected an infinite-horizon one")
         return policy

@@ -8,9 +8,11 @@ import pandas as pd
 from perennial.arrays import Floats
 from perennial.errors import InputError
 from perennial.files import read_table
-from perennial.inputs.storage_file import read_storage_file
+from perennial.outlooks.storage_file import read_storage_file
 from perennial.outlooks.stored import StoredRun
-from perennial.settings.run import WEEKS_PER_YEAR, Outlook
+from perennial.settings.run_keys import Outlook
+from perennial.system.calendar import WEEKS_PER_YEAR
+from perennial.system.stocks import LAKE, checked_storage, worth_gwh
 from perennial.text.names import Names
 
 
@@ -31,20 +33,21 @@ def week_before(week: int) -> int:
 
 def describe_today(run: StoredRun, wanted: Outlook) -> Today:
     policy, last_week = run.policy, week_before(wanted.week)
-    given = policy.known_storage(read_storage_file(wanted.storage_file)) if wanted.storage_file else {}
-    given |= policy.known_storage(wanted.storage_gl)
-    full_gl = np.array(policy.max_gl[policy.weeks.index(last_week)])
-    usual_gl, usual = _usual_storage(run, last_week, full_gl) if len(given) < len(policy.lakes) else (full_gl, "")
-    storage_gl = np.array([given.get(lake, other) for lake, other in zip(policy.lakes, usual_gl, strict=True)])
+    given = read_storage_file(wanted.storage_file) if wanted.storage_file else {}
+    given = checked_storage(given, policy.stocks, str(wanted.storage_file))
+    given |= checked_storage(wanted.storage_gl, policy.stocks, "storage_gl")
+    full_gl = policy.most[policy.weeks.index(last_week)]
+    usual_gl, usual = _usual_storage(run, last_week, full_gl) if len(given) < len(policy.names) else (full_gl, "")
+    storage_gl = np.array([given.get(lake, other) for lake, other in zip(policy.names, usual_gl, strict=True)])
     storage = {
-        "lake": policy.lakes,
+        "lake": policy.names,
         "storage_gl": storage_gl,
-        "stored_gwh": storage_gl * policy.gwh_per_gl,
+        "stored_gwh": storage_gl * worth_gwh(policy.stocks, LAKE),
         "fill_share": storage_gl / np.where(full_gl > 0, full_gl, np.nan),
-        "source": ["given" if lake in given else usual for lake in policy.lakes],
+        "source": ["given" if lake in given else usual for lake in policy.names],
     }
     state = _state(run, wanted)
-    values = policy.water_values(last_week, dict(zip(policy.lakes, storage_gl, strict=True)))
+    values = policy.water_values(last_week, dict(zip(policy.names, storage_gl, strict=True)))
     values = values[values.markov_state == state].reset_index(drop=True) if state else values
     return Today(wanted.week, pd.DataFrame(storage), state, values)
 
@@ -55,7 +58,7 @@ def _usual_storage(run: StoredRun, week: int, full_gl: Floats) -> tuple[Floats, 
         simulated = read_table(path, ["week", "lake", "storage_gl"])
         if len(simulated):
             medians = simulated[simulated.week == week].groupby("lake").storage_gl.median()
-            return medians[run.policy.lakes].to_numpy(), "the simulation's median for the week"
+            return medians[run.policy.names].to_numpy(), "the simulation's median for the week"
     return full_gl / 2, "half full"
 
 

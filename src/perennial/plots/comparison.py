@@ -8,13 +8,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from perennial.analysis.study import study_rows
+from perennial.analysis.study_table import study_rows
 from perennial.plots import style
 from perennial.plots.axes import MILLION, amount_axis, spaced_axis, week_axis
-from perennial.plots.tables import RunTables
+from perennial.plots.run_tables import RunTables
 from perennial.plots.wording import POLICY_COST, YEARLY, cost_basis, variants
 from perennial.runs.layout import Member
-from perennial.settings.run import WEEKS_PER_YEAR
+from perennial.system.calendar import WEEKS_PER_YEAR
 
 _OUTCOMES = {
     "shortage_probability": ("Years with shortage (%)", 100, style.RED),

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from perennial.plots import style
 from perennial.plots.axes import MILLION, counting_axis, zoom
-from perennial.plots.tables import RunTables, second_half
+from perennial.plots.run_tables import RunTables, second_half
 from perennial.plots.wording import POLICY_COST, TRAINING_VIEWS, Row, cost_basis, counted
 
 _COSTS = ["lower_bound_nzd", "delta_nzd", "policy_cost_nzd", "policy_cost_stderr_nzd"]

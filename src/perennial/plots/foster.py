@@ -8,12 +8,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from perennial.analysis.foster import SELECTIONS, FosterRuns
+from perennial.analysis.foster_tables import SELECTIONS, FosterRuns
 from perennial.files import read_table
 from perennial.plots import foster_values, style
 from perennial.plots.axes import MILLION, amount_axis, counting_axis, zoom
 from perennial.plots.methods import METHOD_NAMES, methods
-from perennial.plots.tables import RunTables, second_half
+from perennial.plots.run_tables import RunTables, second_half
 from perennial.plots.wording import TRAINING_VIEWS, UPDATE
 from perennial.runs.layout import Member
 

@@ -16,14 +16,14 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from perennial.analysis.foster import FosterRuns
+from perennial.analysis.foster_tables import FosterRuns
 from perennial.files import read_table
 from perennial.plots import style
 from perennial.plots.axes import price_axis, storage_axis
-from perennial.plots.tables import RunTables
+from perennial.plots.run_tables import RunTables
 from perennial.plots.wording import UPDATE
 from perennial.runs.layout import Member
-from perennial.settings.run import WEEKS_PER_YEAR
+from perennial.system.calendar import WEEKS_PER_YEAR
 
 
 def terminal_table(runs: FosterRuns) -> Figure:

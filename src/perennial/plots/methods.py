@@ -2,11 +2,11 @@
 
 from matplotlib.figure import Figure
 
-from perennial.analysis.foster import TERMINALS, FosterRuns, method_costs
+from perennial.analysis.foster_tables import TERMINALS, FosterRuns, method_costs
 from perennial.plots import style
 from perennial.plots.axes import MILLION, amount_axis, grouped_digits, week_axis, zoom
 from perennial.plots.comparison import draw_differences, name_rows
-from perennial.plots.tables import RunTables
+from perennial.plots.run_tables import RunTables
 
 METHOD_NAMES = {
     "base": "Average cost, Level 1",

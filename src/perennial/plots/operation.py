@@ -11,9 +11,9 @@ from perennial.analysis.generation import is_coal
 from perennial.analysis.years import inflow_groups
 from perennial.plots import style
 from perennial.plots.axes import MILLION, amount_axis, price_axis, spaced_axis, week_axis
-from perennial.plots.tables import RunTables
+from perennial.plots.run_tables import RunTables
 from perennial.plots.wording import counted
-from perennial.settings.run import WEEKS_PER_YEAR
+from perennial.system.calendar import WEEKS_PER_YEAR
 from perennial.text.names import fold
 
 _FUEL_COLOURS = {"gas": style.ORANGE, "diesel": style.PURPLE}

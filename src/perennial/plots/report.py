@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from perennial.analysis import names
-from perennial.analysis.study import study_rows
+from perennial.analysis import result_files
+from perennial.analysis.study_table import study_rows
+from perennial.engine.sddp.trust import USUAL_GAP
 from perennial.files import read_json, write_text
-from perennial.inflows.verdict import understatement
+from perennial.inflows.understatement import understatement
 from perennial.plots.captions import CAPTIONS
 from perennial.plots.pages import embedded, render
 from perennial.plots.wording import Row, cost_basis, variants
 from perennial.runs.layout import Member
-from perennial.sddp.verdict import USUAL_GAP
 
 
 def write_page(members: Sequence[Member], results: Path) -> None:
@@ -24,7 +24,7 @@ def write_page(members: Sequence[Member], results: Path) -> None:
             "doubt": doubt(row),
             "understatement": understatement(row),
             "is_base": (row["base_scenario"], row["base_J"]) == (row["scenario"], row["J"]),
-            "provenance": read_json(member.layout.run / names.PROVENANCE_FILE),
+            "provenance": read_json(member.layout.run / result_files.PROVENANCE_FILE),
             "figures": embedded(member.layout.run / "figures", CAPTIONS),
         }
         for member, row, variant in zip(members, rows, variants(rows), strict=True)

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from perennial.files import read_table
 from perennial.plots import style
 from perennial.plots.axes import week_axis
-from perennial.plots.tables import RunTables
+from perennial.plots.run_tables import RunTables
 
 
 def transitions(run: RunTables) -> Figure | None:

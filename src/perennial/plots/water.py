@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 
 from perennial.plots import style
 from perennial.plots.axes import price_axis, storage_axis
-from perennial.plots.tables import RunTables
-from perennial.settings.run import WEEKS_PER_YEAR
+from perennial.plots.run_tables import RunTables
+from perennial.system.calendar import WEEKS_PER_YEAR
 
 MOST_LAKES = 24
 _MID_SEASON_WEEKS = (3, 16, 29, 42)

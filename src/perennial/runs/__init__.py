@@ -1,1 +1,1 @@
-"""A hydro-thermal run: the system and its inflows joined to the general method, and its results on disk."""
+"""One run, from its settings to its folder."""

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from perennial.digests import source_digest
+from perennial.engine.options import Algorithm
+from perennial.engine.sddp.trainer import Snapshot
 from perennial.errors import InputError
 from perennial.files import read_arrays, read_json, write_arrays, write_json
-from perennial.sddp.training import Snapshot
-from perennial.settings.run import Algorithm
 
 logger = logging.getLogger(__name__)
 
@@ -26,7 +26,7 @@ class Checkpoints:
     def __init__(self, path: Path, keys: Sequence[str], interval_seconds: float) -> None:
         self._path, self._keys, self._interval = path, keys, interval_seconds
         self._stored_iteration, self._stored_at = 0, time.monotonic()
-        self._solver = source_digest(["lp", "sddp"])
+        self._solver = source_digest(["engine/lp", "engine/sddp"])
         self._waiting: tuple[int, Snapshot] | None = None
 
     def load(self, settings: Algorithm, reuse_finished: bool) -> Snapshot | None:

@@ -5,13 +5,14 @@ import logging
 import numpy as np
 
 from perennial.digests import digest_of
-from perennial.runs.case import Case
+from perennial.engine.sddp.cuts import CutPool
+from perennial.engine.sddp.horizons.base import Horizon
+from perennial.engine.sddp.horizons.choice import make_horizon
+from perennial.engine.sddp.policy import Policy
+from perennial.engine.sddp.problem import Problem
+from perennial.model.case import Case
 from perennial.runs.saved_cuts import terminal_cuts, warm_start_cuts
-from perennial.sddp.cuts import CutPool
-from perennial.sddp.horizons.base import Horizon
-from perennial.sddp.horizons.choice import make_horizon
-from perennial.sddp.policy import Policy
-from perennial.sddp.problem import Problem
+from perennial.system.stocks import LAKE, worth_gwh
 
 logger = logging.getLogger(__name__)
 
@@ -31,7 +32,14 @@ def case_horizon(case: Case, problem: Problem) -> tuple[Horizon, str]:
     ):
         logger.warning(f"as in JADE, the run ends on the last node of {source}, and not on horizon.terminal")
         terminal = saved.pools[-1]
-    horizon = make_horizon(problem, settings.horizon, settings.training, terminal)
+    horizon = make_horizon(
+        problem,
+        settings.training,
+        settings.horizon.kind,
+        settings.horizon.discount,
+        settings.horizon.weekly_discounting,
+        terminal,
+    )
     risk = settings.training.risk
     identity = digest_of(
         problem.fingerprint,
@@ -64,12 +72,12 @@ def _terminal(case: Case) -> list[CutPool] | None:
 
 def _table_cuts(case: Case) -> CutPool:
     """The value of the whole table less that of the energy stored: a cut for each row."""
-    table, pool = case.system.terminal_values, CutPool(len(case.lakes), 0.0)
+    table, pool = case.system.terminal_values, CutPool(len(case.stocks), 0.0)
     stored_gwh, nzd_per_gwh = table.stored_gwh.to_numpy(float), 1000 * table.value_nzd_per_mwh.to_numpy(float)
     worth_nzd = np.cumsum(np.diff(stored_gwh, prepend=0.0) * nzd_per_gwh)
     for top_gwh, price, worth in zip(stored_gwh, nzd_per_gwh, worth_nzd, strict=True):
         pool.add(
-            np.r_[worth_nzd[-1] - worth + price * top_gwh, -price * case.gwh_per_gl],
-            np.zeros(len(case.lakes)),
+            np.r_[worth_nzd[-1] - worth + price * top_gwh, -price * worth_gwh(case.stocks, LAKE)],
+            np.zeros(len(case.stocks)),
         )
     return pool

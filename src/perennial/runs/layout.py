@@ -11,7 +11,6 @@ CHECKPOINT_FILE = "checkpoint.parquet"
 TRAINING_FILE = "training.json"
 UNFINISHED_FILE = "UNFINISHED.txt"
 TRAINING_TABLES = ("convergence", "terminal_values", "passes", "evaluation", "history")
-SIMULATION_TABLES = ("weeks", "storage", "generation", "spill", "flows", "transmission", "nodes")
 
 
 @dataclass(frozen=True)

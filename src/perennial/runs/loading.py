@@ -1,13 +1,13 @@
 """From settings to a case, in memory."""
 
 from perennial.inflows.outcomes import model_inflows
-from perennial.inputs.read import read_system
-from perennial.inputs.sequences import read_sequences
+from perennial.jade.reader import read_system
+from perennial.jade.sequences import read_sequences
 from perennial.model.build import build_weeks
-from perennial.runs.case import Case
+from perennial.model.case import Case
 from perennial.runs.layout import cuts_file
-from perennial.runs.simulation_inputs import check_simulation
-from perennial.settings.run import Settings
+from perennial.settings.run_keys import Settings
+from perennial.simulation.starts import check_simulation
 
 
 def make_case(settings: Settings) -> Case:

@@ -4,20 +4,10 @@ import platform
 from importlib.metadata import version
 from typing import Any
 
-from perennial.inputs.system import System
-from perennial.settings.run import Settings
+from perennial.settings.run_keys import Settings
+from perennial.system.system import System
 
-_PACKAGES = (
-    "perennial-sddp",
-    "highspy",
-    "numba",
-    "numpy",
-    "pandas",
-    "pyarrow",
-    "pyomo",
-    "scipy",
-    "snakemake",
-)
+_PACKAGES = ("perennial-sddp", "highspy", "numba", "numpy", "pandas", "pyarrow", "pyomo", "scipy", "snakemake")
 
 
 def resolved_settings(settings: Settings, system: System, sampled_years: range) -> dict[str, Any]:

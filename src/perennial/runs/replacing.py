@@ -8,10 +8,10 @@ import pyarrow.parquet as pq
 
 from perennial.errors import InputError
 from perennial.files import read_json, write_text
-from perennial.runs.layout import SIMULATION_TABLES, TRAINING_FILE, TRAINING_TABLES, UNFINISHED_FILE
+from perennial.runs.layout import TRAINING_FILE, TRAINING_TABLES, UNFINISHED_FILE
 
 _ANALYSED = ("years", "profiles", "mix", "water_values")
-_EXPORTED = (*TRAINING_TABLES, *SIMULATION_TABLES, *_ANALYSED, "policy", "outcomes", "states", "transitions", "spread")
+_EXPORTED = (*TRAINING_TABLES, *_ANALYSED, "policy", "outcomes", "states", "transitions", "spread")
 FIGURES = (
     *("storage", "water-values", "lake-water-values", "dry-years", "generation", "prices"),
     *("droughts", "inflow-spread", "transitions", "convergence"),
@@ -46,25 +46,16 @@ def _policy_hash(folder: Path) -> str | None:
 def _clear(folder: Path, patterns: tuple[str, ...]) -> None:
     files = [path for pattern in patterns for path in folder.glob(pattern) if _is_ours(path)]
     files += [path.with_suffix(".csv") for path in files if path.parent.name == "outlook" and path.suffix == ".parquet"]
-    files += [folder / "csv" / f"{name}.csv" for name in _EXPORTED]
+    tables = [path.stem for path in files if path.suffix == ".parquet"]
+    files += [folder / "csv" / f"{name}.csv" for name in (*tables, *_EXPORTED)]
     files += [
         path for pattern in ("figures/*", "outlook/figures/*") for path in folder.glob(pattern) if _is_figure(path)
     ]
     for path in files:
         path.unlink(missing_ok=True)
-    for name in (
-        "simulation",
-        "jade/Cuts",
-        "jade",
-        "outlook/figures",
-        "outlook",
-        "csv",
-        "figures",
-        "inputs",
-        "inflows",
-    ):
+    for emptied in sorted({path.parent for path in files} - {folder}, reverse=True):
         with suppress(OSError):
-            (folder / name).rmdir()
+            emptied.rmdir()
 
 
 def _is_ours(path: Path) -> bool:

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from perennial.engine.sddp.horizons.base import Horizon
+from perennial.engine.sddp.lane import Lane
+from perennial.engine.sddp.passes import Vantage
+from perennial.engine.sddp.plan import Plan
+from perennial.engine.sddp.policy import Policy
 from perennial.inflows.record import held_out_years, wide_record
-from perennial.runs.case import Case, Staged, stage_recorded
-from perennial.sddp.horizons.base import Horizon
-from perennial.sddp.lane import Lane
-from perennial.sddp.passes import Outlook
-from perennial.sddp.plan import Plan
-from perennial.sddp.policy import Policy
+from perennial.model.case import Case, Staged, stage_recorded
+from perennial.system.stocks import LAKE, worth_gwh
 
 _BATCHES = 20
 _COLUMNS = {"inflow_year": "int32", "week": "int32", "sampled": bool}
@@ -39,15 +40,15 @@ def _follow(case: Case, policy: Policy, staged: Staged, plan: Plan, span: range)
     weeks = np.array([week.week for week in case.weeks])
     years = np.array(span)[(np.arange(len(span))[:, None] + (weeks < weeks[0])) % len(span)]
     paths = np.array([staged.path(lap) for lap in years.tolist()])
-    outlook, lane, state, trails = Outlook(plan.course(), policy.pools), Lane(plan), staged.problem.initial_state, []
+    vantage, lane, state, trails = Vantage(plan.course(), policy.pools), Lane(plan), staged.problem.initial_state, []
     for path in paths:
-        trails.append(outlook.forward(lane, state, path))
+        trails.append(vantage.forward(lane, state, path))
         state = trails[-1].states[-1]
     columns = {
         "inflow_year": years,
         "week": np.broadcast_to(weeks, years.shape),
         "inflow_gwh": np.array([stage.size[path] for stage, path in zip(plan.stages, paths.T, strict=True)]).T,
-        "stored_gwh": np.array([trail.states[1:] @ staged.problem.weights for trail in trails]),
+        "stored_gwh": np.array([trail.states[1:] @ worth_gwh(case.stocks, LAKE) for trail in trails]),
         "cost_nzd": np.array([trail.value - trail.future for trail in trails]),
     }
     return pd.DataFrame({name: values.ravel() for name, values in columns.items()})

@@ -9,31 +9,23 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from perennial.engine.sddp.criteria import Profile
+from perennial.engine.sddp.problem import Problem
+from perennial.engine.sddp.trainer import Result
+from perennial.engine.sddp.trust import has_converged
 from perennial.files import FORMAT_VERSION, read_json, read_table, write_json, write_table
+from perennial.model.stock_policy import StockPolicy
 from perennial.runs.layout import POLICY_FILE, TRAINING_FILE, TRAINING_TABLES, require_whole_run
-from perennial.runs.policy import LakePolicy
 from perennial.runs.replacing import replacing_run
-from perennial.sddp.criteria import Profile
-from perennial.sddp.problem import Problem
-from perennial.sddp.training import Result
-from perennial.sddp.verdict import has_converged
 
-_IN_NZD = (
-    "lower_bound",
-    "policy_cost",
-    "policy_cost_stderr",
-    "delta",
-    "delta_mean",
-    "delta_max",
-    "delta_std",
-)
+_IN_NZD = ("lower_bound", "policy_cost", "policy_cost_stderr", "delta", "delta_mean", "delta_max", "delta_std")
 
 
 @dataclass(frozen=True, eq=False)
 class Run:
     """A trained policy. `summary` has the training's fields of `summary.json`; `tables` has its result tables."""
 
-    _policy: LakePolicy
+    _policy: StockPolicy
     summary: dict[str, Any]
     tables: dict[str, pd.DataFrame]
     _provenance: dict[str, Any]
@@ -50,7 +42,7 @@ class Run:
     @classmethod
     def load(cls, folder: str | PathLike[str]) -> Self:
         require_whole_run(folder := Path(folder))
-        policy, record = LakePolicy.load(folder / POLICY_FILE), read_json(folder / TRAINING_FILE)
+        policy, record = StockPolicy.load(folder / POLICY_FILE), read_json(folder / TRAINING_FILE)
         stored = [name for name in TRAINING_TABLES if name != "history" or "history_cost" in record["summary"]]
         tables = {name: read_table(folder / f"{name}.parquet") for name in stored}
         summary = record["summary"] | {"converged": has_converged(record["summary"])}  # the first release left it out

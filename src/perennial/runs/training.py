@@ -7,22 +7,22 @@ from pathlib import Path
 from typing import Any
 
 from perennial.digests import digest_of
-from perennial.inflows.verdict import understatement
-from perennial.inputs.sequences import read_sequences
+from perennial.engine.sddp.crew import GivenPaths
+from perennial.engine.sddp.horizons.base import Horizon
+from perennial.engine.sddp.summary import summarise
+from perennial.engine.sddp.trainer import Observer, Result, Snapshot, Trainer
+from perennial.engine.sddp.trust import caveats
+from perennial.engine.sddp.updates import History
+from perennial.inflows.understatement import understatement
+from perennial.jade.sequences import read_sequences
+from perennial.model.case import Case, stage_sampled
+from perennial.model.stock_policy import StockPolicy
 from perennial.progress import Ticker
-from perennial.runs.case import Case, stage_sampled
 from perennial.runs.checkpoint import Checkpoints
 from perennial.runs.horizon import case_horizon
-from perennial.runs.policy import LakePolicy
 from perennial.runs.provenance import resolved_settings, versions
 from perennial.runs.replay import history_fields, history_lines, replay
 from perennial.runs.trained import Run, training_tables
-from perennial.sddp.crew import GivenPaths
-from perennial.sddp.history import History
-from perennial.sddp.horizons.base import Horizon
-from perennial.sddp.summary import summarise
-from perennial.sddp.training import Observer, Result, Snapshot, Trainer
-from perennial.sddp.verdict import caveats
 
 logger = logging.getLogger(__name__)
 
@@ -55,17 +55,8 @@ def train_case(case: Case, threads: int = 1, checkpoint: Path | None = None, reu
         logger.info(line)
     for caveat in filter(None, (*caveats(summary), understatement(summary))):
         logger.warning(caveat)
-    policy = LakePolicy(
-        cuts=result.policy,
-        lakes=case.lakes,
-        weeks=[week.week for week in case.weeks],
-        markov_states=case.inflows.state_names,
-        horizon=case.settings.horizon.kind,
-        identity=identity,
-        gwh_per_gl=case.gwh_per_gl.tolist(),
-        max_gl=[stage.program.box[1].tolist() for stage in staged.problem.stages],
-        min_gl=staged.problem.box[0].tolist(),
-    )
+    weeks, kind = [week.week for week in case.weeks], case.settings.horizon.kind
+    policy = StockPolicy(result.policy, case.stocks, weeks, case.inflows.state_names, kind, identity)
     provenance = {
         "settings": resolved_settings(case.settings, case.system, case.inflows.sampled_years),
         "seed": settings.seed,

@@ -10,9 +10,9 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from perennial.errors import InputError
+from perennial.section import Section
 from perennial.settings.changes import VERBS
-from perennial.settings.run import Settings
-from perennial.settings.section import Section
+from perennial.settings.run_keys import Settings
 from perennial.text.decoding import read_text
 from perennial.text.faults import shown, thousands_hint
 from perennial.text.names import suggestion
@@ -193,10 +193,7 @@ def _describe(kind: type[Section], detail: ErrorDetails) -> tuple[str, str]:
             return key, "found nothing, expected a value"
         case "unknown_change":
             word = next(iter(value), "") if isinstance(value, Mapping) else value
-            return (
-                key,
-                f"found {found}, expected a mapping with the verb of a change{suggestion(str(word), VERBS)}",
-            )
+            return (key, f"found {found}, expected a mapping with the verb of a change{suggestion(str(word), VERBS)}")
         case "value_error" if _sections(annotation):
             return key, str(detail["ctx"]["error"])
         case "value_error":

@@ -8,7 +8,7 @@ import yaml
 
 from perennial.errors import InputError
 from perennial.settings.load import parse_section, read_yaml
-from perennial.settings.study import StudyConfig
+from perennial.settings.study_keys import StudyConfig
 from perennial.text.decoding import read_text
 
 

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from perennial.digests import file_digest
 from perennial.errors import InputError
-from perennial.inputs.folder import input_files
+from perennial.jade.folder import input_files
 from perennial.limits import MAX_FILE_BYTES
 from perennial.runs.layout import cuts_file
-from perennial.settings.run import Settings
+from perennial.settings.run_keys import Settings
 
 
 def input_digests(settings: Settings) -> dict[str, str]:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from perennial.digests import digest_of
 from perennial.runs.layout import Layout, Member
-from perennial.settings.run import Settings
+from perennial.settings.run_keys import Settings
 from perennial.study.folders import SHARED
 from perennial.study.slices import settings_slice
 

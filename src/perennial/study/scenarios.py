@@ -9,10 +9,10 @@ from typing import Any
 
 from perennial import limits
 from perennial.errors import InputError
-from perennial.inputs.folder import builtin_folder
+from perennial.jade.folder import builtin_folder
 from perennial.settings.load import merge, parse_assignments, parse_section, parse_settings
-from perennial.settings.run import Settings
-from perennial.settings.study import ScenarioKeys, StudyConfig, Sweep
+from perennial.settings.run_keys import Settings
+from perennial.settings.study_keys import ScenarioKeys, StudyConfig, Sweep
 from perennial.study.folders import name_faults
 from perennial.text.faults import shown
 
@@ -75,7 +75,7 @@ def _fixed_axes(settings: dict[str, Any]) -> Axes:
 
 
 def _read_run_file(path: Path, data: Any) -> dict[str, Any]:
-    from perennial.inputs.run_file import read_run_file
+    from perennial.jade.run_file import read_run_file
 
     folder = parse_settings({"data": data}).data or builtin_folder()
     return read_run_file(path, folder)

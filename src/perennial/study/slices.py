@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from perennial.settings.run import Settings
+from perennial.settings.run_keys import Settings
 
 _SYSTEM: dict[str, Any] = dict.fromkeys(("data", "data_scenario", "changes", "start"), True)
 _TRAINING = _SYSTEM | dict.fromkeys(("horizon", "inflows", "model", "training", "jade"), True)

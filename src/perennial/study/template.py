@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 from perennial.errors import InputError
-from perennial.inputs.folder import template_root
+from perennial.jade.folder import template_root
 
 PARTS = ("Snakefile", "workflow", "profiles", "config", "data/nz")
 

@@ -1,0 +1,44 @@
+"""The analysis of one run."""
+
+from perennial.analysis import result_files
+from perennial.analysis.generation import sum_generation
+from perennial.analysis.headlines import headlines
+from perennial.analysis.profiles import weekly_profiles
+from perennial.analysis.water_values import water_value_curves
+from perennial.analysis.years import add_generation, inflow_groups, sum_years
+from perennial.engine.sddp.trust import has_converged
+from perennial.files import FORMAT_VERSION, read_json, write_json, write_table
+from perennial.model.stock_policy import StockPolicy
+from perennial.runs.layout import TRAINING_FILE, Layout
+from perennial.settings.run_keys import Settings
+
+
+def analyse_run(settings: Settings, policy: StockPolicy, layout: Layout) -> None:
+    write_table(water_value_curves(policy), layout.run / result_files.WATER_VALUES_FILE)
+
+    weeks = layout.simulation / "weeks.parquet"
+    years = sum_years(weeks)
+    groups = inflow_groups(years)
+    generation, mix = sum_generation(layout.simulation / "generation.parquet", groups)
+    years = add_generation(years, generation)
+    write_table(years, layout.run / result_files.YEARS_FILE)
+    write_table(mix, layout.run / result_files.MIX_FILE)
+    write_table(weekly_profiles(weeks, groups), layout.run / result_files.PROFILES_FILE)
+
+    training = read_json(layout.run / TRAINING_FILE)
+    summary = {
+        "format_version": FORMAT_VERSION,
+        "horizon": settings.horizon.kind,
+        "horizon_weeks": settings.horizon.stages,
+        "risk_averse": not settings.training.risk.neutral,
+        "synthetic_data": read_json(layout.inputs / "source.json")["synthetic"],
+        **training["summary"],
+        "converged": has_converged(training["summary"]),
+        **headlines(years),
+    }
+    write_json(summary, layout.run / result_files.SUMMARY_FILE)
+
+    # Training need not run again when these change, so its record of them may be out of date.
+    provenance = training["provenance"]
+    provenance["settings"] |= settings.model_dump(mode="json", include={"simulation", "export", "labels"})
+    write_json({"format_version": FORMAT_VERSION, **provenance}, layout.run / result_files.PROVENANCE_FILE)

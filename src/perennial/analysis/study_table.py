@@ -1,0 +1,89 @@
+"""The runs of a study in one table, each with its difference from the base."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from perennial.analysis import result_files
+from perennial.analysis.intervals import margin
+from perennial.files import read_json, read_table, write_table
+from perennial.runs.layout import Member
+
+_DIFFERENCE = ("base_scenario", "base_J", "cost_difference_nzd", "cost_difference_low_nzd", "cost_difference_high_nzd")
+_BRACKET = ("optimum_difference_low_nzd", "optimum_difference_high_nzd", "sign_settled")
+# Any other column that is null in every row is one of numbers.
+_TYPES = {
+    "gap_reached": pa.bool_(),
+    "converged": pa.bool_(),
+    "sign_settled": pa.bool_(),
+    "base_scenario": pa.string(),
+    "estimate_doubt": pa.string(),
+    "base_J": pa.int64(),
+}
+
+
+def write_study_table(members: Sequence[Member], results: Path) -> None:
+    table = pa.Table.from_pylist(study_rows(members))
+    types = {
+        field.name: _TYPES.get(field.name, pa.float64()) if pa.types.is_null(field.type) else field.type
+        for field in table.schema
+    }
+    write_table(table.cast(pa.schema(types)), results / result_files.STUDY_FILE)
+
+
+def study_rows(members: Sequence[Member]) -> list[dict[str, Any]]:
+    return [
+        {"scenario": member.scenario, "inflows": member.inflows, "J": member.J}
+        | read_json(member.layout.run / result_files.SUMMARY_FILE)
+        | _difference(member, _base_of(member, members))
+        | _bracket(member, _base_of(member, members))
+        for member in members
+    ]
+
+
+def nearest_run(members: Sequence[Member], scenario: str, inflows: str, block: int) -> Member | None:
+    """The scenario's run with this inflow model whose J is nearest to `block`."""
+    runs = (run for run in members if (run.scenario, run.inflows) == (scenario, inflows))
+    return min(runs, key=lambda run: abs(run.J - block), default=None)
+
+
+def _base_of(member: Member, members: Sequence[Member]) -> Member | None:
+    scenario = "base" if any(run.scenario == "base" for run in members) else members[0].scenario
+    return nearest_run(members, scenario, member.inflows, member.J)
+
+
+def _difference(member: Member, base: Member | None) -> dict[str, Any]:
+    """Chain k of two runs with one seed meets the same inflows, so most of its luck cancels in the pair."""
+    if base is not None and _meaning_of_cost(member) == _meaning_of_cost(base):
+        own, other = (read_table(run.layout.run / "evaluation.parquet").set_index("chain") for run in (member, base))
+        pairs = (own.cost_nzd - other.cost_nzd).dropna().to_numpy()
+        if len(pairs) > 1:
+            mean, half = float(pairs.mean()), margin(pairs)
+            return dict(zip(_DIFFERENCE, (base.scenario, base.J, mean, mean - half, mean + half), strict=True))
+    return dict.fromkeys(_DIFFERENCE)
+
+
+def _bracket(member: Member, base: Member | None) -> dict[str, Any]:
+    """Each optimum lies between its run's bound and its policy's cost, taken two standard errors high."""
+    if base is None or _meaning_of_cost(member) != _meaning_of_cost(base):
+        return dict.fromkeys(_BRACKET)
+    runs = [read_json(run.layout.run / result_files.SUMMARY_FILE) for run in (member, base)]
+    if any(run["gap"] is None or not run["lower_bound_proven"] or run.get("estimate_doubt") for run in runs):
+        return dict.fromkeys(_BRACKET)
+    if member == base:
+        return dict(zip(_BRACKET, (0.0, 0.0, None), strict=True))
+    (least, most), (base_least, base_most) = (
+        (run["lower_bound"], max(run["lower_bound"], run["policy_cost"] + 2 * run["policy_cost_stderr"]))
+        for run in runs
+    )
+    low, high, rounding = least - base_most, most - base_least, 1e-9 * abs(base_most)
+    return dict(zip(_BRACKET, (low, high, low > rounding or high < -rounding), strict=True))
+
+
+def _meaning_of_cost(member: Member) -> list[Any]:
+    """Costs can be subtracted only where they span the same time and are discounted and ended alike."""
+    horizon = read_json(member.layout.run / result_files.PROVENANCE_FILE)["settings"]["horizon"]
+    keys = {"finite": ["weeks", "terminal"], "discounted": ["discount", "weekly_discounting"]}
+    return [horizon[key] for key in ["kind", *keys.get(horizon["kind"], [])]]

@@ -1,0 +1,59 @@
+"""The load blocks, the demand, and the balance of power at every node."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from perennial.section import Section
+from perennial.system.assets import Amount, Assets, Name, matches
+from perennial.system.calendar import Block, week_of, year_of
+from perennial.system.component import Component, Tables, tidy
+from perennial.system.week_draft import WeekDraft, total
+
+
+class Need(NamedTuple):
+    stage: int
+    node: str
+    block: str
+    demand_mw: float
+    """Before fixed stations."""
+
+
+@dataclass
+class Load:
+    hours: np.ndarray
+    mw: dict[str, np.ndarray]
+
+
+class ScaleDemand(Section):
+    scale_demand: Amount
+    """Factor on demand before fixed stations, and so on lost load that is a share of it."""
+    node: Name = "*"
+    """Name or pattern of the nodes."""
+
+
+def _scale(assets: Assets, change: ScaleDemand) -> None:
+    for node in matches(change.node, "a node", demand_mw := assets[Load].mw):
+        demand_mw[node] *= change.scale_demand
+
+
+def _tables(assets: Assets) -> Tables:
+    load, keys, times = assets[Load], assets.grid.by_block, assets.grid.times[:, None]
+    return {
+        "hours": tidy(Block, [keys | {"year": year_of(times), "week": week_of(times), "hours": load.hours}]),
+        "demand": tidy(Need, (keys | {"node": node, "demand_mw": mw} for node, mw in load.mw.items())),
+    }
+
+
+def _equations(draft: WeekDraft) -> None:
+    for row in draft.rows("demand", Need):
+        at = row.node, row.block
+        parts = {name: total(getattr(draft, name)[at]) for name in ("generation_mw", "net_import_mw", "lost_load_mw")}
+        if draft.hours[row.block]:
+            draft.require("balance", at, total(parts.values()) >= row.demand_mw)
+        for quantity, power_mw in (parts | {"demand_mw": row.demand_mw}).items():
+            draft.reports[quantity, *at] = power_mw
+
+
+COMPONENT = Component(_tables, {ScaleDemand: _scale}, _equations)

@@ -1,0 +1,81 @@
+"""Stations whose output is given, not scheduled."""
+
+import logging
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from perennial.components.outages import StationOutages
+from perennial.errors import InputError
+from perennial.section import Section
+from perennial.system.assets import Amount, Assets, Fleet, Name, named
+from perennial.system.component import Component, Station, Tables, tidy
+from perennial.system.system import System
+from perennial.system.week_draft import WeekDraft
+
+logger = logging.getLogger(__name__)
+
+
+class Output(NamedTuple):
+    stage: int
+    station: str
+    node: str
+    block: str
+    output_mw: float
+
+
+@dataclass
+class Fixed(Fleet):
+    mw: dict[tuple[str, str], np.ndarray]
+    """By station and node, before outages."""
+
+    def names(self) -> list[str]:
+        return [station for station, _ in self.mw]
+
+    def retire(self, assets: Assets, names: list[str]) -> None:
+        self.mw = {key: mw for key, mw in self.mw.items() if key[0] not in names}
+
+
+class AddFixed(Section):
+    add_fixed: Name
+    """Name of a new station of fixed output, such as wind or geothermal."""
+    node: Name
+    """The node that it supplies."""
+    output_mw: Amount | dict[Name, Amount]
+    """Its output: one number, or a mapping with a number for each load block."""
+
+
+def _add(assets: Assets, change: AddFixed) -> None:
+    grid, blocks = assets.grid, assets.grid.blocks.in_name_order()
+    key = assets.new_station(change.add_fixed), named(change.node, grid.nodes)
+    given = change.output_mw if isinstance(change.output_mw, dict) else dict.fromkeys(blocks, change.output_mw)
+    output_mw = {named(block, grid.blocks): mw for block, mw in given.items()}
+    if not len(given) == len(output_mw) == len(blocks):
+        raise InputError(f"found output_mw for {list(given)}, expected it once for each of {blocks}")
+    assets[Fixed].mw[key] = grid.zeros() + np.array([output_mw[block] for block in blocks])
+
+
+def _tables(assets: Assets) -> Tables:
+    parts = []
+    for (station, node), output_mw in assets[Fixed].mw.items():
+        outage_mw, most_mw = assets[StationOutages].get(station, 0.0), np.maximum(output_mw, 0)
+        if (outage_mw > most_mw).any():
+            logger.warning(f"the outage of the fixed station {station} exceeds its output, and is cut to that")
+        parts.append({"station": station, "node": node, "output_mw": output_mw - np.minimum(outage_mw, most_mw)})
+    return {"fixed": tidy(Output, (assets.grid.by_block | part for part in parts))}
+
+
+def _equations(draft: WeekDraft) -> None:
+    for row in draft.rows("fixed", Output):
+        draft.generation_mw[row.node, row.block].append(row.output_mw)
+        energy_gwh = draft.hours[row.block] * row.output_mw / 1000
+        draft.add_to_report(("generation_gwh", row.station, row.node, "fixed"), energy_gwh)
+
+
+def _stations(system: System) -> list[Station]:
+    places = system.fixed[["station", "node"]].drop_duplicates().to_numpy()
+    return [Station(station, node, "fixed", "fixed") for station, node in places]
+
+
+COMPONENT = Component(_tables, {AddFixed: _add}, _equations, stations=_stations)

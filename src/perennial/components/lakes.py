@@ -1,0 +1,155 @@
+"""Lakes with their contingent storage, and the balance of water at every place."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from perennial.components.hydro import Hydro
+from perennial.components.rivers import Arc, Penalties, Rivers, inflow_gl
+from perennial.errors import InputError
+from perennial.limits import MAX_LAKES
+from perennial.section import Section
+from perennial.system.assets import Amount, Assets, Name, matches, named
+from perennial.system.component import Component, Tables, tidy
+from perennial.system.model_keys import Model
+from perennial.system.stocks import LAKE, Stock, checked_storage
+from perennial.system.system import System
+from perennial.system.waterways import GL_PER_CUMEC_HOUR, SEA, links, specific_power
+from perennial.system.week_draft import WeekDraft, total
+from perennial.text.names import Names
+
+
+class Limit(NamedTuple):
+    stage: int
+    lake: str
+    max_gl: float
+
+
+class Contingent(NamedTuple):
+    stage: int
+    lake: str
+    tranche: int
+    min_gl: float
+    """Cumulative: at most 0, and falling."""
+    penalty_nzd_per_gl: float
+
+
+@dataclass
+class Lake:
+    initial_gl: float
+    max_gl: np.ndarray
+    contingent: list[tuple[np.ndarray, np.ndarray]]
+    """Each tranche's level in Gl and its penalty in $/Gl."""
+
+
+@dataclass
+class Lakes:
+    by_name: dict[str, Lake]
+    terminal_values: pd.DataFrame
+
+
+class AddLake(Section):
+    add_lake: Name
+    """The junction that becomes a lake."""
+    capacity_gl: Amount
+    """Its upper limit, in every week."""
+    initial_gl: Amount = 0.0
+    """Its start storage."""
+
+
+class ResizeLake(Section):
+    resize_lake: Name
+    """Name or pattern of the lakes to resize. Their start storage stays as it is."""
+    capacity_gl: Amount
+    """The upper limit, in every week."""
+
+
+def _add(assets: Assets, change: AddLake) -> None:
+    lakes = assets[Lakes].by_name
+    junctions = links(assets[Rivers].arcs, assets[Hydro].dams).keys() - lakes.keys()
+    name = named(change.add_lake, Names("a junction that is not a lake yet", junctions))
+    if len(lakes) >= MAX_LAKES:
+        raise InputError(f"found one lake too many, expected at most {MAX_LAKES}")
+    lakes[name] = Lake(change.initial_gl, np.full(len(assets.grid.times), change.capacity_gl), [])
+
+
+def _resize(assets: Assets, change: ResizeLake) -> None:
+    for name in matches(change.resize_lake, "a lake", lakes := assets[Lakes].by_name):
+        lakes[name].max_gl[:] = change.capacity_gl
+
+
+def _tables(assets: Assets) -> Tables:
+    lakes, weekly = assets[Lakes].by_name, assets.grid.weekly
+    tranches = (
+        weekly | {"lake": name, "tranche": number, "min_gl": min_gl, "penalty_nzd_per_gl": penalty}
+        for name, lake in lakes.items()
+        for number, (min_gl, penalty) in enumerate(lake.contingent, start=1)
+    )
+    return {
+        "lakes": pd.DataFrame({"lake": list(lakes), "initial_gl": [lake.initial_gl for lake in lakes.values()]}),
+        "lake_limits": tidy(Limit, (weekly | {"lake": name, "max_gl": lake.max_gl} for name, lake in lakes.items())),
+        "contingent": tidy(Contingent, tranches),
+        "terminal_values": assets[Lakes].terminal_values,
+    }
+
+
+def _stocks(system: System) -> list[Stock]:
+    power, floor_gl = specific_power(system.arcs, system.hydro), system.contingent.groupby("lake").min_gl.min()
+    max_gl = system.lake_limits.sort_values("stage").groupby("lake").max_gl.agg(list)
+    return [
+        Stock(
+            lake,
+            LAKE,
+            "gl",
+            gl,
+            float(floor_gl.get(lake, 0)),
+            max_gl[lake],
+            power.get(lake, 0) / GL_PER_CUMEC_HOUR / 1000,
+        )
+        for lake, gl in system.lakes.to_numpy().tolist()
+    ]
+
+
+def with_storage(system: System, storage_gl: dict[str, float], key: str) -> System:
+    """The system with these lakes' start storage replaced. `key` names the setting in messages."""
+    given = checked_storage(storage_gl, lakes := _stocks(system), key)
+    return system.with_tables(lakes=system.lakes.assign(initial_gl=[given.get(s.name, s.initial) for s in lakes]))
+
+
+def _equations(draft: WeekDraft) -> None:
+    lakes = {stock.name: stock.least for stock in draft.stocks if stock.kind == LAKE}
+    for (place, block), flows in draft.net_cumecs.items():
+        if place != SEA and place not in lakes:
+            draft.require("junction", (place, block), total(flows) + draft.inflow_cumecs.get(place, 0.0) == 0)
+    for lake, deepest_gl in lakes.items():
+        net_cumecs = {block: total(draft.net_cumecs[lake, block]) for block in draft.hours}
+        gain_gl = inflow_gl(draft, lake) + draft.over_week(net_cumecs, GL_PER_CUMEC_HOUR)
+        draft.require("lake", lake, draft.end[lake] == draft.start[lake] + gain_gl)
+        draft.reports["inflow_gl", lake] = inflow_gl(draft, lake)
+        # Water below 0 pays its tranche's penalty. A floor may rise above the lake, so it too is soft.
+        steps = [
+            (row.min_gl, row.penalty_nzd_per_gl) for row in draft.rows("contingent", Contingent) if row.lake == lake
+        ]
+        drawn, level_gl = [], 0.0
+        for number, (floor_gl, penalty) in enumerate([*steps, (deepest_gl, draft.once(_under_floor_nzd_per_gl))]):
+            drawn.append(draft.segment("contingent_gl", (lake, number), level_gl - floor_gl))
+            draft.charge("contingent_storage", penalty, drawn[-1])
+            level_gl = floor_gl
+        if deepest_gl < 0:
+            draft.require("contingent", lake, draft.end[lake] + total(drawn) >= 0)
+
+
+def _under_floor_nzd_per_gl(system: System, settings: Model) -> float:
+    """Dearer than any use that a Gl can have in a week, so that no policy goes below a floor by choice."""
+    fuels, thermal, penalties = system.fuels, system.thermal, Penalties(system, settings)
+    fuel = max(fuels.price_nzd_per_gj + fuels.co2_t_per_gj * fuels.co2_nzd_per_t, default=0.0)
+    dearest = sum(max(table.price_nzd_per_mwh, default=0.0) for table in (system.shedding, system.energy_shedding))
+    dearest += max(thermal.om_nzd_per_mwh + thermal.heat_rate_gj_per_mwh * fuel, default=0.0)
+    shortfalls = sum(penalties.below(a.below_nzd_per_cumec_hour) for a in system.rows("arcs", Arc) if a.min_cumecs)
+    per_gl = (dearest * penalties.most_mw_per_cumec + shortfalls) / GL_PER_CUMEC_HOUR
+    return per_gl + max(system.contingent.penalty_nzd_per_gl, default=0.0)
+
+
+COMPONENT = Component(_tables, {AddLake: _add, ResizeLake: _resize}, _equations, _stocks)

@@ -1,0 +1,79 @@
+"""Transmission lines, in tranches of rising marginal loss."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from perennial.section import Section
+from perennial.system.assets import Amount, Assets, Name, matches
+from perennial.system.component import Component, Result, Tables, tidy
+from perennial.system.week_draft import WeekDraft
+
+
+class Segment(NamedTuple):
+    stage: int
+    origin: str
+    destination: str
+    block: str
+    tranche: int
+    width_mw: float
+    loss_fraction: float
+
+
+@dataclass
+class Line:
+    """One direction of a line."""
+
+    capacity_mw: float
+    tranche_ends_mw: np.ndarray
+    loss_fractions: np.ndarray
+    outage_mw: np.ndarray
+
+
+class Lines(dict[tuple[str, str], Line]):
+    """By origin and destination."""
+
+
+class ResizeLine(Section):
+    resize_line: Name
+    """Name or pattern of the directions to resize, as `FROM_to_TO`."""
+    capacity_mw: Amount
+    """The capacity before outages; 0 closes the line. Growth extends the last loss tranche."""
+
+
+def line_name(ends: tuple[str, str]) -> str:
+    return "_to_".join(ends)
+
+
+def _resize(assets: Assets, change: ResizeLine) -> None:
+    lines = {line_name(ends): line for ends, line in assets[Lines].items()}
+    for name in matches(change.resize_line, "a line, as FROM_to_TO", lines):
+        *earlier, last = lines[name].tranche_ends_mw
+        lines[name].tranche_ends_mw = np.array([*earlier, max(last, change.capacity_mw)])
+        lines[name].capacity_mw = change.capacity_mw
+
+
+def _tables(assets: Assets) -> Tables:
+    parts = []
+    for (origin, destination), line in assets[Lines].items():
+        available_mw, start_mw = line.capacity_mw - line.outage_mw, 0.0
+        keys = assets.grid.by_block | {"origin": origin, "destination": destination}
+        for k, (end_mw, loss) in enumerate(zip(line.tranche_ends_mw, line.loss_fractions, strict=True), start=1):
+            width_mw, start_mw = np.maximum(np.minimum(available_mw, end_mw) - start_mw, 0), end_mw
+            parts.append(keys | {"tranche": k, "width_mw": width_mw, "loss_fraction": loss})
+    return {"lines": tidy(Segment, parts)}
+
+
+def _equations(draft: WeekDraft) -> None:
+    for row in draft.rows("lines", Segment):
+        line, gwh_per_mw = (row.origin, row.destination), draft.hours[row.block] / 1000
+        flow_mw = draft.segment("line_mw", (*line, row.block, row.tranche), row.width_mw)
+        draft.net_import_mw[row.origin, row.block].append(-(1 + row.loss_fraction / 2) * flow_mw)
+        draft.net_import_mw[row.destination, row.block].append((1 - row.loss_fraction / 2) * flow_mw)
+        draft.add_to_report(("flow_gwh", *line), gwh_per_mw * flow_mw)
+        draft.add_to_report(("loss_gwh", *line), gwh_per_mw * row.loss_fraction * flow_mw)
+
+
+_TRANSMISSION = Result("transmission", ["origin", "destination"], ["flow_gwh", "loss_gwh"])
+COMPONENT = Component(_tables, {ResizeLine: _resize}, _equations, results=[_TRANSMISSION])

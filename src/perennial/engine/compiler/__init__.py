@@ -1,0 +1,1 @@
+"""From a linear Pyomo model to a stage's arrays."""

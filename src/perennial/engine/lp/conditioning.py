@@ -1,0 +1,53 @@
+"""Limits and penalties so far beyond a program's other numbers that they would drown those in rounding.
+
+They usually stand for "none" and "never". Easing them can only lower the optimum, so a lower bound stays one.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from perennial.arrays import Floats
+from perennial.engine.lp.program import Program
+
+FAR = 1e7
+"""A limit this many times the size of the rows is none."""
+PROHIBITIVE = 1e9
+"""A penalty is cut to this many times the typical cost."""
+
+
+def cost_unit(cost: Floats) -> float:
+    """A power of two near the typical cost: dividing by it rounds nothing.
+
+    Where costs fall into groups that are far apart, the group nearest to 1 counts. The others are penalties, or
+    break ties.
+    """
+    powers = np.log2(np.abs(cost[cost != 0]))
+    if not len(powers):
+        return 1.0
+    if np.ptp(powers) > np.log2(PROHIBITIVE):
+        powers = np.sort(powers)
+        powers = min(np.split(powers, np.flatnonzero(np.diff(powers) > 20) + 1), key=lambda group: abs(group).min())
+    return float(2.0 ** np.round(powers.mean()))
+
+
+def eased(program: Program) -> Program:
+    """The program itself where nothing is out of scale."""
+    dearest = PROHIBITIVE * cost_unit(program.cost)
+    cost = np.where((program.cost > dearest) & (program.lower >= 0), dearest, program.cost)
+    lower, upper = program.lower, program.upper
+    if ((np.abs(limits := np.r_[lower, upper]) > FAR) & np.isfinite(limits)).any():
+        entries, weakest = program.matrix.tocoo(), np.full(len(cost), np.inf)
+        np.minimum.at(weakest, entries.col, np.abs(entries.data))
+        far = np.maximum(FAR, FAR * row_size(program) / weakest)
+        far[: program.states] = far[np.isinf(weakest)] = np.inf
+        lower, upper = np.where(lower < -far, -np.inf, lower), np.where(upper > far, np.inf, upper)
+    same = (cost == program.cost).all() and (lower == program.lower).all() and (upper == program.upper).all()
+    return program if same else replace(program, cost=cost, lower=lower, upper=upper)
+
+
+def row_size(program: Program) -> float:
+    """The largest right-hand side that an outcome and a state give, without those that stand for no limit."""
+    equal = program.row_lower == program.row_upper
+    sizes = np.abs(program.rhs).max(axis=0) + np.abs(program.coupling) @ np.abs(program.box).max(axis=0)
+    return float(max(sizes[equal].max(initial=0.0), np.median(sizes) if len(sizes) else 0.0)) or 1.0

@@ -1,0 +1,145 @@
+"""A stage's linear program, and the protocol of its solvers."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from perennial.arrays import Floats, Ints
+from perennial.engine.lp.sizes import aligned, batched, whole_batches
+
+EXTRA, UNKNOWN = -1, -2
+"""In place of a cut's column: the one more cut that a solve is given, and one that is no longer to be found."""
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """For an incoming state z and an outcome k:
+
+        minimise    cost . x + state_cost . z + offset[k] + future
+        subject to  row_lower <= matrix x - rhs[k] - coupling z <= row_upper
+                    lower <= x <= upper
+                    future >= every cut, at the outgoing state
+
+    The outgoing state is the first `states` columns of x. Row limits are 0 or infinite.
+    """
+
+    matrix: csr_array
+    cost: Floats
+    lower: Floats
+    upper: Floats
+    row_lower: Floats
+    row_upper: Floats
+    rhs: Floats
+    coupling: Floats
+    offset: Floats
+    state_cost: Floats
+
+    @classmethod
+    def in_box(cls, lower: Floats, upper: Floats, cost: Floats) -> "Program":
+        """A program of nothing but the outgoing state, with one outcome."""
+        states, none = len(lower), np.zeros(0)
+        return cls(
+            matrix=csr_array((0, states)),
+            cost=cost,
+            lower=lower,
+            upper=upper,
+            row_lower=none,
+            row_upper=none,
+            rhs=np.zeros((1, 0)),
+            coupling=np.zeros((0, states)),
+            offset=np.zeros(1),
+            state_cost=np.zeros(states),
+        )
+
+    @property
+    def states(self) -> int:
+        return self.coupling.shape[1]
+
+    @property
+    def outcomes(self) -> int:
+        return len(self.rhs)
+
+    @property
+    def box(self) -> tuple[Floats, Floats]:
+        """Lower and upper bounds of the outgoing state."""
+        return self.lower[: self.states], self.upper[: self.states]
+
+
+class Planes(NamedTuple):
+    """The cuts that a solver looks at: the first `size` columns of `table`, each an intercept over its slopes.
+
+    Column 0 is flat. It is the floor of the future cost.
+    """
+
+    table: Floats
+    size: int
+
+    @classmethod
+    def of(cls, cuts: Floats, spare: int = 0) -> "Planes":
+        """From a row for each cut, with room for `spare` more."""
+        return cls(batched(cuts.T, spare), len(cuts))
+
+
+class Solutions(NamedTuple):
+    """A row for each outcome, which solvers fill in."""
+
+    value: Floats
+    """The optimum, taken from the dual side so that rounding can only lower it."""
+    slope: Floats
+    """Its gradient in the incoming state."""
+    outgoing: Floats
+    future: Floats
+    parents: Ints
+    """The binding cuts, as columns of the `Planes` or as EXTRA."""
+    shares: Floats
+    """Their duals, which add up to at most 1. The first 0 ends the list."""
+    inherited: Floats
+    """The part of `value` that is their shares of their intercepts."""
+    spread: Floats
+    """The lower bound that these duals give for every outcome with the same cuts. No columns where unwanted."""
+    detail: Floats
+    """x, the rows' duals, then the future cost's gradient in the outgoing state. No columns where unwanted."""
+
+    @classmethod
+    def empty(cls, *programs: Program, detailed: bool = False, spread: bool = False) -> "Solutions":
+        """With room for any of the programs."""
+        outcomes, states = max(program.outcomes for program in programs), programs[0].states
+        width = max(sum(program.matrix.shape) for program in programs) + states if detailed else 0
+        return cls(
+            value=np.zeros(outcomes),
+            slope=np.zeros((outcomes, states)),
+            outgoing=np.zeros((outcomes, states)),
+            future=np.zeros(outcomes),
+            parents=np.zeros((outcomes, states + 2), np.int64),
+            shares=np.zeros((outcomes, states + 2)),
+            inherited=np.zeros(outcomes),
+            spread=aligned(outcomes, whole_batches(outcomes) if spread else 0),
+            detail=np.zeros((outcomes, width)),
+        )
+
+
+class StageSolver(Protocol):
+    """Solves one program again and again, each time from the basis of the last."""
+
+    fallbacks: int
+    address: int
+    """By which compiled code can call it through `kernel.solve_outcomes`, or 0."""
+
+    def solve(self, state: Floats, outcomes: Ints, cuts: Planes, extra: Floats, into: Solutions) -> None:
+        """Solve `outcomes` in the order given. `extra` is one more cut; the floor will do for none.
+
+        A solver keeps cuts from earlier calls. Until a `reset`, they must stay in their columns, and may only rise.
+        """
+
+    def reset(self) -> None:
+        """Forget the basis and the cuts: what follows no longer depends on what came before."""
+
+
+class SolveError(RuntimeError):
+    """A program has no optimum. `lp_text` holds it in the LP file format."""
+
+    def __init__(self, status: str, outcome: int, lp_text: str) -> None:
+        super().__init__(status)
+        self.status, self.outcome, self.lp_text = status, outcome, lp_text

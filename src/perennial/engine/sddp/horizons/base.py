@@ -1,0 +1,122 @@
+"""What training asks of a horizon."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from perennial.arrays import Arrays, Floats
+from perennial.engine.options import Algorithm
+from perennial.engine.sddp.cuts import CutPool
+from perennial.engine.sddp.lane import Lane
+from perennial.engine.sddp.lifting import Lineage
+from perennial.engine.sddp.passes import Pass
+from perennial.engine.sddp.policy import Policy
+from perennial.engine.sddp.problem import Problem
+from perennial.engine.sddp.risk import adjusted
+from perennial.engine.sddp.selection import Dominance
+from perennial.engine.sddp.streams import Stream
+from perennial.engine.sddp.updates import History, Update
+from perennial.engine.sddp.workers import Mapper
+
+
+class Start(NamedTuple):
+    state: Floats
+    regime: int | None
+    """That of the stage before; None at the opening."""
+    on_path: bool = True
+    """Whether the lane goes on from where this pass ends."""
+
+
+class Horizon(ABC):
+    """Owns the cut pools. It says where passes start, and what becomes of the cuts before the first stage."""
+
+    laps = 1
+    """How many times a pass runs through the problem's stages."""
+    continuation: float
+    """The weight of the next lap's cost: 0 if there is none, and 1 for the average cost."""
+
+    def __init__(self, problem: Problem, settings: Algorithm, floor: float) -> None:
+        self.problem, self.settings = problem, settings
+        self.lanes = 1 if problem.deterministic else settings.lanes  # more would only repeat each other
+        stages = self.laps * len(problem.stages)
+        self.discounts = [1.0] * stages
+        """The factor on the cost after each stage."""
+        self.pools = [self.new_pools(stage, floor) for stage in range(stages + 1)]
+        self.ends = [Start(problem.initial_state, None)] * self.lanes
+        """Where each lane's path has got to."""
+        self.lineage: Lineage | None = None
+
+    def trace_descent(self) -> None:
+        """Called by a horizon that can lift cuts, once its pools stand."""
+        if self.settings.lift_cuts:
+            self.lineage = Lineage(self.problem, self.pools, 1 if self.settings.risk.neutral else self.problem.regimes)
+
+    def new_pools(self, stage: int, floor: float) -> list[CutPool]:
+        problem, selection = self.problem, self.settings.selection
+        states = len(problem.initial_state)
+        if stage == 0 or selection.level == 0:  # no solver looks at the first function, but the bound does
+            return [CutPool(states, floor) for _ in range(problem.regimes)]
+        lower, upper = problem.stages[(stage - 1) % len(problem.stages)].program.box
+        shares = Stream.SELECTION.generator(self.settings.seed, stage).random((selection.extra_states, states))
+        extra = lower + shares * (upper - lower)
+        return [CutPool(states, floor, Dominance(selection.level, extra)) for _ in range(problem.regimes)]
+
+    @property
+    def policy(self) -> Policy:
+        return Policy(self.pools[-len(self.problem.stages) - 1 :])
+
+    def warm_start(self, saved: Policy) -> None:
+        self.copy_cuts(saved, range(len(self.pools)))
+
+    def copy_cuts(self, saved: Policy, stages: range) -> None:
+        for stage in stages:
+            for pool, source in zip(self.pools[stage], saved.pools[stage], strict=True):
+                for cut, state in zip(source.cuts[1:], source.states[1:], strict=True):
+                    pool.add(cut, state)
+
+    def prepare(self, iteration: int, lanes: Sequence[Lane]) -> None:  # noqa: B027
+        """Called before each block of J iterations."""
+
+    def may_stop(self, iteration: int) -> bool:
+        """Whether the policy is worth keeping after this many iterations."""
+        return True
+
+    @abstractmethod
+    def start(self, iteration: int, lane: int, random: np.random.Generator) -> Start: ...
+
+    def absorb(self, lane: int, start: Start, path: list[int], made: Pass) -> None:
+        rows = np.full((len(self.pools), self.problem.regimes), -1)
+        for stage, regime in np.argwhere(made.raising).tolist():
+            rows[stage, regime] = self.pools[stage][regime].add(made.cuts[stage, regime], made.states[stage])
+        if self.lineage:
+            self.lineage.record(rows, made.descent)
+        if start.on_path:
+            self.ends[lane] = Start(made.states[-1], self.problem.regime_after(path))
+
+    def update(self, update: Update, history: History) -> None:  # noqa: B027
+        """Called after each block, to move the terminal function and say how it moved."""
+
+    def lift(self, update: Update, span: int, mapper: Mapper) -> None:
+        """Called after an update, if there is a lineage. `span` iterations have passed since the last call."""
+        assert self.lineage
+        self.lineage.lift()
+
+    def bound(self, lane: Lane) -> float:
+        """A lower bound on the optimal cost. `lane` is free for solves."""
+        values = self.opening_values(lane)
+        return float(adjusted(self.problem.opening[None], values, self.settings.risk)[0] @ values)
+
+    def opening_values(self, lane: Lane) -> Floats:
+        """Of the first stage's outcomes, at the initial state. Those that cannot open a run are not solved."""
+        opening = self.problem.opening
+        solved = lane.solve_each(0, self.problem.initial_state, np.flatnonzero(opening).tolist(), self.pools[1])
+        return solved.value[: len(opening)]
+
+    def snapshot(self) -> Arrays:
+        ends = [np.r_[-1 if end.regime is None else end.regime, end.state] for end in self.ends]
+        return {"ends": np.array(ends)}
+
+    def restore(self, arrays: Arrays) -> None:
+        self.ends = [Start(row[1:], None if row[0] < 0 else int(row[0])) for row in arrays["ends"]]

@@ -1,0 +1,97 @@
+"""What the infinite horizons share: a terminal function that is renewed from the first, and repair."""
+
+from abc import abstractmethod
+
+import numpy as np
+
+from perennial.arrays import Arrays, Floats
+from perennial.engine.sddp.horizons.base import Horizon, Start
+from perennial.engine.sddp.horizons.renewal import Renewal
+from perennial.engine.sddp.passes import Pass
+from perennial.engine.sddp.updates import Update
+from perennial.engine.sddp.workers import Mapper
+
+_IDLE_REPAIRS = 4
+SHORT_LAP = 13
+_MOST_ROUNDS = 50
+_SETTLED = 0.05
+"""Rounds end once one raises the terminal function by this share of the most that one did."""
+
+
+class Cyclic(Horizon):
+    _renewal: Renewal | None = None
+    _weakest: tuple[tuple[int, Floats], ...] = ()
+    """The regimes and states at which V was least above h."""
+    _weakest_since = 0
+    _shift = np.nan
+
+    def trace_descent(self) -> None:
+        super().trace_descent()
+        self._idle = [0] * self.lanes
+        """How many repairs each lane does next, because its own path had nothing to teach."""
+        self._renewal = Renewal(self.lineage, self.discounts[-1]) if self.lineage else None
+
+    @abstractmethod
+    def shift(self, margin: float) -> float:
+        """What h gets on top of V, where that is at least `margin` above it."""
+
+    def repair(self, iteration: int, lane: int, random: np.random.Generator) -> Start | None:
+        """For its share of the iterations, a start at a weak state. With exploration, every third is anywhere."""
+        done, next_done, earlier = (self._repairs_before(i) for i in (iteration, iteration + 1, self._weakest_since))
+        if self._idle[lane]:
+            done, earlier = iteration, self._weakest_since
+        if not self._weakest or (next_done == done and not self._idle[lane]):
+            return None
+        if self.settings.exploration and done % 3 == 2:
+            return Start(random.uniform(*self.problem.box), int(random.integers(self.problem.regimes)), on_path=False)
+        regime, state = self._weakest[(done - earlier) % len(self._weakest)]
+        return Start(state, regime, on_path=False)
+
+    def absorb(self, lane: int, start: Start, path: list[int], made: Pass) -> None:
+        super().absorb(lane, start, path, made)
+        if self._renewal:
+            learnt = made.raising.any() or not self.settings.repair_share
+            self._idle[lane] = max(self._idle[lane] - 1, 0) if learnt or not start.on_path else _IDLE_REPAIRS
+            # Where a lap is short, a slope would otherwise travel only a few stages in a whole block.
+            if not np.isnan(self._shift) and len(self.problem.stages) < SHORT_LAP:
+                self._renewal.extend(self._shift if self.continuation == 1 else 0.0)  # a jump holds only once
+
+    def lift(self, update: Update, span: int, mapper: Mapper) -> None:
+        """Each round is a step of value iteration on the cuts as they stand."""
+        assert self._renewal and self.lineage
+        self.lineage.settle()
+        wanted, most = min(span, 100) if any(self._idle) else int(np.ceil(span * self.settings.repair_share)), 0.0
+        for done in range(self._affordable_rounds(span, self.lineage.links)):
+            margin = self._renewal.measure(wanted, mapper)
+            self._shift = self.shift(margin.least)
+            self._renewal.renew(self._shift)
+            self._weakest, self._weakest_since, most = (
+                tuple(margin.weakest),
+                int(update.iteration),
+                max(most, margin.excess),
+            )
+            if done and margin.excess <= max(_SETTLED * most, 1e-12 * abs(margin.least)):
+                break
+
+    def _affordable_rounds(self, span: int, links: int) -> int:
+        """From counts, with rough costs in microseconds: a clock would make the policy depend on the machine."""
+        stages, first_cuts = len(self.problem.stages), sum(map(len, self.pools[0]))
+        one_round = 100 + 25 * stages * (1 + self.problem.regimes) + links / 500 + first_cuts * (2 + stages / 50)
+        return int(np.clip(span * max(500, 25 * stages) / one_round, 1, _MOST_ROUNDS))
+
+    def snapshot(self) -> Arrays:
+        weakest = np.array([np.r_[regime, state] for regime, state in self._weakest])
+        own = {"weakest": weakest, "weakest_since": np.array([self._weakest_since])}
+        own |= {"idle": np.array(self._idle), "shift": np.array([self._shift])}
+        return super().snapshot() | own | (self._renewal.snapshot() if self._renewal else {})
+
+    def restore(self, arrays: Arrays) -> None:
+        super().restore(arrays)
+        self._weakest = tuple((int(row[0]), row[1:]) for row in arrays.get("weakest", ()))
+        self._weakest_since = int(arrays.get("weakest_since", [0])[0])
+        self._idle, self._shift = list(arrays.get("idle", self._idle)), float(arrays.get("shift", [np.nan])[0])
+        if self._renewal:
+            self._renewal.restore(arrays)
+
+    def _repairs_before(self, iteration: int) -> int:
+        return int(iteration * self.settings.repair_share)

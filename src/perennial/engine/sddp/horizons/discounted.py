@@ -1,0 +1,38 @@
+"""The infinite horizon with discounting."""
+
+import numpy as np
+
+from perennial.engine.options import Algorithm
+from perennial.engine.sddp.horizons.base import Start
+from perennial.engine.sddp.horizons.cyclic import Cyclic
+from perennial.engine.sddp.passes import Pass
+from perennial.engine.sddp.problem import Problem
+
+
+class Discounted(Cyclic):
+    """`discount` is the factor for a whole lap: `spread` evenly over the stages, or applied after the last."""
+
+    def __init__(self, problem: Problem, settings: Algorithm, discount: float, spread: bool = True) -> None:
+        super().__init__(problem, settings, problem.cost_floor / (1 - discount))
+        stages = len(problem.stages)
+        self.continuation = discount
+        self.discounts = [discount ** (1 / stages)] * stages if spread else [1.0] * (stages - 1) + [discount]
+        self.trace_descent()
+
+    def start(self, iteration: int, lane: int, random: np.random.Generator) -> Start:
+        # Each lap is visited at least as often as its cost counts.
+        goes_on = random.random() < max(self.continuation, 0.5)
+        return self.repair(iteration, lane, random) or (
+            self.ends[lane] if goes_on else Start(self.problem.initial_state, None)
+        )
+
+    def absorb(self, lane: int, start: Start, path: list[int], made: Pass) -> None:
+        super().absorb(lane, start, path, made)
+        if self.lineage is None:
+            for pool, cut in zip(self.pools[-1], self.discounts[-1] * made.cuts[0], strict=True):
+                if pool.is_raised_by(cut, made.states[0]):
+                    pool.add(cut, made.states[0])
+
+    def shift(self, margin: float) -> float:
+        """MacQueen's: every later lap adds at least the discounted margin."""
+        return max(margin, 0.0) * self.continuation / (1 - self.continuation)

@@ -1,0 +1,98 @@
+"""How high a pool's cuts could lie without raising its function."""
+
+import numpy as np
+
+from perennial.arrays import Arrays, Floats, Ints, Rows
+from perennial.engine.lp.jit import entry
+from perennial.engine.lp.touch import Function, Touches, touch, touched_level
+from perennial.engine.sddp.cuts import CutPool
+
+_TOLERANCE = 1e-5
+_ROUNDING = 1e-9
+_MANY_CUTS = 2500
+_FEW_CUTS = 500
+"""Up to this many, the visited states are too few to judge by, and scanning the cuts costs little."""
+
+
+@entry
+def _follow(intercepts: Floats, cuts: Floats, touches: Touches, levels: Floats) -> None:
+    for row in range(len(levels)):
+        cuts[row, 0] = max(cuts[row, 0], intercepts[row])
+        levels[row] = max(levels[row], cuts[row, 0])
+    for row in range(len(levels) - 1, -1, -1):  # a cut mostly rests on newer ones
+        levels[row] = max(levels[row], touched_level(touches, row, levels))
+
+
+@entry
+def _measure_depths(cuts: Floats, levels: Floats, touches: Touches, into: Floats) -> None:
+    for row in range(len(into)):
+        into[row] = (touched_level(touches, row, levels) - cuts[row, 0]) / (abs(cuts[row, 0]) + 1e-300)
+
+
+class Levels:
+    """For each cut, the highest intercept known to keep it below the function. That is what its children inherit.
+
+    A cut that others have buried rests on a few of them, and then rises with those.
+    """
+
+    def __init__(self, pool: CutPool, box: tuple[Floats, Floats]) -> None:
+        self.pool, self.box = pool, box
+        self._levels = Rows(())
+        self._touches = [Rows(part.shape[1:], part.dtype) for part in Touches.empty(0, len(box[0]))]
+
+    @property
+    def values(self) -> Floats:
+        if (known := len(self._levels.all)) < len(self.pool):
+            self._levels.extend(self.pool.cuts[known:, 0])
+            for part in self._touches:
+                part.lengthen(len(self.pool) - known)
+        return self._levels.all
+
+    def lift(self, intercepts: Floats) -> None:
+        """Raise the pool's cuts to these intercepts, where they are lower."""
+        levels = self.values
+        with self.pool.raising() as cuts:
+            _follow(intercepts, cuts, self._all_touches(), levels)
+
+    def touch(self, rows: Ints, tolerance: float) -> Floats:
+        """Raise the levels of some cuts to the selected ones. Gives the states at which they touch."""
+        pool, levels = self.pool, self.values
+        function = Function(pool.cuts, levels, pool.planes, pool.selected, *self.box)
+        return touch(function, pool.cuts, levels, rows, pool.states[rows], self._all_touches(), tolerance)
+
+    def select(self, turn: int) -> None:
+        """Select, and touch the cuts that are left out. Of many, those touched before take turns."""
+        depths = self._depths()
+        self.pool.select(depths > _ROUNDING)
+        rows = self.pool.maybe_buried
+        if len(self.pool) > _MANY_CUTS:
+            rows = rows[np.isinf(depths[rows]) | ((rows + turn) % 2 == 0)]
+        self.touch(rows, _TOLERANCE)
+
+    def reinstate(self) -> None:
+        """Show the hidden cuts again that are not known to lie below others throughout the box."""
+        if len(self.pool) <= _FEW_CUTS:
+            standing = self._depths() < -_ROUNDING
+            standing[self.pool.selected] = False
+            self.pool.reinstate(np.flatnonzero(standing))
+
+    def _depths(self) -> Floats:
+        """How far each cut is known to lie below the others, as a share of its intercept; -inf if never touched."""
+        depths = np.empty(len(self.pool))
+        _measure_depths(self.pool.cuts, self.values, self._all_touches(), depths)
+        return depths
+
+    def _all_touches(self) -> Touches:
+        return Touches(*(part.all for part in self._touches))
+
+    def snapshot(self) -> Arrays:
+        levels = self.values.copy()
+        return {"levels": levels} | {name: part.all.copy() for name, part in self._named()}
+
+    def restore(self, arrays: Arrays) -> None:
+        self._levels.replace(arrays["levels"])
+        for name, part in self._named():
+            part.replace(arrays[name])
+
+    def _named(self) -> list[tuple[str, Rows]]:
+        return list(zip(Touches._fields, self._touches, strict=True))

@@ -1,0 +1,90 @@
+"""Raising old cuts as the functions after them rise, without solving anything again. docs/method.md explains it."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from perennial.arrays import Arrays, Ints
+from perennial.engine.sddp.cuts import CutPool
+from perennial.engine.sddp.levels import Levels
+from perennial.engine.sddp.parentage import Births, Parentage
+from perennial.engine.sddp.problem import Problem
+from perennial.engine.sddp.trail import Descent
+from perennial.engine.sddp.workers import Mapper
+
+
+class Lineage:
+    """The descent of every cut of the pools."""
+
+    def __init__(self, problem: Problem, pools: list[list[CutPool]], families: int) -> None:
+        self._pools = pools
+        self.levels = [
+            [Levels(pool, problem.stages[stage - 1].program.box) for pool in of_stage]
+            for stage, of_stage in enumerate(pools)
+        ]
+        self._parentage = [Parentage(problem.regimes, families) for _ in problem.stages]
+        self._waiting: list[tuple[Ints, Descent]] = []
+
+    @property
+    def links(self) -> int:
+        return sum(map(len, self._parentage))
+
+    def record(self, rows: Ints, descent: Descent) -> None:
+        """A pass has added the cuts at these rows, by stage and regime; -1 stands for none."""
+        self._waiting.append((rows, descent))
+
+    def settle(self) -> None:
+        """File what has been recorded. It names cuts by their columns, so this must come before any selection."""
+        if not self._waiting:
+            return
+        rows, descents = zip(*self._waiting, strict=True)
+        rest, mix, spans, parents, shares = zip(*descents, strict=True)
+        offsets = np.cumsum([0, *map(len, parents[:-1])]).reshape(-1, 1, 1, 1, 1)
+        joined = np.array(rest), np.array(mix), np.array(spans) + offsets, np.concatenate(parents)
+        births, self._waiting = Births(np.array(rows), *joined, np.concatenate(shares)), []
+        for stage, parentage in enumerate(self._parentage):
+            parentage.file(births, stage, _stacked(pool.selected for pool in self._pools[stage + 1]))
+
+    def select(self, turn: int, mapper: Mapper) -> None:
+        """Select in every pool, and raise the levels of the cuts that others have buried."""
+        self.settle()
+        list(mapper(lambda stage: [levels.select(turn) for levels in stage], self.levels[1:]))
+
+    def lift(self) -> None:
+        """Go back through the stages, and raise each cut by as much as its parents have risen."""
+        self.settle()
+        for stage in reversed(range(len(self._parentage))):
+            after = _stacked(levels.values for levels in self.levels[stage + 1])
+            intercepts = self._parentage[stage].inherit(after, max(map(len, self._pools[stage])))
+            for levels, own in zip(self.levels[stage], intercepts, strict=True):
+                levels.lift(own)
+
+    def reinstate(self) -> None:
+        for of_stage in self.levels[1:]:
+            for levels in of_stage:
+                levels.reinstate()
+
+    def snapshot(self) -> dict[str, Arrays]:
+        self.settle()
+        return {name: part.snapshot() for name, part in self._named().items()}
+
+    def restore(self, snapshot: dict[str, Arrays]) -> None:
+        """Cuts from a snapshot without a lineage have no parents."""
+        for name, part in self._named().items():
+            if name in snapshot:
+                part.restore(snapshot[name])
+
+    def _named(self) -> dict[str, Levels | Parentage]:
+        levels = {f"levels {t} {r}": each for t, of_stage in enumerate(self.levels) for r, each in enumerate(of_stage)}
+        return {**levels, **{f"parents {t}": each for t, each in enumerate(self._parentage)}}
+
+
+def _stacked(rows: Iterable[np.ndarray]) -> np.ndarray:
+    """Rows of different lengths, padded with zeros."""
+    first, *others = rows
+    if not others:
+        return first[None]
+    table = np.zeros((1 + len(others), max(map(len, (first, *others)))), first.dtype)
+    for into, row in zip(table, (first, *others), strict=True):
+        into[: len(row)] = row
+    return table

@@ -1,0 +1,25 @@
+"""What training produces: a future-cost function after each stage, for each regime."""
+
+import hashlib
+from dataclasses import dataclass
+
+from perennial.engine.sddp.cuts import CutPool
+
+
+@dataclass(frozen=True, eq=False)
+class Policy:
+    pools: list[list[CutPool]]
+    """`pools[t][r]` is the expected cost after stage t, if that stage was in regime r, in that stage's money.
+
+    Stages count from 1: `pools[0]` is the cost of all stages, and `pools[-1]` the terminal function.
+    """
+
+    @property
+    def digest(self) -> str:
+        """Equal for equal cuts, whichever of them are selected."""
+        digest = hashlib.sha256()
+        for pools in self.pools:
+            for pool in pools:
+                digest.update(len(pool).to_bytes(8, "little"))
+                digest.update((pool.cuts + 0.0).astype("<f8").tobytes())  # adding 0 turns -0 into 0
+        return digest.hexdigest()

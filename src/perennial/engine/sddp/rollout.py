@@ -1,0 +1,62 @@
+"""Following a policy through many laps at a time."""
+
+from math import ceil
+
+import numpy as np
+
+from perennial.arrays import Floats, Ints, Mask
+from perennial.engine.sddp.horizons.base import Horizon, Start
+from perennial.engine.sddp.lane import Lane, StageError
+from perennial.engine.sddp.passes import Vantage
+from perennial.engine.sddp.plan import Plan
+from perennial.engine.sddp.spells import Spells
+from perennial.engine.sddp.trail import Trail
+
+_MOST_SETTLING_STAGES = 6000
+_TOGETHER = 0.05
+"""Two states count as one within this share of the box."""
+
+
+class Rollout:
+    """One call follows up to `laps` laps."""
+
+    def __init__(self, horizon: Horizon, plan: Plan, spells: Spells, laps: int) -> None:
+        self.laps, self.stages, self.course = laps, len(plan.stages), plan.course(laps)
+        self._problem, self._spells, pools = horizon.problem, spells, horizon.policy.pools
+        self._vantage = Vantage(self.course, pools[:1] + pools[1:] * laps)
+
+    def follow(
+        self, lane: Lane, start: Start, path: Ints, weights: Floats | None = None, chosen: Mask | None = None
+    ) -> tuple[Trail, Start]:
+        trail = self._vantage.forward(lane, start.state, path, weights, chosen)
+        return trail, Start(trail.states[len(path)], int(self.course.regime[len(path) - 1, path[-1]]))
+
+    def advance(self, lane: Lane, start: Start, random: np.random.Generator, laps: int) -> Start:
+        for done in range(0, laps, self.laps):
+            path = self._spells.plain(random, start.regime, min(self.laps, laps - done) * self.stages)
+            _, start = self.follow(lane, start, path)
+        return start
+
+    def memory(self, lane: Lane, random: np.random.Generator) -> tuple[int, bool]:
+        """The laps until paths from both ends of the box meet, and whether the start then no longer matters.
+
+        Paths may never meet, as where a stock is of no use. Then it is enough that they cost the same.
+        """
+        lower, upper = self._problem.box
+        ends, differences = [Start(lower, None), Start(upper, None)], []
+        for done in range(0, ceil(_MOST_SETTLING_STAGES / self.stages), self.laps):
+            path = self._spells.plain(random, ends[0].regime, self.laps * self.stages)
+            try:
+                (low, ends[0]), (high, ends[1]) = (self.follow(lane, end, path) for end in ends)
+            except StageError:  # a discounted model need not be feasible where its policy never goes
+                return done + 4, True
+            met = (abs(high.states - low.states) <= _TOGETHER * (upper - lower)).all(axis=1)
+            if met.any():
+                return done + ceil(met.argmax() / self.stages), True
+            # Each value less the future cost before it: a stage's cost, less what it takes from the stocks.
+            costs = [
+                trail.value[self.stages :].sum() - trail.future[self.stages - 1 : -1].sum() for trail in (low, high)
+            ]
+            differences.append((costs[1] - costs[0]) / (abs(costs[0]) + abs(costs[1]) or 1.0))
+        late = np.array(differences[len(differences) // 2 :])
+        return len(differences) * self.laps, bool(abs(late.mean()) <= 2 * late.std() / np.sqrt(len(late)) + 1e-6)

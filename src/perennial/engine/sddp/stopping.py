@@ -1,0 +1,78 @@
+"""When to estimate the policy's cost, and when to stop."""
+
+from enum import StrEnum
+from math import isnan, nan
+
+from perennial.engine.options import Algorithm
+from perennial.engine.sddp.evaluation import CHAINS, Evaluation
+from perennial.engine.sddp.updates import Update
+
+STANDARD_ERRORS = 2
+SETTLED_UPDATES = 3
+"""A criterion must hold at this many updates in a row: one quiet update may be luck."""
+_FIRST_ESTIMATE = 100
+
+
+class Stop(StrEnum):
+    ITERATIONS = "iterations"
+    GAP = "gap"
+    TIME = "time"
+    CRITERIA = "criteria"
+
+
+def gap(lower_bound: float, policy_cost: float) -> float:
+    if policy_cost == lower_bound:
+        return 0.0
+    return (policy_cost - lower_bound) / abs(policy_cost) if policy_cost else nan
+
+
+def gap_reached(settings: Algorithm, last: Update, evaluation: Evaluation | None) -> bool:
+    if settings.gap is None or evaluation is None or evaluation.doubt:
+        return False
+    return gap(last.lower_bound, last.policy_cost + STANDARD_ERRORS * last.policy_cost_stderr) <= settings.gap
+
+
+def final_laps(settings: Algorithm, iteration: int, ample: int) -> int:
+    """A lap costs about as much as an iteration, so these shares keep estimates to a small part of a run."""
+    if settings.evaluation_years is not None:
+        return settings.evaluation_years
+    # An estimate that can stop a run needs more laps, or it may miss the rare dear ones.
+    return max(2 * CHAINS if settings.gap is None else max(5 * CHAINS, ample), iteration // 12)
+
+
+def interim_laps(settings: Algorithm, updates: list[Update]) -> int:
+    """The size of the rough estimate due at the last update, or 0.
+
+    One is due at each doubling of the iterations, and sooner if the gap would be met had the policy improved well.
+    """
+    now, latest = updates[-1], _latest_estimate(updates)
+    first = _FIRST_ESTIMATE if settings.gap is None else 0  # a small problem may meet its gap at once
+    due = now.iteration >= (max(2 * latest.iteration, _FIRST_ESTIMATE) if latest else first)
+    if latest and settings.gap is not None and now.iteration >= 1.2 * latest.iteration:
+        due |= gap(now.lower_bound, _likely_cost(now, latest, 0.4) - latest.policy_cost_stderr) <= settings.gap
+    return max(CHAINS, int(now.iteration) // 40) if due else 0
+
+
+def worth_checking_gap(settings: Algorithm, updates: list[Update]) -> bool:
+    """Whether the gap is likely to be met by now, and the latest estimate is not too recent."""
+    now, latest = updates[-1], _latest_estimate(updates)
+    if settings.gap is None or latest is None:
+        return False
+    spaced = latest is now or now.iteration >= 1.08 * latest.iteration
+    return spaced and gap(now.lower_bound, _likely_cost(now, latest, 0.2) + latest.policy_cost_stderr) <= settings.gap
+
+
+def _likely_cost(now: Update, latest: Update, share: float) -> float:
+    """A guess, which only decides when to look: the policy gains a share of what the bound has, or of the gap."""
+    closed = (latest.policy_cost - latest.lower_bound) * (1 - (latest.iteration / now.iteration) ** 0.7)
+    return latest.policy_cost - share * max(now.lower_bound - latest.lower_bound, closed)
+
+
+def criteria_met(settings: Algorithm, updates: list[Update]) -> bool:
+    limits, recent = settings.stop.limits, updates[-SETTLED_UPDATES:]
+    settled = all(getattr(update, name) <= limit for update in recent for name, limit in limits.items())
+    return bool(limits) and len(recent) == SETTLED_UPDATES and settled
+
+
+def _latest_estimate(updates: list[Update]) -> Update | None:
+    return next((update for update in reversed(updates) if not isnan(update.policy_cost)), None)

@@ -1,0 +1,92 @@
+"""The passes through the stages, compiled as a whole so that threads never wait for the GIL in them.
+
+A sweep stops where a solve needs Python, and says in its cursor what it wants. Called again, it goes on.
+"""
+
+from perennial.arrays import Floats, Ints, Mask
+from perennial.engine.lp.jit import entry, inner
+from perennial.engine.lp.kernel import solve_outcomes
+from perennial.engine.lp.program import Solutions
+from perennial.engine.sddp.averaging import fill_in, make_cuts, planes_at, trace_descent
+from perennial.engine.sddp.plan import Course
+from perennial.engine.sddp.trail import DONE, SOLVES, STEP, WANTED, Task, Trail
+
+
+@inner
+def _line_up(course: Course, stage: int, first: int, weights: Floats, chosen: Mask, queue: Ints) -> int:
+    """Queue the chosen outcomes with any weight, and `first` unless it is -1, whose regime's tour begins with it."""
+    tour, regime = course.tour[stage, : course.outcomes[stage]], course.regime[stage]
+    begin, place, end = len(tour), 0, 0
+    for k in range(len(tour) if first >= 0 else 0):
+        if regime[tour[k]] == regime[first]:
+            begin, place, end = min(begin, k), k if tour[k] == first else place, k + 1
+    count = 0
+    for k in range(len(tour)):
+        outcome = tour[begin + (place + k - 2 * begin) % (end - begin) if begin <= k < end else k]
+        wanted = outcome == first
+        for row in range(len(weights)):
+            wanted |= chosen[outcome] & (weights[row, outcome] != 0)
+        if wanted:
+            queue[count] = outcome
+            count += 1
+    return count
+
+
+@inner
+def _solve_queue(
+    solvers: Ints, regime: Ints, pools: Ints, stage: int, count: int, trail: Trail, into: Solutions
+) -> bool:
+    cursor, queue, state = trail.cursor, trail.queue, trail.states[stage]
+    while cursor[DONE] < count:
+        begin = end = cursor[DONE]
+        own = regime[queue[begin]]
+        while end < count and regime[queue[end]] == own:
+            end += 1
+        if solvers[own]:
+            cuts = planes_at(pools, stage + 1, own, len(state))
+            extra = trail.cuts[stage + 1 if trail.raising[stage + 1, own] else len(trail.cuts) - 1, own]
+            cursor[DONE] += solve_outcomes(solvers[own], state, queue[begin:end], cuts, extra, into)
+            cursor[SOLVES] += cursor[DONE] - begin
+        if cursor[DONE] < end:
+            cursor[WANTED] = cursor[DONE] + 1 if solvers[own] else end
+            return False
+    cursor[DONE] = 0
+    return True
+
+
+@inner
+def _advance(task: Task, stage: int, value: float, trail: Trail, solved: Solutions) -> None:
+    """Where the path's outcome was only bounded, what its true `value` adds keeps the mean's expectation."""
+    outcome = task.path[stage]
+    trail.value[stage], trail.future[stage] = value, solved.future[outcome]
+    for j in range(trail.states.shape[1]):
+        trail.states[stage + 1, j] = solved.outgoing[outcome, j]
+    trail.mean[stage] = value - solved.value[outcome]
+    for k in range(task.weights.shape[1]):
+        trail.mean[stage] += task.weights[stage, k] * solved.value[k]
+
+
+@entry
+def sweep(course: Course, solvers: Ints, pools: Ints, task: Task, trail: Trail, solved: Solutions) -> int:
+    """Gives the stage at which Python is needed, or -1 at the end. `pools` has each one's `location`."""
+    stages = len(task.path)
+    for step in range(trail.cursor[STEP], task.steps):
+        trail.cursor[STEP], forward = step, step < stages
+        stage = step if forward else 2 * stages - 1 - step
+        outcome, chosen = task.path[stage], task.chosen[stage]
+        weights = task.weights[stage : stage + 1] if forward else course.probability[stage]
+        count = _line_up(course, stage, -1 if forward else outcome, weights, chosen, trail.queue)
+        # On the way forward the path's outcome comes last, so that the others' bounds do not depend on it.
+        trail.queue[count] = outcome
+        besides = forward and not (chosen[outcome] and weights[0, outcome] != 0)
+        if not _solve_queue(solvers[stage], course.regime[stage], pools, stage, count + besides, trail, solved):
+            return stage
+        value = solved.value[outcome]
+        if count:
+            fill_in(course, stage, count, trail, solved)
+        if forward:
+            _advance(task, stage, value, trail, solved)
+        else:
+            make_cuts(course, task, pools, stage, trail, solved)
+            trace_descent(course, pools, stage, trail, solved)
+    return -1

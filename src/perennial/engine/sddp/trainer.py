@@ -1,0 +1,207 @@
+"""The training loop.
+
+At fixed iterations, the ends of epochs, cuts are selected and every solver forgets its basis. A snapshot
+taken there holds all that later iterations depend on, so a run resumed from it is the same as an unbroken one.
+"""
+
+from collections import Counter
+from collections.abc import Callable
+from concurrent.futures import Executor, ThreadPoolExecutor
+from dataclasses import dataclass
+from itertools import takewhile
+from math import inf, isnan
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from perennial.arrays import Arrays
+from perennial.engine.sddp import stopping
+from perennial.engine.sddp.crew import Crew, GivenPaths
+from perennial.engine.sddp.cuts import CutPool
+from perennial.engine.sddp.evaluation import Evaluation, Evaluator
+from perennial.engine.sddp.horizons.base import Horizon
+from perennial.engine.sddp.lane import Lane
+from perennial.engine.sddp.passes import Vantage
+from perennial.engine.sddp.plan import Plan
+from perennial.engine.sddp.policy import Policy
+from perennial.engine.sddp.scale import check_eased, check_states
+from perennial.engine.sddp.schedule import Schedule
+from perennial.engine.sddp.stopping import Stop
+from perennial.engine.sddp.totals import CLOCKS, COUNTS, Clocks
+from perennial.engine.sddp.updates import History, Update
+from perennial.engine.sddp.workers import Inline
+
+Snapshot = dict[str, Arrays]
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    policy: Policy
+    history: History
+    evaluation: Evaluation | None
+    stop: Stop
+    totals: dict[str, float]
+    solvers: set[str]
+
+
+class Observer:
+    """Hears of training as it goes."""
+
+    def on_iteration(self, iteration: int, history: History) -> None: ...
+
+    def on_epoch(self, iteration: int, take_snapshot: Callable[[], Snapshot]) -> None: ...
+
+
+class Trainer:
+    def __init__(self, horizon: Horizon, given: GivenPaths | None = None) -> None:
+        self.horizon, self.settings = horizon, horizon.settings
+        check_states(horizon)
+        self.plan = Plan(horizon.problem, self.settings.solver)
+        self.history, self.iteration = History(), 0
+        self._crew, self._clocks = Crew(horizon, self.plan, given or GivenPaths()), Clocks()
+        self.evaluator = Evaluator(horizon, self.plan, self._crew.spells, self._crew.thinning)
+        self._schedule = Schedule(self.settings.J, horizon.lanes, horizon.problem.regimes, bool(horizon.lineage))
+        self._spare_lane = Lane(self.plan)
+        self._earlier: Counter[str] = Counter()
+        self._evaluation: Evaluation | None = None
+        self._workers: Executor = Inline()
+
+    def run(self, threads: int = 1, observer: Observer | None = None) -> Result:
+        threads = min(threads, self.horizon.lanes)
+        with threadpool_limits(1), ThreadPoolExecutor(threads) if threads > 1 else Inline() as self._workers:
+            self._prepare()
+            stop = self._iterate(observer or Observer())
+            if not self.history.updates or self.history.updates[-1].iteration < self.iteration:
+                self._end_block()
+            if stop is not Stop.GAP:
+                if self.horizon.lineage and self.iteration and not self._schedule.renews(self.iteration):
+                    self._bound(renew=True)
+                self._estimate(self._final_laps())
+            check_eased(self.horizon, self._crew.spells)
+        return Result(self.horizon.policy, self.history, self._evaluation, stop, self.totals, self.plan.solver_names)
+
+    @property
+    def totals(self) -> dict[str, float]:
+        lanes = self._crew.lanes
+        counts = Counter(lp_solves=sum(lane.solves for lane in lanes), fallbacks=sum(lane.fallbacks for lane in lanes))
+        counts.update(self._earlier)
+        return {"iterations": self.iteration, **counts, **self._clocks.seconds}
+
+    def snapshot(self) -> Snapshot:
+        totals, lineage, thinning = self.totals, self.horizon.lineage, self._crew.thinning
+        parts = {name: pool.snapshot() for name, pool in self._named_pools().items()}
+        parts |= (lineage.snapshot() if lineage else {}) | ({"thinning": thinning.snapshot()} if thinning else {})
+        own: Arrays = {"totals": np.array([totals[name] for name in COUNTS + CLOCKS], float)}
+        return parts | {"horizon": self.horizon.snapshot(), "history": self.history.snapshot(), "trainer": own}
+
+    def restore(self, snapshot: Snapshot) -> None:
+        """What a snapshot of an earlier release lacks starts from nothing."""
+        for name, pool in self._named_pools().items():
+            pool.restore(snapshot[name])
+        if self.horizon.lineage:
+            self.horizon.lineage.restore(snapshot)
+        if self._crew.thinning and "thinning" in snapshot:
+            self._crew.thinning.restore(snapshot["thinning"])
+        self.horizon.restore(snapshot["horizon"])
+        self.history.restore(snapshot["history"])
+        totals = dict(zip(COUNTS + CLOCKS, snapshot["trainer"]["totals"].tolist(), strict=False))
+        self.iteration = int(totals["iterations"])
+        self._earlier = Counter({name: int(totals[name]) for name in COUNTS[1:]})
+        self._clocks.seconds = {name: totals.get(name, 0.0) for name in CLOCKS}
+
+    def _named_pools(self) -> dict[str, CutPool]:
+        return {f"pool {t} {r}": pool for t, pools in enumerate(self.horizon.pools) for r, pool in enumerate(pools)}
+
+    def _prepare(self) -> None:
+        """Run passes of no stages, so that no clock sees the solvers being made or the kernel compiled."""
+        vantage = Vantage(self.plan.course(self.horizon.laps), self.horizon.pools)
+        for lane in self._crew.lanes:
+            vantage.forward(lane, self.horizon.problem.initial_state, [])
+
+    def _iterate(self, observer: Observer) -> Stop:
+        settings = self.settings
+        while self.iteration < settings.iterations:
+            epoch_end = self._schedule.next_epoch_end(self.iteration)
+            block_end = (self.iteration // settings.J + 1) * settings.J
+            with self._clocks.timing("train_seconds"):
+                if self.iteration % settings.J == 0:
+                    self.horizon.prepare(self.iteration, self._crew.lanes)
+                self._run_stretch(min(epoch_end, block_end, settings.iterations), observer)
+            if self.iteration == epoch_end:
+                self._end_epoch()
+            if self.iteration == block_end:
+                self._end_block()
+                if stop := self._judge():
+                    return stop
+            if self.iteration == epoch_end:
+                observer.on_epoch(self.iteration, self.snapshot)
+            if self._out_of_time(self.iteration):
+                return Stop.TIME
+        return Stop.ITERATIONS
+
+    def _out_of_time(self, iteration: int) -> bool:
+        return self._clocks.elapsed >= (self.settings.time_limit_seconds or inf) and self.horizon.may_stop(iteration)
+
+    def _run_stretch(self, end: int, observer: Observer) -> None:
+        least = self.iteration + self.horizon.lanes  # a run has some policy, however short its time
+        iterations = takewhile(lambda i: i < least or not self._out_of_time(i), range(self.iteration, end))
+        for lane, start, made in self._crew.run(iterations, self._workers):
+            self.iteration += 1
+            if made and lane == 0 and start.on_path:
+                self.history.follow(made.states @ self.horizon.problem.weights)
+            observer.on_iteration(self.iteration, self.history)
+
+    def _end_epoch(self) -> None:
+        lineage = self.horizon.lineage
+        with self._clocks.timing("train_seconds", "lifting_seconds"):
+            if lineage:
+                lineage.select(self.iteration // self._schedule.epoch_length(self.iteration), self._workers.map)
+            else:
+                list(self._workers.map(CutPool.select, self._named_pools().values()))
+            if lineage and not self._schedule.renews(self.iteration):
+                lineage.lift()
+                lineage.reinstate()
+            self._crew.end_epoch(self.iteration)
+
+    def _end_block(self) -> None:
+        update = Update(self.iteration)
+        with self._clocks.timing("train_seconds"):
+            self.horizon.update(update, self.history)
+        self.history.updates.append(update)
+        self._bound(self._schedule.renews(self.iteration))
+
+    def _bound(self, renew: bool) -> None:
+        """Complete the last update."""
+        update, earlier = self.history.updates[-1], [each.lower_bound for each in self.history.updates[-2:]]
+        if renew and self.horizon.lineage:
+            with self._clocks.timing("train_seconds", "lifting_seconds"):
+                self.horizon.lift(update, self._schedule.renewal_span(self.iteration), self._workers.map)
+                self.horizon.lineage.reinstate()
+        with self._clocks.timing("bound_seconds"):
+            self._spare_lane.reset()
+            bound = self.horizon.bound(self._spare_lane)
+        update.lower_bound = bound if isnan(bound) else float(np.nanmax([bound, *earlier]))
+        made = [pool for pools in self.horizon.pools[1:-1] or self.horizon.pools[1:] for pool in pools]
+        update.cuts = sum(len(pool) - 1 for pool in made) / len(made)
+        update.selected_cuts = sum(pool.planes.size - 1 for pool in made) / len(made)
+        update.seconds = self._clocks.elapsed
+
+    def _final_laps(self) -> int:
+        return stopping.final_laps(self.settings, self.iteration, self.evaluator.ample_laps)
+
+    def _judge(self) -> Stop | None:
+        settings, updates = self.settings, self.history.updates
+        if not stopping.worth_checking_gap(settings, updates):
+            self._estimate(min(self._final_laps(), stopping.interim_laps(settings, updates)), rough=True)
+        if stopping.worth_checking_gap(settings, updates):
+            self._estimate(self._final_laps())
+            if stopping.gap_reached(settings, updates[-1], self._evaluation):
+                return Stop.GAP
+        return Stop.CRITERIA if stopping.criteria_met(settings, updates) else None
+
+    def _estimate(self, laps: int, rough: bool = False) -> None:
+        if laps:
+            with self._clocks.timing("evaluation_seconds"):
+                self._evaluation = self.evaluator.evaluate(laps, self._workers.map, rough)
+            update, cost = self.history.updates[-1], self._evaluation.cost
+            update.policy_cost, update.policy_cost_stderr = cost.mean, cost.stderr

@@ -1,1 +1,0 @@
-"""A JADE/DOASA folder, read into checked tables. `read.read_system` is the way in."""

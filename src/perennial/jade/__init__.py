@@ -1,0 +1,1 @@
+"""JADE's formats, in and out."""

@@ -1,0 +1,75 @@
+"""An input folder, opened for one reading."""
+
+import hashlib
+import re
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from perennial.errors import InputError
+from perennial.jade.folder import FUEL_PRICES, LONG_FORMS, input_files
+from perennial.sheets.header import parse_table
+from perennial.sheets.table import Table
+from perennial.text.decoding import decode, read_bytes
+from perennial.text.faults import Faults
+from perennial.text.names import fold
+
+SYNTHETIC_MARK = "% SYNTHETIC"
+"""A comment that begins like this marks a file's series as generated."""
+# LOCKBLOCK is how JADE's own example of fixed_generation.csv spells it.
+_ALIASES = {"lockblock": "LOADBLOCK", "load_block": "LOADBLOCK"}
+_O_AND_M = re.compile(r"(v|var_?|variable_?)?o(_?(&|and)_?|_)?m(_?costs?)?(_?\(.*\))?")
+_NOT_NAMES = {"inflow_region", "co2_content"}
+
+
+def _usual_name(cell: str, wanted: set[str]) -> str:
+    """Other spellings count only in the files where they cannot be the name of a station or a block."""
+    if "generator" in wanted and _O_AND_M.fullmatch(fold(cell)):
+        return "OM_COST"
+    return "SECTOR" if fold(cell) == "demand" and {"sector", "tranche"} <= wanted else _ALIASES.get(fold(cell), cell)
+
+
+class Source:
+    """Hands out the folder's tables, and keeps their faults and digests."""
+
+    def __init__(self, folder: Path, scenario: str | None) -> None:
+        self.folder = folder
+        self.files = input_files(folder, scenario)
+        if not self.files:
+            raise InputError(f"{folder}: found no JADE input files, expected demand.csv, inflows.csv and others")
+        self.faults = Faults()
+        self._digests: dict[str, str] = {}
+        self._synthetic = False
+
+    def table(self, name: str, required: Sequence[str], names_above: bool = False) -> Table:
+        """A table that has the required columns, and others that the caller will interpret."""
+        path = self.files.get(name, self.folder / name)
+        rename = partial(_usual_name, wanted=set(map(fold, required)))
+        try:
+            return parse_table(
+                self._text(name, path), path, required, self.faults, rename, _NOT_NAMES if names_above else None
+            )
+        except InputError as error:
+            self.faults.add_many(path, error.faults, len(error.faults))
+            return Table(path, self.faults)
+
+    def fixed_table(self, name: str, required: Sequence[str], optional: Sequence[str] = ()) -> Table:
+        """A table whose columns are all known in advance."""
+        table = self.table(name, required)
+        table.ignore_other_columns(required, optional)
+        return table
+
+    def provenance(self) -> dict[str, Any]:
+        return {"files": dict(sorted(self._digests.items())), "synthetic": self._synthetic}
+
+    def _text(self, name: str, path: Path) -> str:
+        if name not in self.files:
+            forms = LONG_FORMS | {"thermal_fuel_costs.csv": FUEL_PRICES}
+            other = f", or {forms[name]}," if name in forms else ""
+            raise InputError(f"{path}: no such file; expected it{other} in the folder or in its data_files")
+        content = read_bytes(path)
+        text = decode(content, path)
+        self._digests[name] = hashlib.sha256(content).hexdigest()
+        self._synthetic |= bool(re.search(rf"{SYNTHETIC_MARK}\b", text))
+        return text

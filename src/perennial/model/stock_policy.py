@@ -1,0 +1,106 @@
+"""A trained policy with its stocks and weeks, and its Parquet file."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from perennial.arrays import Floats
+from perennial.engine.sddp.cuts import CutPool
+from perennial.engine.sddp.policy import Policy
+from perennial.errors import InputError
+from perennial.files import read_arrow, table_writer
+from perennial.system.stocks import LAKE, Stock, checked_storage, places_of, worth_gwh
+
+_DESCRIPTION = ("weeks", "markov_states", "horizon", "identity")
+
+
+@dataclass(frozen=True, eq=False)
+class StockPolicy:
+    cuts: Policy
+    stocks: Sequence[Stock]
+    weeks: list[int]
+    """The calendar week of each stage."""
+    markov_states: list[str]
+    horizon: str
+    identity: str
+    """A digest of the problem for which the cuts are known to be lower bounds; empty if there is none."""
+
+    @property
+    def names(self) -> list[str]:
+        return [stock.name for stock in self.stocks]
+
+    @property
+    def most(self) -> Floats:
+        """By stage and stock."""
+        return np.array([stock.most for stock in self.stocks], float).T
+
+    def after_week(self, week: int) -> list[CutPool]:
+        """For each Markov state, the cost to come at the end of the first stage in this calendar week."""
+        if week not in self.weeks:
+            raise InputError(f"week: found {week!r}, expected one of the policy's, {self.weeks[0]} to {self.weeks[-1]}")
+        return self.cuts.pools[self.weeks.index(week) + 1]
+
+    def water_values(self, week: int, storage_gl: Mapping[str, float]) -> pd.DataFrame:
+        """The worth of one more unit in each lake, if the week ends at this storage, for each Markov state."""
+        given, lakes = checked_storage(storage_gl, self.stocks, "storage_gl"), places_of(self.stocks, LAKE)
+        if missing := [name for name in self.names if name not in given]:
+            raise InputError(*(f"storage_gl: expected a number for {name}" for name in missing))
+        state = np.array([given[name] for name in self.names])
+        per_gl = np.array([0.0 - pool.gradient(state) for pool in self.after_week(week)])
+        values = {"water_value_nzd_per_gl": per_gl, "water_value_nzd_per_mwh": per_mwh(per_gl, self.stocks)}
+        keys = [self.markov_states, [self.names[place] for place in lakes]]
+        index = pd.MultiIndex.from_product(keys, names=["markov_state", "lake"])
+        return pd.DataFrame({name: value[:, lakes].ravel() for name, value in values.items()}, index).reset_index()
+
+    def save(self, path: Path) -> None:
+        keys = {"stage": pa.int32(), "week": pa.int32(), "markov_state": pa.string(), "selected": pa.bool_()}
+        schema = pa.schema(keys | dict.fromkeys(_number_columns(self.stocks), pa.float64()))
+        with table_writer(
+            path, schema, {name: getattr(self, name) for name in _DESCRIPTION} | self._stocks()
+        ) as writer:
+            for stage, pools in enumerate(self.cuts.pools):
+                for name, pool in zip(self.markov_states, pools, strict=True):
+                    labels = [[label] * len(pool) for label in (stage, self.weeks[stage - 1] if stage else None, name)]
+                    selected = np.isin(np.arange(len(pool)), pool.selected)
+                    writer.write_table(pa.table([*labels, selected, *pool.cuts.T, *pool.states.T], schema=schema))
+
+    def _stocks(self) -> dict[str, Any]:
+        """Format 1 names its keys after lakes, and says nothing of kinds where all stocks are such."""
+        least, kinds = [stock.least for stock in self.stocks], [(stock.kind, stock.unit) for stock in self.stocks]
+        stored = {"lakes": self.names, "gwh_per_gl": worth_gwh(self.stocks).tolist(), "max_gl": self.most.tolist()}
+        return stored | {"min_gl": least} | ({"kinds": kinds} if set(kinds) != {(LAKE, "gl")} else {})
+
+    @classmethod
+    def load(cls, path: Path) -> Self:
+        table, stored = read_arrow(path)
+        if not all(name in stored for name in (*_DESCRIPTION, "lakes", "gwh_per_gl", "max_gl")):
+            raise InputError(f"{path}: found another table, expected a policy")
+        most = np.transpose(stored["max_gl"]).tolist()
+        least = stored.get("min_gl") or [-max(limits) for limits in most]  # the first release stored no floors
+        parts = stored["lakes"], stored.get("kinds", [(LAKE, "gl")] * len(most)), least, most, stored["gwh_per_gl"]
+        stocks = [Stock(name, kind, unit, 0.0, *rest) for name, (kind, unit), *rest in zip(*parts, strict=True)]
+        columns, width = _number_columns(stocks), len(stocks) + 1
+        rows = table.select(["stage", "markov_state"]).to_pandas().groupby(["stage", "markov_state"]).indices
+
+        def pool(stage: int, name: str) -> CutPool:
+            part = table.slice(rows[stage, name][0], len(rows[stage, name]))
+            numbers = np.array([part[column].to_numpy() for column in columns]).T
+            return CutPool.of(numbers[:, :width], numbers[:, width:], np.flatnonzero(part["selected"].to_numpy()))
+
+        pools = [[pool(stage, name) for name in stored["markov_states"]] for stage in range(len(stored["weeks"]) + 1)]
+        return cls(Policy(pools), stocks, *(stored[name] for name in _DESCRIPTION))
+
+
+def per_mwh(per_unit: Floats, stocks: Sequence[Stock]) -> Floats:
+    """NaN for a stock that makes no power."""
+    mwh_per_unit = 1000 * worth_gwh(stocks)
+    return per_unit / np.where(mwh_per_unit > 0, mwh_per_unit, np.nan)
+
+
+def _number_columns(stocks: Sequence[Stock]) -> list[str]:
+    return ["intercept_nzd", *(f"{kind}_{s.unit}[{s.name}]" for kind in ("slope_nzd_per", "state") for s in stocks)]

@@ -1,0 +1,68 @@
+"""The next 52 weeks, once for each recorded year's inflows."""
+
+from dataclasses import replace
+
+import pandas as pd
+import pyarrow as pa
+
+from perennial.analysis.headlines import LEAST_SHORTAGE_GWH
+from perennial.model.case import Case
+from perennial.model.stock_policy import StockPolicy
+from perennial.outlooks.today import Today, week_before
+from perennial.settings.run_keys import Simulation
+from perennial.simulation.simulator import simulated_parts
+
+_KEPT = ["inflow_gwh", "stored_gwh", "price_nzd_per_mwh", "thermal_gwh", "lost_load_gwh", "cost_nzd"]
+
+
+def follow_record(case: Case, policy: StockPolicy, today: Today) -> dict[str, pd.DataFrame]:
+    """The tables `weeks`, `lakes` and `years`. A path is named by the recorded year in which it starts."""
+    starts = case.inflows.sampled_years
+    storage_gl = dict(zip(today.storage.lake, today.storage.storage_gl, strict=True))
+    simulation = Simulation(
+        kind="historical",
+        years=len(starts),
+        reset=True,
+        storage_gl=storage_gl,
+        initial_stage=policy.weeks.index(today.week) + 1,
+    )
+    case = replace(case, settings=case.settings.model_copy(update={"simulation": simulation}))
+    parts = list(simulated_parts(case, policy))
+    weeks, lakes, generation = (
+        pa.concat_tables(part[name] for part in parts).to_pandas() for name in ("weeks", "storage", "generation")
+    )
+    thermal = generation.generation_gwh.where(generation.kind == "thermal", 0.0)
+    weeks["thermal_gwh"] = thermal.groupby([generation.year, generation.stage]).sum().to_numpy()
+    for table in (weeks, lakes):
+        table.insert(0, "start_year", table.pop("year") + starts[0] - 1)
+    keys = ["start_year", "stage", "week"]
+    return {
+        "weeks": weeks[[*keys, *_KEPT]],
+        "lakes": lakes[[*keys, "lake", "storage_gl", "water_value_nzd_per_mwh"]],
+        "years": _by_year(weeks, case, today.week),
+    }
+
+
+def _by_year(weeks: pd.DataFrame, case: Case, week: int) -> pd.DataFrame:
+    groups = weeks.assign(paid=weeks.price_nzd_per_mwh * weeks.demand_gwh).groupby("start_year")
+    years = groups[["inflow_gwh", "thermal_gwh", "lost_load_gwh", "cost_nzd"]].sum()
+    years["shortage"] = years.lost_load_gwh >= LEAST_SHORTAGE_GWH
+    years["min_stored_gwh"] = groups.stored_gwh.min()
+    years["price_nzd_per_mwh"] = groups.paid.sum() / groups.demand_gwh.sum()
+    states = case.inflows.states
+    before = states[states.week == week_before(week)].set_index("year").recorded_state
+    years.insert(0, "start_state", before.reindex(years.index - (week == 1)).to_numpy())
+    return years.reset_index()
+
+
+def shortage_figures(years: pd.DataFrame) -> dict[str, float | None]:
+    short = years.lost_load_gwh[years.shortage]
+    return {
+        "years": len(years),
+        "shortage_years": len(short),
+        "shortage_probability": len(short) / len(years),
+        "shortage_year_lost_load_gwh": float(short.mean()) if len(short) else None,
+        "max_lost_load_gwh": float(years.lost_load_gwh.max()),
+        "thermal_gwh": float(years.thermal_gwh.mean()),
+        "cost_nzd": float(years.cost_nzd.mean()),
+    }

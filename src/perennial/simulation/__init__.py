@@ -1,0 +1,1 @@
+"""Following a trained policy, week by week, into tables."""

@@ -1,0 +1,66 @@
+"""The inflows that a simulation follows."""
+
+import logging
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import accumulate, chain, count
+
+from perennial.engine.sddp.following import sampled_paths
+from perennial.engine.sddp.streams import Stream
+from perennial.model.case import Case, Staged, stage_recorded, stage_sampled
+from perennial.simulation.starts import historical_years
+from perennial.system.calendar import WEEKS_PER_YEAR
+
+logger = logging.getLogger(__name__)
+
+DEFAULT_WARMUP_YEARS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Itinerary:
+    staged: Staged
+    paths: Iterator[list[int]]
+    """At least `warmup_years + years` of them."""
+    years: int
+    warmup_years: int
+    reset: int
+    """The years from one start at the start storage to the next; 0 for only one start."""
+
+
+def plan_itinerary(case: Case) -> Itinerary:
+    settings = case.settings.simulation
+    usually = case.settings.horizon.kind == "finite" or settings.cycles > 1
+    reset = settings.cycles * (usually if settings.reset is None else settings.reset)
+    seed = case.settings.training.seed if settings.seed is None else settings.seed
+    if settings.kind == "monte_carlo":
+        staged, usual = stage_sampled(case), 0 if reset or settings.storage_gl else DEFAULT_WARMUP_YEARS
+        warmup = usual if settings.warmup_years is None else settings.warmup_years
+        return Itinerary(staged, sampled_paths(staged.problem, seed, reset, warmup), settings.years, warmup, reset)
+
+    staged, warmup = stage_recorded(case), settings.warmup_years or 0
+    span, weeks = historical_years(case.system, case.settings), [week.week for week in case.weeks]
+    years = recorded_years(case, weeks, range(span[0], span[-1] + settings.cycles))
+    if years[-1][-1] != span[-1] + settings.cycles - 1 + weeks[1:].count(1):
+        logger.warning("the historical simulation runs past the end of the inflow record, and goes on from its start")
+    runs = [[staged.path(own) for own in years[start : start + settings.cycles]] for start in range(len(span))]
+    if settings.order == "sequence":
+        counted = max(0, min(settings.years, len(runs) * settings.cycles - warmup))
+        return Itinerary(staged, chain.from_iterable(runs), counted, warmup, reset)
+    random = Stream.SIMULATION.generator(seed)
+    drawn = (path for _ in count() for path in runs[random.integers(len(runs))])
+    return Itinerary(staged, drawn, settings.years, warmup, reset)
+
+
+def recorded_years(case: Case, weeks: list[int], span: range) -> list[list[int]]:
+    """For each start year, the year of the record in each of these weeks. Past its end the record starts again."""
+    counts = case.inflows.states.groupby("year").week.agg(["min", "max"])
+    whole = counts.index[counts["max"] - counts["min"] + 1 == WEEKS_PER_YEAR].tolist()
+    end = int(counts.index[-1]), int(counts["max"].iloc[-1])
+    elapsed = list(accumulate((week == 1 for week in weeks[1:]), initial=0))
+    return [
+        [
+            start + years if (start + years, week) <= end else whole[(start + years - whole[0]) % len(whole)]
+            for years, week in zip(elapsed, weeks, strict=True)
+        ]
+        for start in span
+    ]

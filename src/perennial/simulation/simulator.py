@@ -1,0 +1,77 @@
+"""Simulating a case under a policy, a few years at a time so that memory does not grow with their number."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+
+import pyarrow as pa
+
+from perennial.engine.sddp.following import follow
+from perennial.engine.sddp.policy import Policy
+from perennial.errors import InputError
+from perennial.files import table_writer
+from perennial.model.case import Case
+from perennial.model.stock_policy import StockPolicy
+from perennial.progress import Ticker
+from perennial.simulation.itinerary import plan_itinerary
+from perennial.simulation.readings import Readings
+from perennial.simulation.result_tables import Tabulator
+from perennial.simulation.starts import simulated_system
+
+logger = logging.getLogger(__name__)
+
+STAGES_AT_A_TIME = 2600
+
+
+def simulated_parts(case: Case, policy: StockPolicy) -> Iterator[dict[str, pa.Table]]:
+    """Consecutive parts of every table. There is always one, though it may have no rows."""
+    _check_fit(case, policy)
+    case, cuts = _from_initial_stage(replace(case, system=simulated_system(case.system, case.settings)), policy.cuts)
+    trip, ticker = plan_itinerary(case), Ticker(logger)
+    laps = follow(trip.staged.problem, cuts, trip.paths, trip.reset, case.settings.training.solver)
+    counted = islice(laps, trip.warmup_years, trip.warmup_years + trip.years) if trip.years else iter(())
+    at_a_time = max(1, STAGES_AT_A_TIME // len(case.weeks))
+    for done in range(0, max(trip.years, 1), at_a_time):
+        readings = Readings(case, trip.staged, list(islice(counted, at_a_time)))
+        yield Tabulator(case, trip.staged, readings, done + 1).tables()
+        ticker.tell(f"simulated {done + readings.shape[0]:,} of {trip.years:,} years")
+
+
+def write_simulation(case: Case, policy: StockPolicy, folder: Path) -> None:
+    with ExitStack() as files:
+        writers = {}
+        for part in simulated_parts(case, policy):
+            for name, table in part.items():
+                if name not in writers:
+                    writers[name] = files.enter_context(table_writer(folder / f"{name}.parquet", table.schema))
+                writers[name].write_table(table)
+
+
+def _from_initial_stage(case: Case, cuts: Policy) -> tuple[Case, Policy]:
+    """A repeating year goes round to the stage before. A finite run only gets shorter."""
+    skipped, count, system = case.settings.simulation.initial_stage - 1, len(case.weeks), case.system
+    if not skipped:
+        return case, cuts
+    order = [*range(skipped, count), *range(0 if case.settings.horizon.kind == "finite" else skipped)]
+    tables = {name: table for name, table in system.tables.items() if "stage" in table}
+    turned = {name: table.assign(stage=(table.stage - 1 - skipped) % count + 1) for name, table in tables.items()}
+    system = system.with_tables(**{name: table[table.stage <= len(order)] for name, table in turned.items()})
+    unknown = case.settings.inflows.model_copy(update={"first_week_known": False})  # that week is not the first now
+    settings, weeks = case.settings.model_copy(update={"inflows": unknown}), [case.weeks[stage] for stage in order]
+    return Case(settings, system, case.inflows, weeks), Policy(
+        [cuts.pools[skipped], *(cuts.pools[t + 1] for t in order)]
+    )
+
+
+def _check_fit(case: Case, policy: StockPolicy) -> None:
+    pairs = {
+        "lakes": (policy.names, [stock.name for stock in case.stocks]),
+        "weeks": (policy.weeks, [week.week for week in case.weeks]),
+        "markov states": (policy.markov_states, case.inflows.state_names),
+    }
+    for name, (found, expected) in pairs.items():
+        if found != expected:
+            raise InputError(f"found a policy with the {name} {found}, expected the case's: {expected}")

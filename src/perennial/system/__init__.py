@@ -1,0 +1,1 @@
+"""What every component of a power system is built from."""

@@ -1,0 +1,53 @@
+"""What a component declares. docs/architecture.md adds one step by step."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from perennial.section import Section
+from perennial.system.assets import Assets
+from perennial.system.stocks import Stock
+from perennial.system.system import System
+from perennial.system.week_draft import WeekDraft
+
+Tables = dict[str, pd.DataFrame]
+
+
+class Station(NamedTuple):
+    """A source of power in the simulated `generation`. Its model reports under the first three."""
+
+    station: str
+    node: str
+    kind: str
+    source: str
+
+
+class Result(NamedTuple):
+    """A simulated table of quantities that the model reports under the same keys."""
+
+    name: str
+    keys: Sequence[str]
+    quantities: Sequence[str]
+
+
+class Component(NamedTuple):
+    tables: Callable[[Assets], Tables]
+    changes: Mapping[type[Section], Callable[[Assets, Any], object]] = {}
+    """Each kind is told apart by its first key, the verb."""
+    equations: Callable[[WeekDraft], None] = lambda _: None
+    stocks: Callable[[System], Iterable[Stock]] = lambda _: ()
+    stations: Callable[[System], Iterable[Station]] = lambda _: ()
+    results: Sequence[Result] = ()
+
+
+def tidy(record: type, parts: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
+    """A table with a record's fields, sorted by those that are no floats. A part's columns broadcast together."""
+    types = {name: kind if kind in (int, float) else str for name, kind in record.__annotations__.items()}
+    stacks: list[list[np.ndarray]] = [[np.empty(0, dtype=kind)] for kind in types.values()]
+    for part in parts:
+        for stack, column in zip(stacks, np.broadcast_arrays(*(part[name] for name in types)), strict=True):
+            stack.append(column.ravel())
+    table = pd.DataFrame({name: np.concatenate(stack) for name, stack in zip(types, stacks, strict=True)})
+    return table.astype(types).sort_values([name for name in types if types[name] is not float], ignore_index=True)

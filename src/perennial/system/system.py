@@ -1,0 +1,51 @@
+"""A checked power system, resolved to the weeks of one run."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self, TypeVar
+
+import pandas as pd
+
+from perennial.files import read_json, read_table, write_json, write_table
+
+Row = TypeVar("Row", bound=tuple)
+
+
+@dataclass(frozen=True)
+class System:
+    """The components' tidy tables, each also an attribute. `stage` counts the run's weeks from 1.
+
+    Each name has one spelling. Row order does not depend on that of the files, except that of `lakes`.
+    No limit is `inf`; a penalty left to the settings is NaN. Outages and service dates are already applied.
+    """
+
+    tables: dict[str, pd.DataFrame]
+    source: dict[str, Any]
+    """`files`: the SHA-256 of each file read, by name; `synthetic`: whether the series are generated"""
+
+    def __getattr__(self, name: str) -> pd.DataFrame:
+        if name not in vars(self).get("tables", ()):
+            raise AttributeError(name)
+        return self.tables[name]
+
+    def table_names(self) -> list[str]:
+        return list(self.tables)
+
+    def with_tables(self, **tables: pd.DataFrame) -> Self:
+        return type(self)(self.tables | tables, self.source)
+
+    def rows(self, name: str, kind: type[Row]) -> list[Row]:
+        """A table as typed records. One that a stored system lacks has none."""
+        record: Any = kind
+        columns = [self.tables[name][field].tolist() for field in record._fields if name in self.tables]
+        return list(map(record._make, zip(*columns, strict=True)))
+
+    def save(self, folder: Path) -> None:
+        for name, table in self.tables.items():
+            write_table(table, folder / f"{name}.parquet")
+        write_json(self.source, folder / "source.json")
+
+    @classmethod
+    def load(cls, folder: Path) -> Self:
+        source = read_json(folder / "source.json")
+        return cls({path.stem: read_table(path) for path in sorted(folder.glob("*.parquet"))}, source)

@@ -1,0 +1,146 @@
+from math import isnan
+
+import numpy as np
+import pytest
+from oracles import Reservoirs, stage_value
+
+from perennial.engine.options import Risk
+from perennial.engine.sddp.crew import GivenPaths
+from perennial.engine.sddp.lane import Lane
+from perennial.engine.sddp.passes import Vantage
+from perennial.engine.sddp.stopping import Stop
+from perennial.engine.sddp.summary import summarise
+from perennial.engine.sddp.trainer import Observer, Trainer
+from perennial.engine.sddp.updates import History
+
+PROBLEM = Reservoirs(5, lakes=2, regimes=2, stages=4, outcomes=3).problem()
+HORIZONS = [("average", None), ("finite", None), ("discounted", {"discount": 0.8}), ("restart", None)]
+
+
+def figures(history: History):
+    return np.nan_to_num([[value for name, value in vars(u).items() if name != "seconds"] for u in history.updates])
+
+
+@pytest.mark.parametrize("solver", ["kernel", "highs"])
+@pytest.mark.parametrize(("kind", "horizon"), HORIZONS)
+def test_threads_change_nothing(trainer, kind, horizon, solver):
+    one, *more = (trainer(PROBLEM, kind, horizon, iterations=42, J=14, solver=solver).run(n) for n in (1, 2, 16))
+    for other in more:
+        assert other.policy.digest == one.policy.digest
+        assert (figures(other.history) == figures(one.history)).all()
+
+
+def test_the_seed_changes_the_policy(trainer):
+    assert len({trainer(PROBLEM, iterations=20, seed=seed).run().policy.digest for seed in range(3)}) == 3
+
+
+@pytest.mark.parametrize("solver", ["kernel", "highs"])
+@pytest.mark.parametrize(("kind", "horizon"), HORIZONS)
+def test_a_run_resumed_from_any_snapshot_is_the_unbroken_one(trainer, kind, horizon, solver):
+    snapshots = []
+
+    class Keeper(Observer):
+        def on_epoch(self, iteration, take_snapshot):
+            snapshots.append(take_snapshot())
+
+    def new():
+        return trainer(PROBLEM, kind, horizon, iterations=60, J=30, solver=solver, selection={"extra_states": 5})
+
+    unbroken = new().run(observer=Keeper())
+    assert len(snapshots) == 3
+    for snapshot in snapshots:
+        resumed = new()
+        resumed.restore(snapshot)
+        result = resumed.run()
+        assert result.policy.digest == unbroken.policy.digest
+        assert result.totals["lp_solves"] == unbroken.totals["lp_solves"]
+        assert (figures(result.history) == figures(unbroken.history)).all()
+
+
+@pytest.mark.parametrize("lanes", [1, 3, 8])
+def test_an_iteration_is_one_forward_and_one_backward_pass_and_updates_come_every_j(trainer, lanes):
+    result = trainer(PROBLEM, iterations=25, J=10, lanes=lanes, lift_cuts=False).run()
+    assert result.totals["lp_solves"] == 25 * 4 * (1 + 6)
+    assert [update.iteration for update in result.history.updates] == [10, 20, 25]
+
+
+def test_each_forward_pass_starts_where_its_lane_s_last_ended(trainer):
+    trace = np.array(trainer(PROBLEM, iterations=100).run().history.trace)
+    assert len(trace) == 10
+    assert (trace[1:, 0] == trace[:-1, -1]).all()
+
+
+def test_given_paths_are_followed(trainer):
+    horizon = trainer(PROBLEM, "finite", iterations=30, lanes=1).horizon
+    made = Trainer(horizon, GivenPaths([[0, 5, 2, 3]], sampled_share=0.5))
+    paths = [made._crew._draw_path(horizon.ends[0], np.random.default_rng(seed)) for seed in range(400)]
+    assert paths.count([0, 5, 2, 3]) == pytest.approx(200, abs=40)
+
+
+def test_training_stops_at_its_gap_with_room_for_sampling_error(trainer):
+    made = trainer(PROBLEM, iterations=5000, gap=0.02)
+    summary = summarise(made.horizon, made.run())
+    assert (summary["stopped_by"], summary["gap_reached"]) == ("gap", True)
+    assert summary["iterations"] < 5000
+    assert summary["lower_bound"] >= 0.98 * (summary["policy_cost"] + 2 * summary["policy_cost_stderr"])
+
+
+def test_a_run_that_stops_short_of_its_gap_says_so(trainer):
+    made = trainer(PROBLEM, iterations=8, gap=1e-6)
+    summary = summarise(made.horizon, made.run())
+    assert (summary["stopped_by"], summary["gap_reached"]) == ("iterations", False)
+
+
+@pytest.mark.parametrize(("kind", "iterations"), [("average", 4), ("restart", 20)])
+def test_the_time_limit_leaves_a_whole_policy(trainer, kind, iterations):
+    result = trainer(PROBLEM, kind, iterations=1000, time_limit_seconds=1e-9).run()
+    assert (result.stop, result.totals["iterations"]) == (Stop.TIME, iterations)
+    assert not isnan(result.history.updates[-1].lower_bound)
+
+
+@pytest.mark.parametrize("criterion", ["delta_spread", "integral_change", "marginal_change"])
+def test_each_of_the_report_s_criteria_can_stop_training(trainer, criterion):
+    result = trainer(PROBLEM, iterations=5000, stop={criterion: 1e-3}).run()
+    met = [getattr(update, criterion) <= 1e-3 for update in result.history.updates]
+    assert result.stop is Stop.CRITERIA
+    assert met[-4:] == [False, True, True, True]
+
+
+def test_no_iterations_still_give_a_policy_and_its_cost(trainer):
+    last = trainer(PROBLEM, iterations=0).run().history.updates[-1]
+    assert last.lower_bound == 0 < last.policy_cost
+
+
+@pytest.mark.parametrize("solver", ["kernel", "highs"])
+def test_a_pass_makes_the_cuts_that_an_lp_for_each_outcome_gives(trainer, solver):
+    made = trainer(PROBLEM, iterations=8, solver=solver)
+    pools = made.run().policy.pools
+    vantage = Vantage(made.plan.course(), pools)
+    done = vantage.iterate(Lane(made.plan), PROBLEM.initial_state, [0, 5, 2, 3], [1.0] * 4, Risk())
+    for t, stage in enumerate(PROBLEM.stages):
+        newest = done.cuts[t + 1 : t + 2]
+        cuts = [np.r_[pools[t + 1][r].cuts[pools[t + 1][r].selected], newest[:, r]] for r in stage.regime]
+        exact = [stage_value(stage.program, done.states[t], k, cuts[k]) for k in range(6)]
+        assert done.cuts[t] @ np.r_[1, done.states[t]] == pytest.approx(stage.probability @ exact)
+
+
+def test_a_pass_goes_on_after_each_solve_that_the_kernel_hands_to_highs(trainer):
+    made = trainer(PROBLEM, iterations=8)
+    vantage = Vantage(made.plan.course(), made.run().policy.pools)
+    arguments = PROBLEM.initial_state, [0, 5, 2, 3], [1.0] * 4, Risk()
+    sound, lane = vantage.iterate(Lane(made.plan), *arguments), Lane(made.plan)
+    made.plan.solver_makers[2]._kernel_data.rhs[[1, 2]] = np.nan  # no check can pass, but HiGHS has its own data
+    mended = vantage.iterate(lane, *arguments)
+    assert (lane.fallbacks, lane.solves) == (3, 4 * (1 + 6))
+    assert mended.cuts == pytest.approx(sound.cuts)
+
+
+def test_a_vantage_does_not_see_later_cuts_even_when_their_table_moves(trainer):
+    made = trainer(PROBLEM, iterations=8)
+    pools = made.run().policy.pools
+    vantage, arguments = Vantage(made.plan.course(), pools), (PROBLEM.initial_state, [0, 5, 2, 3])
+    before = vantage.forward(Lane(made.plan), *arguments).value
+    for pool in [*pools[1], *pools[2]] * 400:
+        pool.add(np.array([1e6, 0, 0]), np.zeros(2))
+    assert (vantage.forward(Lane(made.plan), *arguments).value == before).all()
+    assert Vantage(made.plan.course(), pools).forward(Lane(made.plan), *arguments).value[0] >= 1e6
