@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from perennial.console import speaking
-from perennial.study.planning import load_study
+from perennial.study.plan import load_study
 
 # The `configfile` directive would mix the default study's scenarios into every other study.
 with speaking():

@@ -21,8 +21,12 @@ CHOICES += [{"repair_share": 0.03}, {"repair_share": 0.25}]
 def long_run() -> None:
     """`perennial solve` to 3% and to 1% on two threads, and how far two seeds' water values then differ"""
     with tempfile.TemporaryDirectory() as name:
-        for gap in (0.03, 0.01):
-            compare_water_values(*(solve_to_gap(Path(name, f"{gap} {seed}"), gap, seed) for seed in range(2)))
+        runs = [[solve_to_gap(Path(name, f"{gap} {seed}"), gap, seed) for seed in range(2)] for gap in (0.03, 0.01)]
+        for title, pair in zip(
+            ("two seeds at 3%", "at 1%", "1% and 3%"), (*runs, (runs[1][0], runs[0][1])), strict=True
+        ):
+            show(title, "")
+            compare_water_values(*pair)
 
 
 def solve_to_gap(folder: Path, gap: float, seed: int) -> Path:
@@ -51,7 +55,7 @@ def compare_water_values(*folders: Path) -> None:
     apart, largest = (first - second).abs(), storage.groupby("lake").stored_gwh.max().idxmax()
     for name, own, level in (("all lakes", apart, first), (largest, apart[largest], first[largest])):
         spread = f"median {own.median():.2f}, 9 in 10 within {own.quantile(0.9):.2f}, most {own.max():.1f}"
-        show(f"{name}: seeds apart, $/MWh", f"{spread}; the values' median is {level.median():.0f}")
+        show(f"{name}: apart, $/MWh", f"{spread}; the values' median is {level.median():.0f}")
 
 
 def run_file() -> None:

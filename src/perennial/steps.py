@@ -108,7 +108,7 @@ def write_outlook(settings: Settings, layout: Layout, threads: int) -> None:
 
 
 def compare(members: Sequence[Member], results: Path) -> None:
-    from perennial.analysis.result_files import STUDY_CSV, STUDY_FILE
+    from perennial.analysis.names import STUDY_CSV, STUDY_FILE
     from perennial.analysis.study_table import write_study_table
     from perennial.sheets.csv_export import export_csv
 

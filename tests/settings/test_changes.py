@@ -24,7 +24,7 @@ def test_changes_survive_a_round_trip_through_json():
     ("change", "message"),
     [
         ({"retir": "X"}, "expected a mapping with the verb of a change; did you mean 'retire'?"),
-        ("X", "changes[0]: found 'X', expected a mapping with the verb of a change (retire, add_thermal,"),
+        ("X", "changes[0]: found 'X', expected a mapping with the verb of a change (add_fixed, add_lake,"),
         ({"retire": "X", "carbon_price": 1}, "changes[0].carbon_price: found the unknown key"),
         ({"retire": " "}, "changes[0].retire: found ' ', expected a name"),
         ({"resize_lake": "X"}, "changes[0].capacity_gl: found nothing, expected a value"),

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from perennial.study.planning import load_study
+from perennial.study.plan import load_study
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ from folders import write_folder
 from perennial.errors import InputError
 from perennial.jade.reader import read_system
 from perennial.settings.load import parse_settings
-from perennial.study.planning import run_job
+from perennial.study.plan import run_job
 from perennial.study.slices import settings_slice
 
 STEPS = ("read_inputs", "fit_inflows", "build_model", "train", "simulate", "analyse")

@@ -8,7 +8,7 @@ from perennial.errors import InputError
 from perennial.jade.folder import template_root
 from perennial.jade.reader import read_system
 from perennial.settings.changes import verb_of
-from perennial.study.planning import load_study
+from perennial.study.plan import load_study
 
 SWEPT = """
 defaults: {training: {J: 7}}

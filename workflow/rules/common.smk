@@ -2,11 +2,11 @@
 
 import sys
 
-from perennial.analysis import result_files
+from perennial.analysis import names
 from perennial.console import usable_cores
 from perennial.study import folders
 from perennial.study.jobs import step_module
-from perennial.study.planning import run_job
+from perennial.study.plan import run_job
 from perennial.study.planned import shared_folder
 from perennial.study.slices import settings_slice
 from perennial.study.sources import step_digest

@@ -8,7 +8,7 @@ from typing import Self
 
 import pandas as pd
 
-from perennial.analysis import result_files
+from perennial.analysis import names
 from perennial.analysis.intervals import batch_means, margin
 from perennial.analysis.study_table import nearest_run
 from perennial.errors import InputError
@@ -78,7 +78,7 @@ def method_costs(runs: FosterRuns) -> pd.DataFrame:
     Training's own estimate will not do: that of a finite horizon starts every year afresh.
     """
     costs = {
-        scenario: read_table(runs.independent[scenario].layout.run / result_files.YEARS_FILE).operating_cost_nzd
+        scenario: read_table(runs.independent[scenario].layout.run / names.YEARS_FILE).operating_cost_nzd
         for scenario in ("base", *TERMINALS, *SELECTIONS)
     }
     rows = []

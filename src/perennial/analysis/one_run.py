@@ -1,6 +1,6 @@
 """The analysis of one run."""
 
-from perennial.analysis import result_files
+from perennial.analysis import names
 from perennial.analysis.generation import sum_generation
 from perennial.analysis.headlines import headlines
 from perennial.analysis.profiles import weekly_profiles
@@ -14,16 +14,16 @@ from perennial.settings.run_keys import Settings
 
 
 def analyse_run(settings: Settings, policy: StockPolicy, layout: Layout) -> None:
-    write_table(water_value_curves(policy), layout.run / result_files.WATER_VALUES_FILE)
+    write_table(water_value_curves(policy), layout.run / names.WATER_VALUES_FILE)
 
     weeks = layout.simulation / "weeks.parquet"
     years = sum_years(weeks)
     groups = inflow_groups(years)
     generation, mix = sum_generation(layout.simulation / "generation.parquet", groups)
     years = add_generation(years, generation)
-    write_table(years, layout.run / result_files.YEARS_FILE)
-    write_table(mix, layout.run / result_files.MIX_FILE)
-    write_table(weekly_profiles(weeks, groups), layout.run / result_files.PROFILES_FILE)
+    write_table(years, layout.run / names.YEARS_FILE)
+    write_table(mix, layout.run / names.MIX_FILE)
+    write_table(weekly_profiles(weeks, groups), layout.run / names.PROFILES_FILE)
 
     training = read_json(layout.run / TRAINING_FILE)
     summary = {
@@ -36,9 +36,9 @@ def analyse_run(settings: Settings, policy: StockPolicy, layout: Layout) -> None
         "converged": has_converged(training["summary"]),
         **headlines(years),
     }
-    write_json(summary, layout.run / result_files.SUMMARY_FILE)
+    write_json(summary, layout.run / names.SUMMARY_FILE)
 
     # Training need not run again when these change, so its record of them may be out of date.
     provenance = training["provenance"]
     provenance["settings"] |= settings.model_dump(mode="json", include={"simulation", "export", "labels"})
-    write_json({"format_version": FORMAT_VERSION, **provenance}, layout.run / result_files.PROVENANCE_FILE)
+    write_json({"format_version": FORMAT_VERSION, **provenance}, layout.run / names.PROVENANCE_FILE)

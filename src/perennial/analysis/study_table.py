@@ -6,7 +6,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from perennial.analysis import result_files
+from perennial.analysis import names
 from perennial.analysis.intervals import margin
 from perennial.files import read_json, read_table, write_table
 from perennial.runs.layout import Member
@@ -30,13 +30,13 @@ def write_study_table(members: Sequence[Member], results: Path) -> None:
         field.name: _TYPES.get(field.name, pa.float64()) if pa.types.is_null(field.type) else field.type
         for field in table.schema
     }
-    write_table(table.cast(pa.schema(types)), results / result_files.STUDY_FILE)
+    write_table(table.cast(pa.schema(types)), results / names.STUDY_FILE)
 
 
 def study_rows(members: Sequence[Member]) -> list[dict[str, Any]]:
     return [
         {"scenario": member.scenario, "inflows": member.inflows, "J": member.J}
-        | read_json(member.layout.run / result_files.SUMMARY_FILE)
+        | read_json(member.layout.run / names.SUMMARY_FILE)
         | _difference(member, _base_of(member, members))
         | _bracket(member, _base_of(member, members))
         for member in members
@@ -69,7 +69,7 @@ def _bracket(member: Member, base: Member | None) -> dict[str, Any]:
     """Each optimum lies between its run's bound and its policy's cost, taken two standard errors high."""
     if base is None or _meaning_of_cost(member) != _meaning_of_cost(base):
         return dict.fromkeys(_BRACKET)
-    runs = [read_json(run.layout.run / result_files.SUMMARY_FILE) for run in (member, base)]
+    runs = [read_json(run.layout.run / names.SUMMARY_FILE) for run in (member, base)]
     if any(run["gap"] is None or not run["lower_bound_proven"] or run.get("estimate_doubt") for run in runs):
         return dict.fromkeys(_BRACKET)
     if member == base:
@@ -84,6 +84,6 @@ def _bracket(member: Member, base: Member | None) -> dict[str, Any]:
 
 def _meaning_of_cost(member: Member) -> list[Any]:
     """Costs can be subtracted only where they span the same time and are discounted and ended alike."""
-    horizon = read_json(member.layout.run / result_files.PROVENANCE_FILE)["settings"]["horizon"]
+    horizon = read_json(member.layout.run / names.PROVENANCE_FILE)["settings"]["horizon"]
     keys = {"finite": ["weeks", "terminal"], "discounted": ["discount", "weekly_discounting"]}
     return [horizon[key] for key in ["kind", *keys.get(horizon["kind"], [])]]

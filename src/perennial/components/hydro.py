@@ -6,12 +6,12 @@ from math import inf
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from perennial.components.outages import available_mw
 from perennial.components.rivers import Penalties, Rivers, inflow_gl, real_limit, soft_flow
 from perennial.system.assets import Assets, Fleet, Grid, named, with_row
 from perennial.system.component import Component, Result, Station, Tables
+from perennial.system.frames import Frame
 from perennial.system.model_keys import DecisionRule, Model
 from perennial.system.system import System
 from perennial.system.waterways import GL_PER_CUMEC_HOUR, SEA
@@ -33,7 +33,7 @@ class Dam(NamedTuple):
 
 @dataclass
 class Hydro(Fleet):
-    dams: pd.DataFrame
+    dams: Frame
 
     def names(self) -> list[str]:
         return self.dams.station.tolist()

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from perennial.components.hydro import Hydro
 from perennial.components.rivers import Arc, Penalties, Rivers, inflow_gl
@@ -13,6 +12,7 @@ from perennial.limits import MAX_LAKES
 from perennial.section import Section
 from perennial.system.assets import Amount, Assets, Name, matches, named
 from perennial.system.component import Component, Tables, tidy
+from perennial.system.frames import Frame, pd
 from perennial.system.model_keys import Model
 from perennial.system.stocks import LAKE, Stock, checked_storage
 from perennial.system.system import System
@@ -47,7 +47,7 @@ class Lake:
 @dataclass
 class Lakes:
     by_name: dict[str, Lake]
-    terminal_values: pd.DataFrame
+    terminal_values: Frame
 
 
 class AddLake(Section):

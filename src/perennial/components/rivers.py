@@ -5,12 +5,12 @@ from math import inf, isnan
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from perennial.section import Section
 from perennial.system.assets import Amount, Assets, Name, matches
 from perennial.system.calendar import week_of, year_of
 from perennial.system.component import Component, Result, Tables
+from perennial.system.frames import Frame, pd
 from perennial.system.model_keys import Model
 from perennial.system.system import System
 from perennial.system.waterways import GL_PER_CUMEC_HOUR, specific_power
@@ -31,8 +31,8 @@ class Arc(NamedTuple):
 
 @dataclass
 class Rivers:
-    arcs: pd.DataFrame
-    inflows: pd.DataFrame
+    arcs: Frame
+    inflows: Frame
     """Cumecs, with a row for each time and a column for each catchment."""
 
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from perennial.components.demand import Load
 from perennial.system.assets import Assets
 from perennial.system.component import Component, Tables, tidy
+from perennial.system.frames import pd
 from perennial.system.week_draft import WeekDraft, total
 
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from perennial.components.outages import available_mw
 from perennial.section import Section
 from perennial.system.assets import Amount, Assets, Fleet, Grid, Name, matches, named, with_row
 from perennial.system.component import Component, Station, Tables, tidy
+from perennial.system.frames import Frame
 from perennial.system.system import System
 from perennial.system.week_draft import WeekDraft
 from perennial.text.names import Names
@@ -40,7 +40,7 @@ class Fuel:
 
 @dataclass
 class Thermal(Fleet):
-    units: pd.DataFrame
+    units: Frame
     """With the `first_time` and `last_time` of service."""
     fuels: dict[str, Fuel]
     co2_nzd_per_t: np.ndarray

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from perennial.analysis import result_files
+from perennial.analysis import names
 from perennial.analysis.study_table import study_rows
 from perennial.engine.sddp.trust import USUAL_GAP
 from perennial.files import read_json, write_text
@@ -24,7 +24,7 @@ def write_page(members: Sequence[Member], results: Path) -> None:
             "doubt": doubt(row),
             "understatement": understatement(row),
             "is_base": (row["base_scenario"], row["base_J"]) == (row["scenario"], row["J"]),
-            "provenance": read_json(member.layout.run / result_files.PROVENANCE_FILE),
+            "provenance": read_json(member.layout.run / names.PROVENANCE_FILE),
             "figures": embedded(member.layout.run / "figures", CAPTIONS),
         }
         for member, row, variant in zip(members, rows, variants(rows), strict=True)

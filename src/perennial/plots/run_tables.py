@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from perennial.analysis import result_files
+from perennial.analysis import names
 from perennial.files import read_json, read_table
 from perennial.runs.layout import Layout
 
@@ -17,7 +17,7 @@ class RunTables:
 
     @cached_property
     def summary(self) -> dict[str, Any]:
-        return read_json(self.layout.run / result_files.SUMMARY_FILE)
+        return read_json(self.layout.run / names.SUMMARY_FILE)
 
     @cached_property
     def convergence(self) -> pd.DataFrame:
@@ -25,19 +25,19 @@ class RunTables:
 
     @cached_property
     def water_values(self) -> pd.DataFrame:
-        return read_table(self.layout.run / result_files.WATER_VALUES_FILE)
+        return read_table(self.layout.run / names.WATER_VALUES_FILE)
 
     @cached_property
     def years(self) -> pd.DataFrame:
-        return read_table(self.layout.run / result_files.YEARS_FILE)
+        return read_table(self.layout.run / names.YEARS_FILE)
 
     @cached_property
     def _profiles(self) -> pd.DataFrame:
-        return read_table(self.layout.run / result_files.PROFILES_FILE)
+        return read_table(self.layout.run / names.PROFILES_FILE)
 
     @cached_property
     def _mix(self) -> pd.DataFrame:
-        return read_table(self.layout.run / result_files.MIX_FILE)
+        return read_table(self.layout.run / names.MIX_FILE)
 
     def profile(self, statistic: str, group: str = "all") -> pd.DataFrame:
         """By stage."""

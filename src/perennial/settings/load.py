@@ -193,7 +193,10 @@ def _describe(kind: type[Section], detail: ErrorDetails) -> tuple[str, str]:
             return key, "found nothing, expected a value"
         case "unknown_change":
             word = next(iter(value), "") if isinstance(value, Mapping) else value
-            return (key, f"found {found}, expected a mapping with the verb of a change{suggestion(str(word), VERBS)}")
+            return (
+                key,
+                f"found {found}, expected a mapping with the verb of a change{suggestion(str(word), sorted(VERBS))}",
+            )
         case "value_error" if _sections(annotation):
             return key, str(detail["ctx"]["error"])
         case "value_error":

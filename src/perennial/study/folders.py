@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Iterable, Iterator
 
-from perennial.analysis.result_files import STUDY_CSV, STUDY_FILE
+from perennial.analysis.names import STUDY_CSV, STUDY_FILE
 from perennial.text.faults import shown
 
 SHARED = "_shared"

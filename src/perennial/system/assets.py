@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from typing import Annotated, Any, TypeVar
 
 import numpy as np
-import pandas as pd
 from pydantic import Field
 
 from perennial.errors import InputError
+from perennial.system.frames import Frame, pd
 from perennial.text.names import Names, matching
 
 Part = TypeVar("Part")
@@ -90,5 +90,5 @@ def named(name: str, known: Names, where: str = "") -> str:
     raise InputError(f"{where}found {name!r}, expected {known.expected(name)}")
 
 
-def with_row(table: pd.DataFrame, *values: object) -> pd.DataFrame:
+def with_row(table: Frame, *values: object) -> Frame:
     return pd.DataFrame([*table.to_numpy().tolist(), values], columns=table.columns).astype(table.dtypes)

@@ -4,15 +4,15 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from perennial.section import Section
 from perennial.system.assets import Assets
+from perennial.system.frames import Frame, pd
 from perennial.system.stocks import Stock
 from perennial.system.system import System
 from perennial.system.week_draft import WeekDraft
 
-Tables = dict[str, pd.DataFrame]
+Tables = dict[str, Frame]
 
 
 class Station(NamedTuple):
@@ -42,7 +42,7 @@ class Component(NamedTuple):
     results: Sequence[Result] = ()
 
 
-def tidy(record: type, parts: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
+def tidy(record: type, parts: Iterable[Mapping[str, Any]]) -> Frame:
     """A table with a record's fields, sorted by those that are no floats. A part's columns broadcast together."""
     types = {name: kind if kind in (int, float) else str for name, kind in record.__annotations__.items()}
     stacks: list[list[np.ndarray]] = [[np.empty(0, dtype=kind)] for kind in types.values()]

@@ -4,9 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
-import pandas as pd
-
-from perennial.files import read_json, read_table, write_json, write_table
+from perennial.system.frames import Frame
 
 Row = TypeVar("Row", bound=tuple)
 
@@ -19,11 +17,11 @@ class System:
     No limit is `inf`; a penalty left to the settings is NaN. Outages and service dates are already applied.
     """
 
-    tables: dict[str, pd.DataFrame]
+    tables: dict[str, Frame]
     source: dict[str, Any]
     """`files`: the SHA-256 of each file read, by name; `synthetic`: whether the series are generated"""
 
-    def __getattr__(self, name: str) -> pd.DataFrame:
+    def __getattr__(self, name: str) -> Frame:
         if name not in vars(self).get("tables", ()):
             raise AttributeError(name)
         return self.tables[name]
@@ -31,7 +29,7 @@ class System:
     def table_names(self) -> list[str]:
         return list(self.tables)
 
-    def with_tables(self, **tables: pd.DataFrame) -> Self:
+    def with_tables(self, **tables: Frame) -> Self:
         return type(self)(self.tables | tables, self.source)
 
     def rows(self, name: str, kind: type[Row]) -> list[Row]:
@@ -41,11 +39,15 @@ class System:
         return list(map(record._make, zip(*columns, strict=True)))
 
     def save(self, folder: Path) -> None:
+        from perennial.files import write_json, write_table  # which loads pandas
+
         for name, table in self.tables.items():
             write_table(table, folder / f"{name}.parquet")
         write_json(self.source, folder / "source.json")
 
     @classmethod
     def load(cls, folder: Path) -> Self:
+        from perennial.files import read_json, read_table
+
         source = read_json(folder / "source.json")
         return cls({path.stem: read_table(path) for path in sorted(folder.glob("*.parquet"))}, source)

@@ -3,13 +3,13 @@
 from collections import defaultdict
 from collections.abc import Mapping
 
-import pandas as pd
+from perennial.system.frames import Frame
 
 SEA = "SEA"
 GL_PER_CUMEC_HOUR = 0.0036
 
 
-def links(arcs: pd.DataFrame, hydro: pd.DataFrame) -> dict[str, set[str]]:
+def links(arcs: Frame, hydro: Frame) -> dict[str, set[str]]:
     """For each place that water can leave, the places one step downstream."""
     below = defaultdict(set)
     for origin, destination in zip(
@@ -29,7 +29,7 @@ def reach(below: Mapping[str, set[str]], place: str) -> set[str]:
     return reached
 
 
-def specific_power(arcs: pd.DataFrame, hydro: pd.DataFrame) -> dict[str, float]:
+def specific_power(arcs: Frame, hydro: Frame) -> dict[str, float]:
     """MW for each cumec at each place on the rivers: the sum over all stations that its water can reach."""
     below = links(arcs, hydro)
     stations = list(zip(hydro.head_water, hydro.mw_per_cumec, strict=True))

@@ -1,0 +1,16 @@
+"""A study folder that an earlier release made."""
+
+import shutil
+from pathlib import Path
+
+STORED = Path(__file__).parents[1] / "stored" / "workflow-1"
+
+
+def test_its_copy_of_the_workflow_still_runs(site, scenarios):
+    for folder in ("workflow", "results", ".snakemake"):
+        shutil.rmtree(site.study / folder)
+    shutil.copytree(STORED, site.study, dirs_exist_ok=True)
+    site.configure({"base": scenarios["base"]})
+    site.run("snakemake")
+    assert (site.study / "results/report.html").is_file()
+    assert any((site.base / "jade").iterdir())
