@@ -1,12 +1,12 @@
 """How well droughts are costed."""
 
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import numpy as np
-
 import perennial
-from benchmarks.workload import DECK, MAIN, SETTINGS, command, show, solve, trainer
+from benchmarks.workload import DECK, MAIN, SETTINGS, bounds, command, show, solve, trainer
+from perennial.engine.sddp.summary import summarise
 from perennial.model.case import stage_sampled
 
 HALVES = {"1932-1976": {"first_year": 1977, "last_year": 2020}, "1977-2020": {"first_year": 1932, "last_year": 1976}}
@@ -36,20 +36,16 @@ def held_out() -> None:
 
 
 def coverage() -> None:
-    """with little thermal reserve: 60 estimates of one policy's cost, as a gap check makes them, against a long one"""
-    made = trainer(stage_sampled(perennial.load_case(None, TIGHT)).problem, iterations=600, evaluation_years=20_000)
-    result = made.run(threads=2)
-    assert result.evaluation
-    long, plain, bound = result.evaluation.cost, result.evaluation.plain_cost, result.history.updates[-1].lower_bound
-    show("20,000 years", f"{long.mean:,.0f} +/- {long.stderr:,.0f}; plain {plain.mean:,.0f} +/- {plain.stderr:,.0f}")
-    show("the bound", f"{bound:,.0f}")
-    tops = []
-    for seed in range(1, 61):
-        made.horizon.settings = made.settings.model_copy(update={"seed": seed})
-        cost = made.evaluator.evaluate(100).cost
-        tops.append(cost.mean + 2 * cost.stderr)
-    short = 1 - np.array(tops) / long.mean
-    show("cost + 2 standard errors covers it", f"{(short <= 0).sum()} of 60; the worst is {short.max():.2%} short")
+    """with little thermal reserve: each seed's claim of a 3% gap, against 2,000 new years of its policy"""
+    tight = stage_sampled(perennial.load_case(None, TIGHT)).problem
+    for seed in range(20):
+        made = trainer(tight, iterations=3000, gap=0.03, seed=seed)
+        claim = summarise(made.horizon, made.run(threads=2))
+        made.horizon.settings = made.settings.model_copy(update={"seed": 1000 + seed})
+        with ThreadPoolExecutor(2) as pool:
+            long = made.evaluator.evaluate(2000, pool.map).cost
+        found = f"{long.mean / 1e6:.2f} +/- {long.stderr / 1e6:.2f}, gap {1 - claim['lower_bound'] / long.mean:.2%}"
+        show(f"seed {seed}, gap reached: {claim['gap_reached']}", f"{bounds(claim)}; long: {found}")
 
 
 def outlook() -> None:

@@ -11,6 +11,8 @@ STANDARD_ERRORS = 2
 SETTLED_UPDATES = 3
 """A criterion must hold at this many updates in a row: one quiet update may be luck."""
 _FIRST_ESTIMATE = 100
+_PLAIN_ERROR = 0.03
+_MOST_CONFIRMING_LAPS = 2000
 
 
 class Stop(StrEnum):
@@ -38,6 +40,21 @@ def final_laps(settings: Algorithm, iteration: int, ample: int) -> int:
         return settings.evaluation_years
     # An estimate that can stop a run needs more laps, or it may miss the rare dear ones.
     return max(2 * CHAINS if settings.gap is None else max(5 * CHAINS, ample), iteration // 12)
+
+
+def confirming_laps(settings: Algorithm, last: Update, evaluation: Evaluation | None) -> int:
+    """The size of a longer estimate that must agree before the gap is claimed, or 0.
+
+    A plain cost that varies widely lies in a few dear laps. The control variate hides that, and the cuts' errors lie
+    in the same laps. So there must be enough of them to know the plain cost roughly too.
+    """
+    if evaluation is None or settings.evaluation_years is not None or not gap_reached(settings, last, evaluation):
+        return 0
+    error, allowed = evaluation.plain_cost.stderr, _PLAIN_ERROR * abs(evaluation.cost.mean)
+    if error <= allowed or evaluation.laps >= _MOST_CONFIRMING_LAPS:
+        return 0
+    wanted = evaluation.laps * max(2.0, (error / allowed) ** 2) if allowed else _MOST_CONFIRMING_LAPS
+    return int(min(wanted, _MOST_CONFIRMING_LAPS))
 
 
 def interim_laps(settings: Algorithm, updates: list[Update]) -> int:

@@ -76,7 +76,7 @@ class Trainer:
             if stop is not Stop.GAP:
                 if self.horizon.lineage and self.iteration and not self._schedule.renews(self.iteration):
                     self._bound(renew=True)
-                self._estimate(self._final_laps())
+                self._estimate_in_full()
             check_eased(self.horizon, self._crew.spells)
         return Result(self.horizon.policy, self.history, self._evaluation, stop, self.totals, self.plan.solver_names)
 
@@ -194,10 +194,16 @@ class Trainer:
         if not stopping.worth_checking_gap(settings, updates):
             self._estimate(min(self._final_laps(), stopping.interim_laps(settings, updates)), rough=True)
         if stopping.worth_checking_gap(settings, updates):
-            self._estimate(self._final_laps())
+            self._estimate_in_full()
             if stopping.gap_reached(settings, updates[-1], self._evaluation):
                 return Stop.GAP
         return Stop.CRITERIA if stopping.criteria_met(settings, updates) else None
+
+    def _estimate_in_full(self) -> None:
+        laps = self._final_laps()
+        while laps:
+            self._estimate(laps)
+            laps = stopping.confirming_laps(self.settings, self.history.updates[-1], self._evaluation)
 
     def _estimate(self, laps: int, rough: bool = False) -> None:
         if laps:
