@@ -9,11 +9,8 @@ results: results-nz-2024
 defaults:
   data: downloads/nz-2024
   # The record's years from 2021 on are one mean year, repeated.
-  inflows: {first_year: 1932, last_year: 2020}
+  inflows: {first_year: 1932, last_year: 2020, model: persistent}
   training: {gap: 0.03, iterations: 20000}
-
-sweep:
-  inflows: [independent, persistent]
 
 scenarios:
   base: {}
@@ -21,3 +18,22 @@ scenarios:
   no-coal:
     changes:
       - retire: "Huntly_main_*"
+
+  # Each gas store gets half of its year's contract.
+  gas-short:
+    changes:
+      - {scale_deliveries: 0.5, stock: "*_gas"}
+
+  # The folder has no capacity factors, so the new wind is synthetic. Costs are as in config.yaml.
+  wind-and-batteries:
+    changes:
+      - retire: "Huntly_main_*"
+      - {add_variable: New_wind, node: NI, capacity_mw: 500, profile: synthetic wind,
+         capital_nzd_per_kw: 2187, fixed_nzd_per_kw_year: 49, life_years: 30}
+      - {add_battery: New_battery, node: NI, power_mw: 200, energy_mwh: 400, efficiency: 0.85,
+         capital_nzd_per_kw: 1582, fixed_nzd_per_kw_year: 16, life_years: 20}
+
+  onslow:
+    changes:
+      - {add_pumped_storage: Onslow, node: SI, generate_mw: 1000, pump_mw: 1000, capacity_gwh: 5000, efficiency: 0.75,
+         capital_nzd: 15.7e9, life_years: 80}

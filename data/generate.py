@@ -1,7 +1,8 @@
-"""Write the weekly files of the built-in system: `python data/generate.py [FOLDER]`.
+"""Write the weekly files of the built-in systems: `python data/generate.py [FOLDER]`.
 
-Demand and inflows are synthetic. Their parameters were fitted to the 2019 system of JADE.jl's tests and its
-inflow record for 1970-2013 (Electric Power Optimization Centre, University of Auckland).
+Demand and inflows are synthetic. The inflows' parameters were fitted to the record for 1970-2013 in JADE.jl's tests
+(Electric Power Optimization Centre, University of Auckland), and so was the demand of `nz`. The demand, lakes and
+prices of `nz-today` follow the JADE inputs of New Zealand's Electricity Authority.
 """
 
 import sys
@@ -16,23 +17,6 @@ from scipy.signal import lfilter
 from perennial.jade.source import SYNTHETIC_MARK
 from perennial.system.calendar import WEEKS_PER_YEAR
 
-SEED = 2019
-SYSTEM_YEARS = range(2019, 2021)
-INFLOW_YEARS = range(1970, 2014)
-
-HOURS = {"peak": 54, "shoulder": 58, "offpeak": 56}
-MAX_GL = {
-    "Lake_Benmore": 423,
-    "Lake_Hawea": 1379,
-    "Lakes_Manapouri_Te_Anau": 1502,
-    "Lake_Ohau": 57,
-    "Lake_Pukaki": 2425,
-    "Lake_Taupo": 849,
-    "Lake_Tekapo": 823,
-}
-PRICES_NZD = {"coal": 5.6, "diesel": 21, "gas": 6.8, "CO2": 25}
-CO2_T_PER_GJ = {"coal": 0.091, "diesel": 0.07, "gas": 0.053}
-
 
 class Load(NamedTuple):
     mean_mw: tuple[float, float, float]
@@ -42,10 +26,59 @@ class Load(NamedTuple):
     peak_week: int
 
 
-LOADS = {
-    "NI": Load((2860, 2435, 1770), (300, 260, 140), 30),
-    "HAY": Load((390, 310, 195), (90, 70, 45), 31),
-    "SI": Load((1895, 1725, 1475), (75, 50, 20), 22),
+class Recipe(NamedTuple):
+    seed: int
+    system_years: range
+    inflow_years: range
+    hours: dict[str, int]
+    max_gl: dict[str, int]
+    prices_nzd: dict[str, float]
+    co2_t_per_gj: dict[str, float]
+    loads: dict[str, Load]
+    spread_scale: float = 1.0
+    climate_scale: float = 1.0
+    """These two factors fit the inflows' spread, over a month to a year, to that of a longer record."""
+
+
+RECIPES = {
+    "nz": Recipe(
+        seed=2019,
+        system_years=range(2019, 2021),
+        inflow_years=range(1970, 2014),
+        hours={"peak": 54, "shoulder": 58, "offpeak": 56},
+        max_gl={
+            "Lake_Benmore": 423,
+            "Lake_Hawea": 1379,
+            "Lakes_Manapouri_Te_Anau": 1502,
+            "Lake_Ohau": 57,
+            "Lake_Pukaki": 2425,
+            "Lake_Taupo": 849,
+            "Lake_Tekapo": 823,
+        },
+        prices_nzd={"coal": 5.6, "diesel": 21, "gas": 6.8, "CO2": 25},
+        co2_t_per_gj={"coal": 0.091, "diesel": 0.07, "gas": 0.053},
+        loads={
+            "NI": Load((2860, 2435, 1770), (300, 260, 140), 30),
+            "HAY": Load((390, 310, 195), (90, 70, 45), 31),
+            "SI": Load((1895, 1725, 1475), (75, 50, 20), 22),
+        },
+    ),
+    "nz-today": Recipe(
+        seed=2025,
+        system_years=range(2025, 2027),
+        inflow_years=range(1981, 2021),
+        hours={"peak": 20, "shoulder": 60, "offpeak": 88},
+        max_gl={"Lake_Hawea": 1142, "Lakes_Manapouri_Te_Anau": 1029, "Lake_Pukaki": 3400, "Lake_Taupo": 855},
+        prices_nzd={"coal": 11.29, "diesel": 42.52, "gas": 11.73, "CO2": 58},
+        co2_t_per_gj={"coal": 0.092, "diesel": 0.073, "gas": 0.054},
+        loads={
+            "NI": Load((3340, 3050, 2320), (490, 340, 245), 30),
+            "HAY": Load((465, 415, 300), (115, 90, 60), 30),
+            "SI": Load((2120, 1980, 1695), (105, 55, 0), 30),
+        },
+        spread_scale=0.9,
+        climate_scale=0.25,
+    ),
 }
 LOAD_SPREAD = 0.02
 
@@ -122,8 +155,8 @@ def blend(common: np.ndarray, own: np.ndarray, correlation: float) -> np.ndarray
     return correlation * common + np.sqrt(1 - correlation**2) * own
 
 
-def inflow_rows(random: np.random.RandomState) -> Rows:
-    weeks = weeks_of(INFLOW_YEARS)
+def inflow_rows(recipe: Recipe, random: np.random.RandomState) -> Rows:
+    weeks = weeks_of(recipe.inflow_years)
 
     def shocks() -> np.ndarray:
         return random.standard_normal(len(weeks))
@@ -131,13 +164,13 @@ def inflow_rows(random: np.random.RandomState) -> Rows:
     south = shocks()
     weather = {"SI": south, "NI": blend(south, shocks(), ISLAND_CORRELATION)}
     climate = {island: persistent(shocks(), CLIMATE_PERSISTENCE) for island in weather}
-    half_year = season(INFLOW_YEARS, HALF_YEAR_PEAK_WEEK, cycles=2)
+    half_year = season(recipe.inflow_years, HALF_YEAR_PEAK_WEEK, cycles=2)
     columns = []
     for site in CATCHMENTS.values():
         local = persistent(blend(weather[site.island], shocks(), site.loading), site.persistence)
-        anomaly = blend(climate[site.island], local, np.sqrt(CLIMATE_SHARE[site.island]))
-        cycle = site.swing * season(INFLOW_YEARS, site.peak_week) + HALF_YEAR_SWING[site.island] * half_year
-        shape = np.exp(cycle + site.spread * anomaly)
+        anomaly = blend(climate[site.island], local, np.sqrt(recipe.climate_scale * CLIMATE_SHARE[site.island]))
+        cycle = site.swing * season(recipe.inflow_years, site.peak_week) + HALF_YEAR_SWING[site.island] * half_year
+        shape = np.exp(cycle + recipe.spread_scale * site.spread * anomaly)
         columns.append(site.mean_cumecs * shape / shape.mean())
     yield ["CATCHMENT", "", *CATCHMENTS]
     yield ["INFLOW_REGION", "", *(site.island for site in CATCHMENTS.values())]
@@ -146,45 +179,47 @@ def inflow_rows(random: np.random.RandomState) -> Rows:
         yield [*week, *(f"{flow:.1f}" for flow in cumecs)]
 
 
-def demand_rows(random: np.random.RandomState) -> Rows:
-    yield ["NODE", "YEAR", "WEEK", *HOURS]
-    for node, load in LOADS.items():
-        for week, winter in zip(weeks_of(SYSTEM_YEARS), season(SYSTEM_YEARS, load.peak_week), strict=True):
+def demand_rows(recipe: Recipe, random: np.random.RandomState) -> Rows:
+    yield ["NODE", "YEAR", "WEEK", *recipe.hours]
+    for node, load in recipe.loads.items():
+        for week, winter in zip(
+            weeks_of(recipe.system_years), season(recipe.system_years, load.peak_week), strict=True
+        ):
             usual_mw = np.array(load.mean_mw) + winter * np.array(load.swing_mw)
             demand_mw = usual_mw * (1 + LOAD_SPREAD * random.standard_normal())
             yield [node, *week, *(f"{mw:.0f}" for mw in demand_mw)]
 
 
-def steady_rows(values: Mapping[str, float]) -> Rows:
+def steady_rows(recipe: Recipe, values: Mapping[str, float]) -> Rows:
     yield ["YEAR", "WEEK", *values]
-    for week in weeks_of(SYSTEM_YEARS):
+    for week in weeks_of(recipe.system_years):
         yield [*week, *values.values()]
 
 
-def fuel_rows() -> Rows:
-    _, *weeks = steady_rows(PRICES_NZD)
-    return [["", "", *PRICES_NZD], ["CO2_CONTENT", "", *CO2_T_PER_GJ.values()], ["YEAR", "WEEK"], *weeks]
+def fuel_rows(recipe: Recipe) -> Rows:
+    _, *weeks = steady_rows(recipe, recipe.prices_nzd)
+    return [["", "", *recipe.prices_nzd], ["CO2_CONTENT", "", *recipe.co2_t_per_gj.values()], ["YEAR", "WEEK"], *weeks]
 
 
-def generate(folder: Path) -> None:
-    random = np.random.RandomState(SEED)  # unlike Generator, its stream is the same in every NumPy release
+def generate(recipe: Recipe, folder: Path) -> None:
+    random = np.random.RandomState(recipe.seed)  # unlike Generator, its stream is the same in every NumPy release
     synthetic = f"{SYNTHETIC_MARK}: generated, not measured. Delete this line once the series is your own."
     files = {
-        "inflows": (f"{synthetic}\n% Mean inflow to each catchment, cumecs.", inflow_rows(random)),
-        "demand": (f"{synthetic}\n% Mean MW in each block, before fixed stations.", demand_rows(random)),
-        "hours_per_block": ("% How a week's hours divide among the load blocks.", steady_rows(HOURS)),
+        "inflows": (f"{synthetic}\n% Mean inflow to each catchment, cumecs.", inflow_rows(recipe, random)),
+        "demand": (f"{synthetic}\n% Mean MW in each block, before fixed stations.", demand_rows(recipe, random)),
+        "hours_per_block": ("% How a week's hours divide among the load blocks.", steady_rows(recipe, recipe.hours)),
         "reservoir_limits": (
             "% The most that each lake may hold at a week's end, Gl.",
-            steady_rows({f"{lake} MAX_LEVEL": gl for lake, gl in MAX_GL.items()}),
+            steady_rows(recipe, {f"{lake} MAX_LEVEL": gl for lake, gl in recipe.max_gl.items()}),
         ),
-        "thermal_fuel_costs": ("% Fuels in $/GJ, CO2 in $/t, and CO2_CONTENT in t/GJ.", fuel_rows()),
+        "thermal_fuel_costs": ("% Fuels in $/GJ, CO2 in $/t, and CO2_CONTENT in t/GJ.", fuel_rows(recipe)),
         "station_outages": (
             "% MW out of service. Any station may have a column.",
-            steady_rows({"Huntly_main_g1": 0, "Huntly_main_g2": 0}),
+            steady_rows(recipe, {"Huntly_main_g1": 0, "Huntly_main_g2": 0}),
         ),
         "transmission_outages": (
             "% MW out of service. Any direction of a line may have a column.",
-            steady_rows({"SI_to_HAY": 0, "HAY_to_NI": 0}),
+            steady_rows(recipe, {"SI_to_HAY": 0, "HAY_to_NI": 0}),
         ),
     }
     folder.mkdir(parents=True, exist_ok=True)
@@ -194,4 +229,5 @@ def generate(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    generate(Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent / "nz")
+    for name, recipe in RECIPES.items():
+        generate(recipe, Path(sys.argv[1] if len(sys.argv) > 1 else Path(__file__).parent, name))

@@ -12,6 +12,7 @@ from perennial.section import Section
 from perennial.settings.changes import VERBS
 from perennial.settings.run_keys import Settings
 from perennial.settings.study_keys import ScenarioKeys, StudyConfig
+from perennial.system.change_keys import Dated, NewStation, Priced
 from perennial.system.model_keys import DecisionRule
 
 PAGE = Path(__file__).with_name("settings.md")
@@ -28,7 +29,7 @@ CHANGES = """\
 
 `changes` is a list of mappings, each known by its verb, as in `[{retire: "Huntly_main_*"}, {carbon_price: 80}]`.
 A pattern is a name in any letter case, with `*` for any characters and `?` for one. A change that matches nothing is an
-error.
+error. Many changes share the keys of this first table: `weeks`, and [those of cost](model.md#capital-and-earnings).
 """
 STUDY = """\
 ## A study's config
@@ -46,9 +47,11 @@ def render() -> str:
         "## Decision rules\n\nEach entry of `model.decision_rules` has these keys.\n",
         _table(_rows(DecisionRule)),
     ]
-    parts.append(CHANGES)
+    parts += [CHANGES, _table(_rows(NewStation))]
     for verb, change in VERBS.items():
-        parts += [f"### `{verb}`\n", _table(_rows(change))]
+        own = (_row(key, field) for key, field in change.model_fields.items() if key not in NewStation.model_fields)
+        shared = ["`weeks`"] * issubclass(change, Dated) + ["the keys of cost"] * issubclass(change, Priced)
+        parts += [f"### `{verb}`\n", _table(own), *[f"It also takes {' and '.join(shared)}.\n"] * bool(shared)]
     parts += [STUDY, _table(_rows(StudyConfig)), "A scenario may hold these besides its settings.\n"]
     return "\n".join([*parts, _table(_row(name, field) for name, field in ScenarioKeys.model_fields.items())])
 

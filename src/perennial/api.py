@@ -13,6 +13,7 @@ from perennial.model.case import Case
 from perennial.outlooks.outlook import Outlook, open_outlook
 from perennial.runs.layout import Layout
 from perennial.runs.loading import make_case
+from perennial.runs.total_cost import total_cost_fields
 from perennial.runs.trained import Run
 from perennial.runs.training import train_case
 from perennial.settings import run_keys as keys
@@ -27,7 +28,8 @@ def load_case(folder: str | PathLike[str] | None = None, settings: Mapping[str, 
 
 def train(case: Case, *, threads: int = 1) -> Run:
     """Train a policy under the case's settings. It is the same at any number of threads."""
-    return train_case(case, threads)
+    run = train_case(case, threads)
+    return replace(run, summary=run.summary | total_cost_fields(case.system, case.settings, run.summary))
 
 
 def load_run(folder: str | PathLike[str]) -> Run:
@@ -48,6 +50,7 @@ def outlook(
     week: int,
     storage_gl: Mapping[str, float] | str | PathLike[str] | None = None,
     *,
+    stocks: Mapping[str, float] | None = None,
     state: str | None = None,
     recent_inflow_gwh: Sequence[float] = (),
     data: str | PathLike[str] | None = None,
@@ -55,6 +58,11 @@ def outlook(
 ) -> Outlook:
     """From the start of `week`, under the infinite-horizon run in that folder. `storage_gl` may name a CSV file."""
     is_file = isinstance(storage_gl, str | PathLike)
-    wanted: dict[str, Any] = {"week": week, "state": state, "recent_inflow_gwh": list(recent_inflow_gwh)}
+    wanted: dict[str, Any] = {
+        "week": week,
+        "stocks": stocks or {},
+        "state": state,
+        "recent_inflow_gwh": list(recent_inflow_gwh),
+    }
     wanted |= {} if storage_gl is None else {"storage_file" if is_file else "storage_gl": storage_gl}
     return open_outlook(Layout.within(Path(run)), wanted, None if data is None else Path(data), threads)

@@ -60,7 +60,8 @@ def check(folder: Folder, run_file: RunFile = None, assignments: Assignments = N
             f"{folder} is sound: {len(system.lakes)} lakes, {len(system.hydro)} hydro and {len(system.thermal)} "
             f"thermal stations, {system.demand.node.nunique()} nodes, {len(case.weeks)} weeks from "
             f"{case.weeks[0].year} week {case.weeks[0].week}, inflows {years[0]}-{years[-1]}"
-            + (" (synthetic)" if system.source["synthetic"] else "")
+            + "".join(f", {stock.kind} {stock.name}" for stock in case.stocks[len(system.lakes) :])
+            + (f"; synthetic {system.synthetic_series}" if system.synthetic_series else "")
         )
 
 
@@ -69,7 +70,11 @@ def outlook(
     run: Annotated[Path, typer.Argument(help="A trained infinite-horizon run's folder.")],
     week: Annotated[int, typer.Option(help="The week of the year that begins today.")],
     storage: Annotated[
-        list[str] | None, typer.Option(metavar="LAKE=GL", help="A lake's storage, or a CSV file of them. Repeatable.")
+        list[str] | None,
+        typer.Option(
+            metavar="NAME=LEVEL",
+            help="A lake's Gl, a fuel stock's TJ, pumped storage's GWh, or a CSV file of them. Repeatable.",
+        ),
     ] = None,
     state: Annotated[str | None, typer.Option(help="Last week's Markov state. Default: show each.")] = None,
     recent_inflow: Annotated[

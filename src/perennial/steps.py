@@ -167,6 +167,6 @@ def _saving_failed_lp(layout: Layout) -> Iterator[None]:
         path = layout.run / "failed.lp"
         write_text(error.lp_text, path)
         raise InputError(
-            f"{error}, from a storage of {error.state.round(1).tolist()} Gl. It is saved as {path}. Likely causes: "
+            f"{error}, from stocks of {error.state.round(1).tolist()}. It is saved as {path}. Likely causes: "
             "a decision rule that cannot be met, or demand that cannot be shed"
         ) from None

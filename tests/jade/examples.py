@@ -65,5 +65,5 @@ def faults_of(action, *arguments, **keywords):
 
 
 def assert_same(system, other):
-    for name in system.table_names():
+    for name in system.tables:
         pd.testing.assert_frame_equal(getattr(system, name), getattr(other, name), obj=name, check_exact=True)

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 from jade.examples import read_folder
 
+from perennial.inflows.spread import record_spread
 from perennial.jade.folder import builtin_folder
 from perennial.system.waterways import specific_power
 
@@ -20,13 +21,13 @@ def real(decks):
     return read_folder(decks / "test2")
 
 
-def record(system):
-    years = system.inflows.query("year <= 2013")
+def record(system, last_year=2013):
+    years = system.inflows[system.inflows.year <= last_year]
     return years.pivot(index=["year", "week"], columns="catchment", values="inflow_cumecs")
 
 
-def weekly_energy(system):
-    cumecs = record(system)
+def weekly_energy(system, last_year=2013):
+    cumecs = record(system, last_year)
     mw = cumecs @ pd.Series(specific_power(system.arcs, system.hydro))[cumecs.columns]
     return mw.to_numpy().reshape(-1, 52)
 
@@ -47,11 +48,13 @@ def test_it_reads_without_warnings_from_mid_year(caplog):
     assert not caplog.messages
 
 
-def test_the_script_writes_the_committed_files(tmp_path):
-    runpy.run_path(str(builtin_folder().parent / "generate.py"))["generate"](tmp_path)
+@pytest.mark.parametrize("system", ["nz", "nz-today"])
+def test_the_script_writes_the_committed_files(tmp_path, system):
+    script, folder = runpy.run_path(str(builtin_folder().parent / "generate.py")), builtin_folder().parent / system
+    script["generate"](script["RECIPES"][system], tmp_path)
     written = {path.name: path.read_text() for path in tmp_path.iterdir()}
     assert "inflows.csv" in written
-    assert [name for name, text in written.items() if text != (builtin_folder() / name).read_text()] == []
+    assert [name for name, text in written.items() if text != (folder / name).read_text()] == []
 
 
 def test_a_copy_is_synthetic_until_both_series_lose_their_mark(tmp_path):
@@ -73,3 +76,14 @@ def test_wet_weeks_persist(builtin):
     energy = weekly_energy(builtin)
     wet = energy >= np.median(energy, axis=0)
     assert wet[:, 1:][wet[:, :-1]].mean() == pytest.approx(0.7, abs=0.03)
+
+
+def test_today_s_system_has_the_droughts_and_the_demand_of_the_real_one(decks, caplog):
+    today = read_folder(builtin_folder().parent / "nz-today")
+    assert not caplog.messages
+    real = read_folder(decks / "nz-2024")
+    own, recorded = weekly_energy(today, 2020), weekly_energy(real, 2020)
+    assert len(own) >= 40 and today.source["synthetic"]
+    np.testing.assert_allclose(record_spread(own)[[3, 12, 25, 51]], record_spread(recorded)[[3, 12, 25, 51]], rtol=0.15)
+    wind_mwh = 0.38 * today.variable.capacity_mw.sum() * 168 * 52
+    assert net_load_mwh(today) - wind_mwh == pytest.approx(net_load_mwh(real), rel=0.01)

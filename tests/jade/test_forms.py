@@ -127,7 +127,7 @@ def damaged_files(draw):
 def test_a_damaged_folder_gives_a_whole_system_or_our_error(tmp_path_factory, files):
     with contextlib.suppress(InputError):
         system = read_rich(tmp_path_factory.mktemp("damaged"), **files)
-        for name in system.table_names():
+        for name in system.tables:
             assert not getattr(system, name).filter(regex="^(?!.*cumec_hour)").isna().any(axis=None), name
 
 
@@ -159,7 +159,6 @@ def test_each_fuel_needs_its_carbon_content(tmp_path, contents, message):
         read_system(Settings(data=write_folder(tmp_path, **TWO_FUEL_FILES | {"fuel_CO2_contents": contents})))
 
 
-@pytest.mark.parametrize("wanted", [True, False])
-def test_fuel_stores_are_warned_of_unless_they_are_turned_off(tmp_path, caplog, wanted):
-    read_system(Settings(data=write_folder(tmp_path, fuel_storages="FUELSTORAGE\n"), model={"fuel_stocks": wanted}))
-    assert ("fuel_storages.csv: ignored" in caplog.text) == wanted
+def test_fuel_stores_that_are_turned_off_are_not_read(tmp_path, caplog):
+    read_system(Settings(data=write_folder(tmp_path, fuel_storages="FUELSTORAGE\n"), model={"fuel_stocks": False}))
+    assert not caplog.messages

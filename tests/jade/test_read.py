@@ -159,7 +159,8 @@ def test_a_scenario_replaces_files_whole(tmp_path):
     ("files", "warning"),
     [
         ({"demmand": "x"}, "demmand.csv: ignored, as no input has this name; did you mean 'demand.csv'?"),
-        ({"thermal_fuel_supply": "x"}, "are not modelled"),
+        ({"thermal_fuel_supply": "x"}, "JADE does not model it either"),
+        ({"fuel_contracts": "x"}, "no fuel_storages.csv to go with it"),
         ({"inflows": inflows({2020: -1})}, "column Lake: a negative inflow (52 in all)"),
         ({"hydro_arcs": "ORIG,DEST,MIN_FLOW,MAX_FLOW\nLakee,SEA,0,1\n"}, "reaches Lakee; did you mean 'Lake'?"),
         ({"station_outages": weekly("Gone", 0)}, "column Gone: ignored, as it holds no outage"),

@@ -146,3 +146,20 @@ def test_a_finite_run_has_no_outlook(tmp_path):
     perennial.train(load(tmp_path / "in")).save(tmp_path / "run")
     with pytest.raises(InputError, match="found a finite run"):
         perennial.outlook(tmp_path / "run", 1)
+
+
+def test_today_s_fuel_counts(tmp_path):
+    # Less gas arrives than the station could burn, so more of it spares diesel, and saves $15 a GJ.
+    tank = {"add_fuel_stock": "Tank", "stations": "Gas", "capacity_tj": 300, "delivery_tj_per_week": 50}
+    given = {"changes": [tank], "training": {"iterations": 200, "evaluation_years": 0}}
+    case = perennial.load_case(write_folder(tmp_path / "in", inflows=inflows({2019: 35, 2020: 35})), given)
+    perennial.train(case).save(tmp_path / "run")
+    empty, full = (perennial.outlook(tmp_path / "run", 20, {"Lake": 10}, stocks={"tank": tj}) for tj in (5, 200))
+    assert empty.stocks.value_nzd_per_gj.item() == pytest.approx(15, abs=0.01)
+    assert "Tank, at 5 TJ: $15.00/GJ" in str(empty)
+    assert full.tables["fuel_stocks"].query("stage == 1").start_tj.tolist() == [200, 200]
+    assert "not given: its usual level in training" in str(perennial.outlook(tmp_path / "run", 20))
+    full.save(tmp_path / "page")
+    assert "200 TJ" in (tmp_path / "page" / "outlook.html").read_text(encoding="utf-8")
+    with pytest.raises(InputError, match="expected 0 to 300 TJ"):
+        perennial.outlook(tmp_path / "run", 20, {"Tank": 301})

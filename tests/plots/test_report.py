@@ -40,7 +40,7 @@ def rows(html):
 
 
 def test_the_tables_hold_the_answer(runs, tmp_path):
-    base, dear, _, outcomes = rows(page(runs, tmp_path))
+    base, dear, _, outcomes = rows(page(runs, tmp_path))[:4]
     assert base[4] == "base"
     assert dear == [
         "0.480",
@@ -61,7 +61,9 @@ def test_the_page_stands_alone_and_escapes_names(runs, tmp_path):
     assert MARKUP in unescape(html)
     assert {link[:5] for link in re.findall(r'(?:src|href)="([^"]*)"', html)} == {"data:", "#run-"}
     assert "url(" not in html and "@import" not in html
-    assert html.count("<img") == len(STUDY_FIGURES) + len(list((runs[1].layout.run / "figures").glob("*.png")))
+    assert html.count("<img") == len(STUDY_FIGURES.keys() - {"sweeps"}) + len(
+        list((runs[1].layout.run / "figures").glob("*.png"))
+    )
     assert "converged" not in html and "ynthetic" not in html
     assert html == page(runs, tmp_path)
 
@@ -73,7 +75,7 @@ def test_the_page_stands_alone_and_escapes_names(runs, tmp_path):
         ({"converged": False, "gap": 0.009, "gap_target": 0.01}, "misses the target of 1.00%"),
         ({"converged": False, "lower_bound_proven": False}, "its lower bound is not proven"),
         ({"converged": None, "gap": None, "risk_averse": True}, "a risk-averse run has no gap"),
-        ({"synthetic_data": True}, "The time series of doubtful are generated"),
+        ({"synthetic_data": True, "synthetic_series": "time series"}, "The time series of doubtful are generated"),
     ],
 )
 def test_doubts_are_flagged_before_the_answer(runs, tmp_path, fields, flag):

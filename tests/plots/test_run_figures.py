@@ -68,7 +68,19 @@ def files(run):
     ids=["week 52", "one year", "restart", "untrained", "one week without thermal", "no hydro", "risk-averse"],
 )
 def test_only_figures_that_apply_are_drawn(tmp_path, settings, inputs, left_out):
-    assert set(drawn(solve(tmp_path, settings, **inputs))) == set(RUN_FIGURES) - left_out
+    assert set(drawn(solve(tmp_path, settings, **inputs))) == set(RUN_FIGURES) - left_out - {"stocks", "earnings"}
+
+
+def test_new_kinds_of_plant_are_drawn_with_their_units(tmp_path):
+    changes = [
+        {"add_fuel_stock": "Tank", "stations": "Gas", "capacity_tj": 100, "delivery_tj_per_week": 20},
+        {"add_pumped_storage": "Pond", "node": "N", "generate_mw": 20, "pump_mw": 20, "capacity_gwh": 50},
+        {"add_variable": "Hill", "node": "N", "capacity_mw": 30, "profile": "wind", "fixed_nzd_per_year": 1e6},
+    ]
+    figures = drawn(solve(tmp_path, finite(3), {"changes": changes}))
+    assert {"Tank", "TJ", "Pond", "GWh"} <= words(figures["stocks"])
+    assert {"Hill", "$ million over the horizon"} <= words(figures["earnings"])
+    assert "Synthetic wind" in words(figures["generation"])
 
 
 def test_a_long_horizon_from_mid_year_is_labelled_by_calendar_week(tmp_path):

@@ -6,9 +6,10 @@ import pytest
 from oracles import solve_all, tree_value
 
 import perennial
+from perennial.jade.reader import read_system
 from perennial.jade.run_file import read_run_file
 from perennial.model.case import stage_sampled
-from perennial.settings.load import merge
+from perennial.settings.load import merge, parse_settings
 
 BOTH_SOLVERS = pytest.mark.parametrize("solver", ["kernel", "highs"])
 NO_ESTIMATE = {"training.evaluation_years": 0}
@@ -150,3 +151,29 @@ def test_the_system_of_2024_stays_within_its_brackets(decks, run_file, settings,
     summary = perennial.train(case).summary
     assert 0.8 * bound < summary["lower_bound"] < cost
     assert bound < summary["policy_cost"] < 1.1 * cost
+
+
+GAS_STORE = {"add_fuel_stock": "Gas", "capacity_tj": 5000, "initial_tj": 2000, "delivery_tj_per_week": 400}
+BATTERY = {"add_battery": "Battery", "node": "NI", "power_mw": 500, "energy_mwh": 1000, "efficiency": 0.85}
+PUMPED = {"add_pumped_storage": "Pumped", "node": "NI", "generate_mw": 1000, "pump_mw": 1000, "capacity_gwh": 5000}
+THREE_WEEKS = {"inflows": years(2001, 2008), "horizon": {"kind": "finite", "weeks": 3}, "start.week": 20}
+
+
+@BOTH_SOLVERS
+@pytest.mark.parametrize(
+    ("change", "settings", "iterations", "cost"),
+    [
+        (GAS_STORE, {}, 100, 313_502_314.42),
+        (GAS_STORE, {"horizon.kind": "finite"}, 60, 268_682_875.95),
+        (GAS_STORE, THREE_WEEKS, 200, 30_363_151.65),
+        (BATTERY, {}, 80, 280_184_694.16),
+        (PUMPED, {}, 260, 280_677_168.57),
+    ],
+)
+def test_stores_match_the_exact_costs(decks, solver, change, settings, iterations, cost):
+    if change is GAS_STORE:
+        thermal = read_system(parse_settings({"data": decks / "test2"})).thermal
+        change = change | {"stations": thermal.query("fuel == 'gas'").station.tolist()}
+    given = {"start.year": 2019, "inflows": years(2016), "training": {"solver": solver, "iterations": iterations}}
+    bound = perennial.train(case_of(decks, "test2", changes=[change], **given | settings)).summary["lower_bound"]
+    assert cost * (1 - 1e-5) < bound < cost + 1

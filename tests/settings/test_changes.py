@@ -7,9 +7,10 @@ from perennial.settings.load import parse_settings
 from perennial.settings.run_keys import Settings
 
 
-def test_each_verb_is_its_changes_first_key_and_every_key_is_described():
+def test_each_verb_is_its_changes_first_required_key_and_every_key_is_described():
     for verb, kind in VERBS.items():
-        assert next(iter(kind.model_fields)) == verb
+        assert next(key for key, field in kind.model_fields.items() if field.is_required()) == verb
+        assert kind.model_fields.keys() & VERBS.keys() == {verb}
         assert all(field.description for field in kind.model_fields.values())
 
 
@@ -24,7 +25,7 @@ def test_changes_survive_a_round_trip_through_json():
     ("change", "message"),
     [
         ({"retir": "X"}, "expected a mapping with the verb of a change; did you mean 'retire'?"),
-        ("X", "changes[0]: found 'X', expected a mapping with the verb of a change (add_fixed, add_lake,"),
+        ("X", "changes[0]: found 'X', expected a mapping with the verb of a change (add_battery, add_fixed,"),
         ({"retire": "X", "carbon_price": 1}, "changes[0].carbon_price: found the unknown key"),
         ({"retire": " "}, "changes[0].retire: found ' ', expected a name"),
         ({"resize_lake": "X"}, "changes[0].capacity_gl: found nothing, expected a value"),

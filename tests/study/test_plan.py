@@ -37,7 +37,7 @@ def test_a_setting_belongs_to_the_steps_that_use_it(change, steps):
 def test_the_reader_needs_no_more_than_its_slice(tmp_path, horizon):
     settings = parse_settings({"data": write_folder(tmp_path), "horizon": horizon, "start.week": 45})
     whole, sliced = read_system(settings), read_system(parse_settings(settings_slice("read_inputs", settings)))
-    for name in whole.table_names():
+    for name in whole.tables:
         pd.testing.assert_frame_equal(getattr(whole, name), getattr(sliced, name))
 
 

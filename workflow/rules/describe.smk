@@ -27,6 +27,7 @@ rule analyse:
         RUN / names.PROFILES_FILE,
         RUN / names.MIX_FILE,
         RUN / names.WATER_VALUES_FILE,
+        RUN / names.EARNINGS_FILE,
     log:
         RUN / folders.LOGS / "analyse.log",
     group:

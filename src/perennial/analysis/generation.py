@@ -8,7 +8,7 @@ import pandas as pd
 from perennial.analysis.batches import read_batches
 from perennial.text.names import fold
 
-_KINDS = ("hydro", "fixed", "thermal")
+_KINDS = ("hydro", "fixed", "variable", "thermal")
 _MIX_KEYS = ["inflow_group", "stage", "week", "kind", "source"]
 _COLUMNS = ["year", "stage", "week", "kind", "source", "generation_gwh", "fuel_tj"]
 

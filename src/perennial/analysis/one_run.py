@@ -1,16 +1,21 @@
 """The analysis of one run."""
 
 from perennial.analysis import names
+from perennial.analysis.earnings import earnings_table
 from perennial.analysis.generation import sum_generation
 from perennial.analysis.headlines import headlines
 from perennial.analysis.profiles import weekly_profiles
 from perennial.analysis.water_values import water_value_curves
 from perennial.analysis.years import add_generation, inflow_groups, sum_years
+from perennial.components.capital import yearly_costs_nzd
 from perennial.engine.sddp.trust import has_converged
 from perennial.files import FORMAT_VERSION, read_json, write_json, write_table
 from perennial.model.stock_policy import StockPolicy
 from perennial.runs.layout import TRAINING_FILE, Layout
+from perennial.runs.total_cost import total_cost_fields
 from perennial.settings.run_keys import Settings
+from perennial.system.calendar import WEEKS_PER_YEAR
+from perennial.system.system import System
 
 
 def analyse_run(settings: Settings, policy: StockPolicy, layout: Layout) -> None:
@@ -25,20 +30,28 @@ def analyse_run(settings: Settings, policy: StockPolicy, layout: Layout) -> None
     write_table(mix, layout.run / names.MIX_FILE)
     write_table(weekly_profiles(weeks, groups), layout.run / names.PROFILES_FILE)
 
+    system, span = System.load(layout.inputs), settings.horizon.stages / WEEKS_PER_YEAR
+    costs_nzd = {k: span * v for k, v in yearly_costs_nzd(system, settings.changes, settings.capital.rate).items()}
+    write_table(earnings_table(layout.simulation / "revenue.parquet", costs_nzd), layout.run / names.EARNINGS_FILE)
+
     training = read_json(layout.run / TRAINING_FILE)
     summary = {
         "format_version": FORMAT_VERSION,
         "horizon": settings.horizon.kind,
         "horizon_weeks": settings.horizon.stages,
         "risk_averse": not settings.training.risk.neutral,
-        "synthetic_data": read_json(layout.inputs / "source.json")["synthetic"],
+        "synthetic_data": system.source["synthetic"],
+        "synthetic_series": system.synthetic_series,
         **training["summary"],
         "converged": has_converged(training["summary"]),
+        **total_cost_fields(system, settings, training["summary"]),
         **headlines(years),
     }
     write_json(summary, layout.run / names.SUMMARY_FILE)
 
     # Training need not run again when these change, so its record of them may be out of date.
     provenance = training["provenance"]
-    provenance["settings"] |= settings.model_dump(mode="json", include={"simulation", "export", "labels"})
+    provenance["settings"] |= settings.model_dump(
+        mode="json", include={"changes", "capital", "simulation", "export", "labels"}
+    )
     write_json({"format_version": FORMAT_VERSION, **provenance}, layout.run / names.PROVENANCE_FILE)

@@ -13,13 +13,17 @@ from perennial.runs.layout import Member
 
 _DIFFERENCE = ("base_scenario", "base_J", "cost_difference_nzd", "cost_difference_low_nzd", "cost_difference_high_nzd")
 _BRACKET = ("optimum_difference_low_nzd", "optimum_difference_high_nzd", "sign_settled")
+_TOTAL = (
+    *("total_difference_nzd", "total_difference_low_nzd", "total_difference_high_nzd"),
+    *("total_optimum_difference_low_nzd", "total_optimum_difference_high_nzd", "total_sign_settled"),
+)
 # Any other column that is null in every row is one of numbers.
 _TYPES = {
     "gap_reached": pa.bool_(),
     "converged": pa.bool_(),
     "sign_settled": pa.bool_(),
-    "base_scenario": pa.string(),
-    "estimate_doubt": pa.string(),
+    "total_sign_settled": pa.bool_(),
+    **dict.fromkeys(("base_scenario", "estimate_doubt", "synthetic_series", "swept_from", "swept_key"), pa.string()),
     "base_J": pa.int64(),
 }
 
@@ -34,13 +38,13 @@ def write_study_table(members: Sequence[Member], results: Path) -> None:
 
 
 def study_rows(members: Sequence[Member]) -> list[dict[str, Any]]:
-    return [
-        {"scenario": member.scenario, "inflows": member.inflows, "J": member.J}
-        | read_json(member.layout.run / names.SUMMARY_FILE)
-        | _difference(member, _base_of(member, members))
-        | _bracket(member, _base_of(member, members))
-        for member in members
-    ]
+    rows = []
+    for member in members:
+        base = _base_of(member, members)
+        row = {"scenario": member.scenario, "inflows": member.inflows, "J": member.J}
+        row |= read_json(member.layout.run / names.SUMMARY_FILE) | _difference(member, base) | _bracket(member, base)
+        rows.append(row | _totals(row, base) | _swept(member))
+    return rows
 
 
 def nearest_run(members: Sequence[Member], scenario: str, inflows: str, block: int) -> Member | None:
@@ -50,8 +54,31 @@ def nearest_run(members: Sequence[Member], scenario: str, inflows: str, block: i
 
 
 def _base_of(member: Member, members: Sequence[Member]) -> Member | None:
-    scenario = "base" if any(run.scenario == "base" for run in members) else members[0].scenario
-    return nearest_run(members, scenario, member.inflows, member.J)
+    """Where both are swept over one thing, the base has the member's value of it."""
+    family = "base" if any(run.family == "base" for run in members) else members[0].family
+    point = {} if member.family == family else member.point
+    bases = (run for run in members if run.family == family)
+    base = max(bases, key=lambda run: sum(run.point.get(key) == value for key, value in point.items()))
+    return nearest_run(members, base.scenario, member.inflows, member.J)
+
+
+def _totals(row: dict[str, Any], base: Member | None) -> dict[str, Any]:
+    """The differences with the assets' costs, which are certain."""
+    if base is None or row["cost_difference_nzd"] is None:
+        return dict.fromkeys(_TOTAL)
+    runs = row, read_json(base.layout.run / names.SUMMARY_FILE)
+    own, other = (run["total_cost_nzd"] - run["policy_cost"] if run.get("capital_cost_nzd") else 0.0 for run in runs)
+    moved: list[Any] = [
+        None if row[name] is None else row[name] + (own - other) for name in (*_DIFFERENCE[2:], *_BRACKET[:2])
+    ]
+    settled = row["sign_settled"] if own == other or moved[-1] is None else moved[-2] > 0 or moved[-1] < 0
+    return dict(zip(_TOTAL, (*moved, settled), strict=True))
+
+
+def _swept(member: Member) -> dict[str, Any]:
+    values = list(member.point.values())
+    number = float(values[0]) if len(values) == 1 and isinstance(values[0], int | float) else None
+    return {"swept_from": member.swept_from, "swept_key": ", ".join(member.point) or None, "swept_value": number}
 
 
 def _difference(member: Member, base: Member | None) -> dict[str, Any]:

@@ -1,11 +1,13 @@
-"""Water values along the slice of the cuts on which all stocks are equally full."""
+"""Water values along the slice of the cuts on which all lakes are equally full, and other stocks as usual."""
+
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
 from perennial.arrays import Floats
 from perennial.model.stock_policy import StockPolicy
-from perennial.system.stocks import LAKE, places_of, worth_gwh
+from perennial.system.stocks import LAKE, other_places, places_of, worth_gwh
 
 FILL_SHARES = np.arange(101) / 100
 _NUDGE = 1e-9
@@ -16,8 +18,8 @@ def water_value_curves(policy: StockPolicy) -> pd.DataFrame:
     lakes = places_of(policy.stocks, LAKE)
     max_gl = policy.most[:, None, lakes, None]  # by stage, state, lake and fill
     gwh_per_gl = worth_gwh(policy.stocks)[lakes, None]
-    max_gwh, stages = max_gl * gwh_per_gl, zip(policy.cuts.pools[1:], policy.most, strict=True)
-    per_gl = np.array([[_slopes(pool.cuts[pool.selected], full)[lakes] for pool in pools] for pools, full in stages])
+    max_gwh, stages = max_gl * gwh_per_gl, enumerate(policy.most[:, lakes])
+    per_gl = np.array([[_slopes(cuts, full) for cuts in _in_lakes(policy, stage)] for stage, full in stages])
     # The nation's next unit is shared among the lakes by their size, which keeps them equally full.
     nzd_per_fill = (per_gl * max_gl).sum(axis=2, keepdims=True)
     national_gl, national_gwh = max_gl.sum(axis=2, keepdims=True), max_gwh.sum(axis=2, keepdims=True)
@@ -40,6 +42,14 @@ def water_value_curves(policy: StockPolicy) -> pd.DataFrame:
     return pd.DataFrame(
         keys | {name: np.broadcast_to(np.concatenate(parts, axis=2), shape).ravel() for name, parts in values.items()}
     )
+
+
+def _in_lakes(policy: StockPolicy, stage: int) -> Iterator[Floats]:
+    """Each Markov state's selected cuts after a stage, as functions of the lakes alone."""
+    others, usual = other_places(policy.stocks), policy.usual_levels(stage)
+    for pool in policy.cuts.pools[stage + 1]:
+        intercepts, slopes = np.hsplit(pool.cuts[pool.selected], [1])
+        yield np.c_[intercepts[:, 0] + slopes[:, others] @ usual[others], np.delete(slopes, others, axis=1)]
 
 
 def _slopes(cuts: Floats, full: Floats) -> Floats:

@@ -42,7 +42,7 @@ def _by_year(terms: pd.DataFrame) -> pd.DataFrame:
 def add_generation(years: pd.DataFrame, generation: pd.DataFrame) -> pd.DataFrame:
     """`generation` is by year. Dumped energy is taken off the renewable, as no fuel is burnt to be dumped."""
     years = years.join(generation.reindex(years.year, fill_value=0.0), on="year").astype({"year": "int32"})
-    years["renewable_gwh"] = (years.hydro_gwh + years.fixed_gwh - years.surplus_gwh).clip(lower=0)
+    years["renewable_gwh"] = (years.hydro_gwh + years.fixed_gwh + years.variable_gwh - years.surplus_gwh).clip(lower=0)
     years["renewable_share"] = ratio(years.renewable_gwh, years.renewable_gwh + years.thermal_gwh)
     return years
 

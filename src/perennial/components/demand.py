@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from perennial.section import Section
 from perennial.system.assets import Amount, Assets, Name, matches
 from perennial.system.calendar import Block, week_of, year_of
+from perennial.system.change_keys import Dated
 from perennial.system.component import Component, Tables, tidy
 from perennial.system.week_draft import WeekDraft, total
 
@@ -26,7 +26,7 @@ class Load:
     mw: dict[str, np.ndarray]
 
 
-class ScaleDemand(Section):
+class ScaleDemand(Dated):
     scale_demand: Amount
     """Factor on demand before fixed stations, and so on lost load that is a share of it."""
     node: Name = "*"
@@ -35,7 +35,7 @@ class ScaleDemand(Section):
 
 def _scale(assets: Assets, change: ScaleDemand) -> None:
     for node in matches(change.node, "a node", demand_mw := assets[Load].mw):
-        demand_mw[node] *= change.scale_demand
+        demand_mw[node][change.during(assets.grid.times)] *= change.scale_demand
 
 
 def _tables(assets: Assets) -> Tables:

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from perennial.components.outages import StationOutages
+from perennial.components.outages import StationOutages, commission
 from perennial.errors import InputError
-from perennial.section import Section
-from perennial.system.assets import Amount, Assets, Fleet, Name, named
+from perennial.system.assets import Amount, Assets, Fleet, Grid, Name, named
+from perennial.system.change_keys import NewStation
 from perennial.system.component import Component, Station, Tables, tidy
 from perennial.system.system import System
 from perennial.system.week_draft import WeekDraft
@@ -36,8 +36,13 @@ class Fixed(Fleet):
     def retire(self, assets: Assets, names: list[str]) -> None:
         self.mw = {key: mw for key, mw in self.mw.items() if key[0] not in names}
 
+    def ratings_mw(self, grid: Grid) -> dict[str, float]:
+        """The highest output, over all of a station's nodes."""
+        totals = {name: sum(mw for key, mw in self.mw.items() if key[0] == name) for name in self.names()}
+        return {name: float(np.max(mw, initial=0.0)) for name, mw in totals.items()}
 
-class AddFixed(Section):
+
+class AddFixed(NewStation):
     add_fixed: Name
     """Name of a new station of fixed output, such as wind or geothermal."""
     node: Name
@@ -46,7 +51,7 @@ class AddFixed(Section):
     """Its output: one number, or a mapping with a number for each load block."""
 
 
-def _add(assets: Assets, change: AddFixed) -> None:
+def _add(assets: Assets, change: AddFixed) -> dict[str, float]:
     grid, blocks = assets.grid, assets.grid.blocks.in_name_order()
     key = assets.new_station(change.add_fixed), named(change.node, grid.nodes)
     given = change.output_mw if isinstance(change.output_mw, dict) else dict.fromkeys(blocks, change.output_mw)
@@ -54,21 +59,23 @@ def _add(assets: Assets, change: AddFixed) -> None:
     if not len(given) == len(output_mw) == len(blocks):
         raise InputError(f"found output_mw for {list(given)}, expected it once for each of {blocks}")
     assets[Fixed].mw[key] = grid.zeros() + np.array([output_mw[block] for block in blocks])
+    return commission(assets, key[0], change)
 
 
 def _tables(assets: Assets) -> Tables:
     parts = []
     for (station, node), output_mw in assets[Fixed].mw.items():
         outage_mw, most_mw = assets[StationOutages].get(station, 0.0), np.maximum(output_mw, 0)
-        if (outage_mw > most_mw).any():
+        if ((outage_mw > most_mw) & np.isfinite(outage_mw)).any():
             logger.warning(f"the outage of the fixed station {station} exceeds its output, and is cut to that")
-        parts.append({"station": station, "node": node, "output_mw": output_mw - np.minimum(outage_mw, most_mw)})
+        left_mw = np.where(np.isinf(outage_mw), 0.0, output_mw - np.minimum(outage_mw, most_mw))
+        parts.append({"station": station, "node": node, "output_mw": left_mw})
     return {"fixed": tidy(Output, (assets.grid.by_block | part for part in parts))}
 
 
 def _equations(draft: WeekDraft) -> None:
     for row in draft.rows("fixed", Output):
-        draft.generation_mw[row.node, row.block].append(row.output_mw)
+        draft.supply(row.station, row.node, row.block, row.output_mw)
         energy_gwh = draft.hours[row.block] * row.output_mw / 1000
         draft.add_to_report(("generation_gwh", row.station, row.node, "fixed"), energy_gwh)
 

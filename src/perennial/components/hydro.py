@@ -75,9 +75,11 @@ def _equations(draft: WeekDraft) -> None:
                 spill[block] = soft_flow(draft, "spill", name, block, real_limit(dam.max_spill_cumecs), penalty)
                 draft.carry(dam.head_water, dam.tail_water, block, turbine[block])
                 draft.carry(dam.head_water, dam.tail_water, block, spill[block])
-            draft.generation_mw[dam.node, block].append(dam.mw_per_cumec * turbine[block])
+            draft.supply(name, dam.node, block, dam.mw_per_cumec * turbine[block])
             draft.charge("om", dam.om_nzd_per_mwh * dam.mw_per_cumec * hours, turbine[block])
         draft.reports["generation_gwh", name, dam.node, "hydro"] = draft.over_week(turbine, dam.mw_per_cumec / 1000)
+        if dam.om_nzd_per_mwh:
+            draft.reports["running_cost_nzd", name] = draft.over_week(turbine, dam.om_nzd_per_mwh * dam.mw_per_cumec)
         draft.reports["spill_gl", name] = draft.over_week(spill, GL_PER_CUMEC_HOUR)
         for number, rule in enumerate(rules):
             if rule.station == name and (rule.weeks is None or draft.week in rule.weeks):

@@ -9,12 +9,12 @@ from perennial.components.hydro import Hydro
 from perennial.components.rivers import Arc, Penalties, Rivers, inflow_gl
 from perennial.errors import InputError
 from perennial.limits import MAX_LAKES
-from perennial.section import Section
 from perennial.system.assets import Amount, Assets, Name, matches, named
+from perennial.system.change_keys import Dated, Priced
 from perennial.system.component import Component, Tables, tidy
 from perennial.system.frames import Frame, pd
 from perennial.system.model_keys import Model
-from perennial.system.stocks import LAKE, Stock, checked_storage
+from perennial.system.stocks import LAKE, Stock
 from perennial.system.system import System
 from perennial.system.waterways import GL_PER_CUMEC_HOUR, SEA, links, specific_power
 from perennial.system.week_draft import WeekDraft, total
@@ -50,7 +50,7 @@ class Lakes:
     terminal_values: Frame
 
 
-class AddLake(Section):
+class AddLake(Priced):
     add_lake: Name
     """The junction that becomes a lake."""
     capacity_gl: Amount
@@ -59,25 +59,27 @@ class AddLake(Section):
     """Its start storage."""
 
 
-class ResizeLake(Section):
+class ResizeLake(Priced, Dated):
     resize_lake: Name
     """Name or pattern of the lakes to resize. Their start storage stays as it is."""
     capacity_gl: Amount
-    """The upper limit, in every week."""
+    """The upper limit."""
 
 
-def _add(assets: Assets, change: AddLake) -> None:
+def _add(assets: Assets, change: AddLake) -> dict[str, float]:
     lakes = assets[Lakes].by_name
     junctions = links(assets[Rivers].arcs, assets[Hydro].dams).keys() - lakes.keys()
     name = named(change.add_lake, Names("a junction that is not a lake yet", junctions))
     if len(lakes) >= MAX_LAKES:
         raise InputError(f"found one lake too many, expected at most {MAX_LAKES}")
     lakes[name] = Lake(change.initial_gl, np.full(len(assets.grid.times), change.capacity_gl), [])
+    return {name: 0.0}
 
 
-def _resize(assets: Assets, change: ResizeLake) -> None:
-    for name in matches(change.resize_lake, "a lake", lakes := assets[Lakes].by_name):
-        lakes[name].max_gl[:] = change.capacity_gl
+def _resize(assets: Assets, change: ResizeLake) -> dict[str, float]:
+    for name in (names := matches(change.resize_lake, "a lake", lakes := assets[Lakes].by_name)):
+        lakes[name].max_gl[change.during(assets.grid.times)] = change.capacity_gl
+    return dict.fromkeys(names, 0.0)
 
 
 def _tables(assets: Assets) -> Tables:
@@ -112,12 +114,6 @@ def _stocks(system: System) -> list[Stock]:
     ]
 
 
-def with_storage(system: System, storage_gl: dict[str, float], key: str) -> System:
-    """The system with these lakes' start storage replaced. `key` names the setting in messages."""
-    given = checked_storage(storage_gl, lakes := _stocks(system), key)
-    return system.with_tables(lakes=system.lakes.assign(initial_gl=[given.get(s.name, s.initial) for s in lakes]))
-
-
 def _equations(draft: WeekDraft) -> None:
     lakes = {stock.name: stock.least for stock in draft.stocks if stock.kind == LAKE}
     for (place, block), flows in draft.net_cumecs.items():
@@ -127,6 +123,7 @@ def _equations(draft: WeekDraft) -> None:
         net_cumecs = {block: total(draft.net_cumecs[lake, block]) for block in draft.hours}
         gain_gl = inflow_gl(draft, lake) + draft.over_week(net_cumecs, GL_PER_CUMEC_HOUR)
         draft.require("lake", lake, draft.end[lake] == draft.start[lake] + gain_gl)
+        draft.sell(lake, ("lake", lake), draft.end[lake] - draft.start[lake])
         draft.reports["inflow_gl", lake] = inflow_gl(draft, lake)
         # Water below 0 pays its tranche's penalty. A floor may rise above the lake, so it too is soft.
         steps = [
@@ -152,4 +149,6 @@ def _under_floor_nzd_per_gl(system: System, settings: Model) -> float:
     return per_gl + max(system.contingent.penalty_nzd_per_gl, default=0.0)
 
 
-COMPONENT = Component(_tables, {AddLake: _add, ResizeLake: _resize}, _equations, _stocks)
+COMPONENT = Component(
+    _tables, {AddLake: _add, ResizeLake: _resize}, _equations, _stocks, start_column=("lakes", "initial_gl")
+)

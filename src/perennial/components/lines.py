@@ -1,12 +1,13 @@
 """Transmission lines, in tranches of rising marginal loss."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from perennial.section import Section
+from perennial.errors import InputError
 from perennial.system.assets import Amount, Assets, Name, matches
+from perennial.system.change_keys import Dated, Priced
 from perennial.system.component import Component, Result, Tables, tidy
 from perennial.system.week_draft import WeekDraft
 
@@ -25,7 +26,8 @@ class Segment(NamedTuple):
 class Line:
     """One direction of a line."""
 
-    capacity_mw: float
+    capacity_mw: Any
+    """A number, or one for each stage and block."""
     tranche_ends_mw: np.ndarray
     loss_fractions: np.ndarray
     outage_mw: np.ndarray
@@ -35,23 +37,45 @@ class Lines(dict[tuple[str, str], Line]):
     """By origin and destination."""
 
 
-class ResizeLine(Section):
+class ResizeLine(Priced, Dated):
     resize_line: Name
     """Name or pattern of the directions to resize, as `FROM_to_TO`."""
     capacity_mw: Amount
     """The capacity before outages; 0 closes the line. Growth extends the last loss tranche."""
 
 
+class LineOutage(Dated):
+    line_outage: Name
+    """Name or pattern of the directions, as `FROM_to_TO`."""
+    mw: Amount | None = None
+    """What each loses, on top of its other outages. Unset: all."""
+
+
 def line_name(ends: tuple[str, str]) -> str:
     return "_to_".join(ends)
 
 
-def _resize(assets: Assets, change: ResizeLine) -> None:
+def _matching(assets: Assets, pattern: str) -> dict[str, Line]:
     lines = {line_name(ends): line for ends, line in assets[Lines].items()}
-    for name in matches(change.resize_line, "a line, as FROM_to_TO", lines):
-        *earlier, last = lines[name].tranche_ends_mw
-        lines[name].tranche_ends_mw = np.array([*earlier, max(last, change.capacity_mw)])
-        lines[name].capacity_mw = change.capacity_mw
+    return {name: lines[name] for name in matches(pattern, "a line, as FROM_to_TO", lines)}
+
+
+def _resize(assets: Assets, change: ResizeLine) -> dict[str, float]:
+    lines, during = _matching(assets, change.resize_line), change.during(assets.grid.times)[:, None]
+    for line in lines.values():
+        *earlier, last = line.tranche_ends_mw
+        line.tranche_ends_mw = np.array([*earlier, max(last, change.capacity_mw)])
+        # In other weeks the flow still ends where the last tranche did.
+        line.capacity_mw = np.where(during, change.capacity_mw, np.minimum(line.capacity_mw, last + line.outage_mw))
+    return dict.fromkeys(lines, 0.0)
+
+
+def _take_out(assets: Assets, change: LineOutage) -> None:
+    for name, line in _matching(assets, change.line_outage).items():
+        if (change.mw or 0.0) > (most_mw := np.max(line.capacity_mw)):
+            raise InputError(f"found {change.mw:g} MW, expected at most the capacity of {name}, {most_mw:g} MW")
+        lost_mw = np.inf if change.mw is None else change.mw
+        line.outage_mw = line.outage_mw + np.where(change.during(assets.grid.times)[:, None], lost_mw, 0.0)
 
 
 def _tables(assets: Assets) -> Tables:
@@ -76,4 +100,4 @@ def _equations(draft: WeekDraft) -> None:
 
 
 _TRANSMISSION = Result("transmission", ["origin", "destination"], ["flow_gwh", "loss_gwh"])
-COMPONENT = Component(_tables, {ResizeLine: _resize}, _equations, results=[_TRANSMISSION])
+COMPONENT = Component(_tables, {ResizeLine: _resize, LineOutage: _take_out}, _equations, results=[_TRANSMISSION])

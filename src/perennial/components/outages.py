@@ -1,11 +1,12 @@
 """What holds for stations of every kind: their outages, and their retirement."""
 
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from perennial.section import Section
-from perennial.system.assets import Assets, Name, matches
+from perennial.errors import InputError
+from perennial.system.assets import Amount, Assets, Name, matches
+from perennial.system.change_keys import Dated, NewStation, Rated
 from perennial.system.component import Component, Tables, tidy
 from perennial.system.week_draft import WeekDraft
 
@@ -18,29 +19,64 @@ class Availability(NamedTuple):
 
 
 class StationOutages(dict[str, np.ndarray]):
-    """In MW."""
+    """In MW, and infinite where a station is wholly out."""
+
+    def add(self, assets: Assets, station: str, during: np.ndarray, mw: float = np.inf) -> None:
+        self[station] = self.get(station, assets.grid.zeros()) + np.where(during[:, None], mw, 0.0)
 
 
-class Retire(Section):
+class Retire(Rated, Dated):
+    sign: ClassVar[int] = -1
     retire: Name
-    """Name or pattern of the thermal, fixed or hydro stations to take out. A dam still passes its water."""
+    """Name or pattern of the stations to take out, whose costs are saved. A dam still passes its water."""
 
 
-class ClearOutages(Section):
+class Outage(Dated):
+    outage: Name
+    """Name or pattern of the stations."""
+    mw: Amount | None = None
+    """What each loses, on top of its other outages. Unset: all."""
+
+
+class ClearOutages(Dated):
     clear_outages: Name
     """Name or pattern of the stations whose outages are dropped."""
 
 
-def _clear(assets: Assets, pattern: str) -> list[str]:
-    for station in (stations := matches(pattern, "a station", assets.stations())):
+def commission(assets: Assets, station: str, change: NewStation) -> dict[str, float]:
+    """What follows the adding of a station to its fleet. Gives its rating."""
+    assets[StationOutages].add(assets, station, ~change.during(assets.grid.times))
+    return assets.ratings_mw([station])
+
+
+def _ratings_mw(assets: Assets, pattern: str) -> dict[str, float]:
+    return assets.ratings_mw(matches(pattern, "a station", assets.stations()))
+
+
+def _clear(assets: Assets, change: ClearOutages) -> None:
+    outages, during = assets[StationOutages], change.during(assets.grid.times)[:, None]
+    for station in matches(change.clear_outages, "a station", assets.stations()):
+        outages[station] = np.where(during, 0.0, outages.get(station, 0.0))
+
+
+def _take_out(assets: Assets, change: Outage) -> None:
+    lost_mw = np.inf if change.mw is None else change.mw
+    for station, most_mw in _ratings_mw(assets, change.outage).items():
+        if (change.mw or 0.0) > most_mw:
+            raise InputError(f"found {change.mw:g} MW, expected at most the capacity of {station}, {most_mw:g} MW")
+        assets[StationOutages].add(assets, station, change.during(assets.grid.times), lost_mw)
+
+
+def _retire(assets: Assets, change: Retire) -> dict[str, float]:
+    ratings = _ratings_mw(assets, change.retire)
+    if change.weeks:
+        _take_out(assets, Outage(outage=change.retire, weeks=change.weeks))
+        return ratings
+    for station in ratings:
         assets[StationOutages].pop(station, None)
-    return stations
-
-
-def _retire(assets: Assets, change: Retire) -> None:
-    stations = _clear(assets, change.retire)
     for fleet in assets.fleets:
-        fleet.retire(assets, stations)
+        fleet.retire(assets, list(ratings))
+    return ratings
 
 
 def _tables(assets: Assets) -> Tables:
@@ -58,6 +94,4 @@ def available_mw(draft: WeekDraft) -> dict[tuple[str, str], float]:
     return {(row.station, row.block): row.available_mw for row in draft.rows("availability", Availability)}
 
 
-COMPONENT = Component(
-    _tables, {Retire: _retire, ClearOutages: lambda assets, change: _clear(assets, change.clear_outages)}
-)
+COMPONENT = Component(_tables, {Retire: _retire, Outage: _take_out, ClearOutages: _clear})

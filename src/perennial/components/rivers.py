@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from perennial.section import Section
 from perennial.system.assets import Amount, Assets, Name, matches
 from perennial.system.calendar import week_of, year_of
+from perennial.system.change_keys import Dated
 from perennial.system.component import Component, Result, Tables
 from perennial.system.frames import Frame, pd
 from perennial.system.model_keys import Model
@@ -36,7 +36,7 @@ class Rivers:
     """Cumecs, with a row for each time and a column for each catchment."""
 
 
-class ScaleInflows(Section):
+class ScaleInflows(Dated):
     scale_inflows: Amount
     """Factor on the whole inflow record."""
     catchment: Name = "*"
@@ -45,7 +45,8 @@ class ScaleInflows(Section):
 
 def _scale(assets: Assets, change: ScaleInflows) -> None:
     inflows = assets[Rivers].inflows
-    inflows[matches(change.catchment, "a catchment", inflows)] *= change.scale_inflows
+    weeks, catchments = change.during(inflows.index.to_numpy()), matches(change.catchment, "a catchment", inflows)
+    inflows.loc[weeks, catchments] *= change.scale_inflows
 
 
 def _tables(assets: Assets) -> Tables:

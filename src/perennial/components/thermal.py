@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from perennial.components.outages import available_mw
-from perennial.section import Section
+from perennial.components.outages import available_mw, commission
 from perennial.system.assets import Amount, Assets, Fleet, Grid, Name, matches, named, with_row
+from perennial.system.change_keys import Dated, NewStation
 from perennial.system.component import Component, Station, Tables, tidy
 from perennial.system.frames import Frame
 from perennial.system.system import System
@@ -56,7 +56,7 @@ class Thermal(Fleet):
         self.units = self.units[~self.units.station.isin(names)]
 
 
-class AddThermal(Section):
+class AddThermal(NewStation):
     add_thermal: Name
     """Name of a new thermal station."""
     node: Name
@@ -64,39 +64,40 @@ class AddThermal(Section):
     fuel: Name
     """A fuel that the folder gives prices for."""
     capacity_mw: Amount
-    """Its capacity, in every week."""
+    """Its capacity."""
     heat_rate_gj_per_mwh: Amount
     """The fuel that it burns."""
     om_nzd_per_mwh: Amount = 0.0
     """Its cost of operation and maintenance."""
 
 
-class FuelPrice(Section):
+class FuelPrice(Dated):
     fuel_price: Name
     """Name or pattern of the fuels to price."""
     nzd_per_gj: Amount
-    """Their price in every week, before carbon."""
+    """Their price, before carbon."""
 
 
-class CarbonPrice(Section):
+class CarbonPrice(Dated):
     carbon_price: Amount
-    """The price of CO2 in every week, in $/t."""
+    """The price of CO2, in $/t."""
 
 
-def _add(assets: Assets, change: AddThermal) -> None:
+def _add(assets: Assets, change: AddThermal) -> dict[str, float]:
     thermal, name = assets[Thermal], assets.new_station(change.add_thermal)
     place = named(change.node, assets.grid.nodes), named(change.fuel, Names("a fuel", thermal.fuels))
     unit = Unit(name, *place, change.capacity_mw, change.heat_rate_gj_per_mwh, change.om_nzd_per_mwh)
     thermal.units = with_row(thermal.units, *unit, -np.inf, np.inf)
+    return commission(assets, name, change)
 
 
 def _price_fuel(assets: Assets, change: FuelPrice) -> None:
     for fuel in matches(change.fuel_price, "a fuel", fuels := assets[Thermal].fuels):
-        fuels[fuel].price_nzd_per_gj[:] = change.nzd_per_gj
+        fuels[fuel].price_nzd_per_gj[change.during(assets.grid.times)] = change.nzd_per_gj
 
 
 def _price_carbon(assets: Assets, change: CarbonPrice) -> None:
-    assets[Thermal].co2_nzd_per_t[:] = change.carbon_price
+    assets[Thermal].co2_nzd_per_t[change.during(assets.grid.times)] = change.carbon_price
 
 
 def _tables(assets: Assets) -> Tables:
@@ -114,13 +115,18 @@ def _equations(draft: WeekDraft) -> None:
         name, fuel, heat_rate = unit.station, prices[unit.fuel], unit.heat_rate_gj_per_mwh
         power_mw = {b: draft.segment("thermal_mw", (name, b), available[name, b]) for b in draft.hours}
         for block, output in power_mw.items():
-            draft.generation_mw[unit.node, block].append(output)
+            draft.supply(name, unit.node, block, output)
         who, energy_mwh = (name, unit.node, "thermal"), draft.over_week(power_mw)
-        draft.charge("fuel", heat_rate * fuel.price_nzd_per_gj, energy_mwh)
-        draft.charge("carbon", heat_rate * fuel.co2_t_per_gj * fuel.co2_nzd_per_t, energy_mwh)
-        draft.charge("om", unit.om_nzd_per_mwh, energy_mwh)
+        nzd_per_mwh = {
+            "fuel": heat_rate * fuel.price_nzd_per_gj,
+            "carbon": heat_rate * fuel.co2_t_per_gj * fuel.co2_nzd_per_t,
+            "om": unit.om_nzd_per_mwh,
+        }
+        for part, price in nzd_per_mwh.items():
+            draft.charge(part, price, energy_mwh)
+        draft.reports["running_cost_nzd", name] = sum(nzd_per_mwh.values()) * energy_mwh
         draft.reports["generation_gwh", *who] = energy_mwh / 1000
-        draft.reports["fuel_tj", *who] = heat_rate / 1000 * energy_mwh
+        draft.reports["fuel_tj", *who] = draft.burn_tj[name] = heat_rate / 1000 * energy_mwh
         draft.reports["emissions_t", *who] = heat_rate * fuel.co2_t_per_gj * energy_mwh
 
 

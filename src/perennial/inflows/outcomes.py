@@ -15,10 +15,11 @@ from perennial.inflows import markov
 from perennial.inflows.adjustment import adjust
 from perennial.inflows.chain import Chain
 from perennial.inflows.filled import warn_of_filled_years
-from perennial.inflows.record import energy_gwh, require_weeks, sampled_years, wide_record
+from perennial.inflows.record import energy_gwh, held_out_years, require_weeks, sampled_years, wide_record
 from perennial.inflows.spread import HALF_YEAR, WINDOWS, chain_spread, record_spread, with_fitted_memory
 from perennial.settings.run_keys import PERSISTENT_STATES, Inflows
 from perennial.system.calendar import WEEKS_PER_YEAR
+from perennial.system.factors import require_factors
 from perennial.system.system import System
 
 logger = logging.getLogger(__name__)
@@ -86,6 +87,8 @@ def model_inflows(system: System, settings: Inflows) -> InflowModel:
     years = sampled_years(record, settings)
     if settings.first_week_known:
         require_weeks(record, system.hours[["year", "week"]].head(1).to_numpy().tolist(), "inflows.first_week_known")
+        require_factors(system, system.hours.year[:1], "the start year, as inflows.first_week_known is set")
+    require_factors(system, [*years, *held_out_years(record, settings)], "the years that are sampled or held out")
     count = 1 if settings.model == "independent" else settings.states
     _check_length(len(years), count, settings.model)
     warn_of_filled_years(record, years)

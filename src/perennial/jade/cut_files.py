@@ -15,16 +15,18 @@ from perennial.files import read_json, write_json, write_text
 from perennial.jade.rundata import Scales, read_scales, rundata, rundata_path
 from perennial.model.stock_policy import StockPolicy
 from perennial.settings.run_keys import Jade, Settings
-from perennial.system.stocks import LAKE, Stock
+from perennial.system.stocks import FUEL, LAKE, PUMPED, Stock
 from perennial.text.names import fold
 
 _DEAREST_NZD_PER_GL = 1e9
 """About a million dollars a MWh."""
+_STATES = {LAKE: "reslevel", FUEL: "fuelstoragelevel", PUMPED: "pumpedstoragelevel"}
+"""The second is as in the Electricity Authority's fork. No JADE has the third."""
 _NODE = re.compile(r"\(?\s*(\d{1,9})\s*(?:,\s*(\d{1,9})\s*)?\)?")
 
 
 def _state_names(stocks: Sequence[Stock]) -> list[str]:
-    return [f"{'reslevel' if stock.kind == LAKE else stock.kind}[{stock.name.upper()}]" for stock in stocks]
+    return [f"{_STATES[stock.kind]}[{stock.name.upper()}]" for stock in stocks]
 
 
 def _units(scales: Scales, stocks: Sequence[Stock]) -> tuple[float, np.ndarray]:
@@ -91,14 +93,16 @@ def read_jade_cuts(path: Path, stocks: Sequence[Stock], settings: Jade) -> dict[
 
 
 def _read_cut(cut: Any, stocks: Sequence[Stock], where: str) -> tuple[np.ndarray, np.ndarray]:
+    """Cuts that lack a stock other than a lake give it no value."""
     names = list(map(fold, _state_names(stocks)))
+    lakes = {name for name, stock in zip(names, stocks, strict=True) if stock.kind == LAKE}
 
     def by_stock(values: dict[str, float]) -> np.ndarray:
         folded = {fold(name): float(value) for name, value in values.items()}
-        if set(folded) != set(names):
+        if not lakes <= set(folded) <= set(names):
             wanted = ", ".join(stock.name for stock in stocks)
             raise InputError(f"{where}: found the states {', '.join(values)}, expected one for each of {wanted}")
-        return np.array([folded[name] for name in names])
+        return np.array([folded.get(name, 0.0) for name in names])
 
     try:
         slopes = by_stock(cut["coefficients"])

@@ -14,9 +14,11 @@ from perennial.text.names import Names
 _DEMAND_KEYS = ("NODE", *DATE_COLUMNS)
 
 
-def block_values(table: Table, keys: Sequence[str], blocks: Names, low: float = -np.inf) -> np.ndarray:
+def block_values(
+    table: Table, keys: Sequence[str], blocks: Names, low: float = -np.inf, high: float = np.inf
+) -> np.ndarray:
     """Rows by blocks, from a table that has a column for each block besides its `keys`."""
-    columns = {column: table.numbers(column, low) for column in table.columns_besides(*keys)}
+    columns = {column: table.numbers(column, low, high) for column in table.columns_besides(*keys)}
     unknown = [column for column in columns if blocks.complete and not blocks.find(column)]
     for column in unknown:
         table.fault(shown(column), blocks.expected(column), column)

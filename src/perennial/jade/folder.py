@@ -19,7 +19,16 @@ LONG_FORMS = {
 FUEL_PRICES, FUEL_CONTENTS = "fuel_and_co2_costs.csv", "fuel_co2_contents.csv"
 """Together they stand in for `thermal_fuel_costs.csv`."""
 
+FUEL_STORES, FUEL_FEEDS, FUEL_CONTRACTS = _STORE_FILES = (
+    "fuel_storages.csv",
+    "thermal_stations_fuel_storage.csv",
+    "fuel_contracts.csv",
+)
+
 _READ = {
+    *_STORE_FILES,
+    "capacity_factors.csv",
+    "variable_stations.csv",
     FUEL_PRICES,
     FUEL_CONTENTS,
     "demand.csv",
@@ -36,7 +45,6 @@ _READ = {
     *LONG_FORMS,
     *LONG_FORMS.values(),
 }
-_FUEL_STORES = {"fuel_storages.csv", "thermal_stations_fuel_storage.csv", "fuel_contracts.csv"}
 _UNUSED = {"index.csv", "hydro_junctions.csv", "transition.csv", "trib_factors.csv"}
 
 
@@ -64,7 +72,7 @@ def input_files(folder: Path | None, scenario: str | None = None) -> dict[str, P
 def warn_of_ignored_files(folder: Path, scenario: str | None, fuel_stocks: bool) -> None:
     used = input_files(folder, scenario)
     for path in _csv_files(folder, scenario):
-        if (fuel_stocks or fold(path.name) not in _FUEL_STORES) and (reason := _reason_ignored(path, used, scenario)):
+        if (fuel_stocks or fold(path.name) not in _STORE_FILES) and (reason := _reason_ignored(path, used, scenario)):
             logger.warning(f"{path}: ignored, {reason}")
 
 
@@ -87,6 +95,8 @@ def find_entry(folder: Path, name: str) -> Path | None:
 
 def _reason_ignored(path: Path, used: dict[str, Path], scenario: str | None) -> str | None:
     name = fold(path.name)
+    if name in _STORE_FILES and FUEL_STORES not in used:
+        return f"as there is no {FUEL_STORES} to go with it"
     if name in _READ:
         rivals = (name, LONG_FORMS.get(name), *([FUEL_PRICES, "thermal_fuel_costs.csv"] if "fuel" in name else []))
         if not (winner := next((used[rival] for rival in rivals if rival in used), None)):
@@ -95,8 +105,8 @@ def _reason_ignored(path: Path, used: dict[str, Path], scenario: str | None) -> 
         return None if winner == path or replaced_on_purpose else f"as {winner} takes its place"
     if name in _UNUSED or name.startswith("run") or "sequence" in name:
         return None
-    if "fuel" in name and any(word in name for word in ("storage", "supply", "contract")):
-        return "as fuel storage, supply and contracts are not modelled"
+    if name in ("thermal_fuel_storage.csv", "thermal_fuel_supply.csv"):
+        return f"as JADE does not model it either; fuel stocks come from {FUEL_STORES}"
     meant = nearest(name, _READ, likeness=0.8)
     return "as no input has this name" + (f"; did you mean {meant!r}?" if meant else "")
 

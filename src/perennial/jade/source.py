@@ -18,7 +18,7 @@ from perennial.text.names import fold
 SYNTHETIC_MARK = "% SYNTHETIC"
 """A comment that begins like this marks a file's series as generated."""
 # LOCKBLOCK is how JADE's own example of fixed_generation.csv spells it.
-_ALIASES = {"lockblock": "LOADBLOCK", "load_block": "LOADBLOCK"}
+_ALIASES = {"lockblock": "LOADBLOCK", "load_block": "LOADBLOCK", "fuel_storage": "FUELSTORAGE"}
 _O_AND_M = re.compile(r"(v|var_?|variable_?)?o(_?(&|and)_?|_)?m(_?costs?)?(_?\(.*\))?")
 _NOT_NAMES = {"inflow_region", "co2_content"}
 

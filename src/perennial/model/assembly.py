@@ -1,29 +1,61 @@
 """From the components' assets and a scenario's changes to a system."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from perennial.components.all import COMPONENTS
+from perennial.components.capital import Ledger
+from perennial.components.variable import Farms
 from perennial.errors import InputError
 from perennial.section import Section
 from perennial.settings.changes import verb_of
 from perennial.system.assets import Assets
-from perennial.system.stocks import Stock
+from perennial.system.change_keys import Priced
+from perennial.system.component import Station
+from perennial.system.stocks import Stock, checked_storage
 from perennial.system.system import System
+from perennial.text.names import fold
 
 
 def assemble(assets: Assets, changes: Sequence[Section], source: dict[str, Any]) -> System:
     effects, faults = {kind: effect for each in COMPONENTS for kind, effect in each.changes.items()}, []
     for position, change in enumerate(changes):
         try:
-            effects[type(change)](assets, change)
+            changed: Any = effects[type(change)](assets, change)
+            if isinstance(change, Priced):
+                assets[Ledger].enter(position, change, changed)
         except InputError as error:
             faults.append(f"changes[{position}] ({verb_of(change)}): {error}")
     if faults:
         raise InputError(*faults)
-    return System({name: table for each in COMPONENTS for name, table in each.tables(assets).items()}, source)
+    if (kinds := assets[Farms].synthetic_kinds) and not source["synthetic"]:
+        source = source | {"synthetic": True, "synthetic_profiles": kinds}
+    system = System({name: table for each in COMPONENTS for name, table in each.tables(assets).items()}, source)
+    kinds_by_name: dict[str, str] = {}
+    for stock in stocks_of(system):
+        if (other := kinds_by_name.setdefault(fold(stock.name), stock.kind)) != stock.kind:
+            raise InputError(f"found a {other} and a {stock.kind} both called {stock.name!r}, expected different names")
+    return system
 
 
 def stocks_of(system: System) -> list[Stock]:
     """The state, in the order of the engine's."""
     return [stock for component in COMPONENTS for stock in component.stocks(system)]
+
+
+def stations_of(system: System) -> list[Station]:
+    return [station for component in COMPONENTS for station in component.stations(system)]
+
+
+def with_storage(system: System, section: str, **levels: Mapping[str, float]) -> System:
+    """The system with these stocks' start levels replaced. Each keyword is a setting of `section`."""
+    if not any(levels.values()):
+        return system
+    stocks, given = stocks_of(system), dict[str, float]()
+    for key, own in levels.items():
+        given |= checked_storage(own, stocks, f"{section}.{key}")
+    for component in COMPONENTS:
+        if component.start_column and (starts := [given.get(s.name, s.initial) for s in component.stocks(system)]):
+            table, column = component.start_column
+            system = system.with_tables(**{table: system.tables[table].assign(**{column: starts})})
+    return system

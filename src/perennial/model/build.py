@@ -14,7 +14,7 @@ from perennial.system.week_draft import WeekDraft, total
 
 
 def build_weeks(system: System, settings: Model) -> list[Week]:
-    stocks, shared, stages = stocks_of(system), dict[object, object](), range(1, system.hours.stage.max() + 1)
+    stocks, shared, stages = stocks_of(system), dict[object, object](), range(1, system.stages + 1)
     with PauseGC():
         return [_build_week(WeekDraft(system, settings, stocks, stage, shared)) for stage in stages]
 
@@ -23,8 +23,8 @@ def _build_week(draft: WeekDraft) -> Week:
     for component in COMPONENTS:
         component.equations(draft)
     costs = {("cost_nzd", part): total(terms) for part, terms in draft.costs_nzd.items()}
-    draft.model.cost_nzd = Objective(expr=total(costs.values()))
+    draft.model.cost_nzd = Objective(expr=total([*costs.values(), *draft.tie_breaks_nzd]))
     variables, sources = zip(*draft.uncertain, strict=True)
     model = compile_model(draft.model, [*draft.start.values()], [*draft.end.values()], variables, draft.reports | costs)
-    catchments, most_cumecs = zip(*sources, strict=True)
-    return Week(draft.year, draft.week, model, catchments, np.array(most_cumecs, float))
+    series, most = zip(*sources, strict=True)
+    return Week(draft.year, draft.week, model, series, np.array(most, float))

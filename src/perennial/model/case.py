@@ -14,7 +14,8 @@ from perennial.inflows.record import HOURS_PER_WEEK, mw_per_cumec, require_weeks
 from perennial.model.assembly import stocks_of
 from perennial.model.week import Week
 from perennial.settings.run_keys import Settings
-from perennial.system.stocks import Stock, worth_gwh
+from perennial.system.factors import factor_series
+from perennial.system.stocks import LAKE, Stock, worth_gwh
 from perennial.system.system import System
 
 GRID_STEP_GWH = 10.0
@@ -100,7 +101,11 @@ def _as_recorded(states: pd.DataFrame) -> pd.DataFrame:
 
 def _staged(case: Case, tables: list[pd.DataFrame], flows: list[pd.DataFrame], opening: Floats) -> Staged:
     names, matrices = pd.Index(case.inflows.state_names), case.inflows.matrices
-    uncertain = [week.uncertain(flow) for week, flow in zip(case.weeks, flows, strict=True)]
+    factors = factor_series(case.system)
+    uncertain = [
+        week.uncertain(flow if factors is None else flow.join(factors.xs(week.week, level="week")))
+        for week, flow in zip(case.weeks, flows, strict=True)
+    ]
     stages, gwh_per_cumec = [], mw_per_cumec(flows[0].columns, case.system) * HOURS_PER_WEEK / 1000
     for week, table, flow, values in zip(case.weeks, tables, flows, uncertain, strict=True):
         regime, sampled = (names.get_indexer(table.markov_state).astype(np.int64), table.sampled.to_numpy(float))
@@ -111,4 +116,5 @@ def _staged(case: Case, tables: list[pd.DataFrame], flows: list[pd.DataFrame], o
         parts = flow.to_numpy(float) * gwh_per_cumec
         stages.append(Stage(name, week.model.program(values), outcome_names, regime, moves * share, sizes, parts))
     initial = np.array([stock.initial for stock in case.stocks], float)
-    return Staged(Problem(tuple(stages), initial, opening, worth_gwh(case.stocks), GRID_STEP_GWH), tables, uncertain)
+    problem = Problem(tuple(stages), initial, opening, worth_gwh(case.stocks, LAKE), GRID_STEP_GWH)
+    return Staged(problem, tables, uncertain)

@@ -1,5 +1,6 @@
 """A trained policy with its stocks and weeks, and its Parquet file."""
 
+import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,7 +15,10 @@ from perennial.engine.sddp.cuts import CutPool
 from perennial.engine.sddp.policy import Policy
 from perennial.errors import InputError
 from perennial.files import read_arrow, table_writer
-from perennial.system.stocks import LAKE, Stock, checked_storage, places_of, worth_gwh
+from perennial.system.stocks import LAKE, Stock, checked_storage, other_places, places_of, worth_gwh
+from perennial.text.names import fold
+
+logger = logging.getLogger(__name__)
 
 _DESCRIPTION = ("weeks", "markov_states", "horizon", "identity")
 
@@ -45,13 +49,26 @@ class StockPolicy:
             raise InputError(f"week: found {week!r}, expected one of the policy's, {self.weeks[0]} to {self.weeks[-1]}")
         return self.cuts.pools[self.weeks.index(week) + 1]
 
+    def usual_levels(self, stage: int) -> Floats:
+        """The median of the states that the later half of training reached at the end of a stage, counted from 0."""
+        pools = self.cuts.pools[stage + 1]
+        if len(self.cuts.pools) == stage + 2 and self.horizon == "finite":  # whose last function is given
+            pools = self.cuts.pools[stage]
+        states = np.concatenate([pool.states[1:][(len(pool) - 1) // 2 :] for pool in pools])
+        return np.median(states, axis=0) if len(states) else self.most[stage] / 2
+
+    def worth_nzd(self, week: int, levels: Mapping[str, float]) -> Floats:
+        """Of one more unit at the end of the week, by Markov state and stock. Only lakes must be given."""
+        given, pools = checked_storage(levels, self.stocks, "storage_gl"), self.after_week(week)
+        if missing := [stock.name for stock in self.stocks if stock.kind == LAKE and stock.name not in given]:
+            raise InputError(*(f"storage_gl: expected a number for {name}" for name in missing))
+        usual = self.usual_levels(self.weeks.index(week))
+        state = np.array([given.get(name, level) for name, level in zip(self.names, usual, strict=True)])
+        return np.array([0.0 - pool.gradient(state) for pool in pools])
+
     def water_values(self, week: int, storage_gl: Mapping[str, float]) -> pd.DataFrame:
         """The worth of one more unit in each lake, if the week ends at this storage, for each Markov state."""
-        given, lakes = checked_storage(storage_gl, self.stocks, "storage_gl"), places_of(self.stocks, LAKE)
-        if missing := [name for name in self.names if name not in given]:
-            raise InputError(*(f"storage_gl: expected a number for {name}" for name in missing))
-        state = np.array([given[name] for name in self.names])
-        per_gl = np.array([0.0 - pool.gradient(state) for pool in self.after_week(week)])
+        per_gl, lakes = self.worth_nzd(week, storage_gl), places_of(self.stocks, LAKE)
         values = {"water_value_nzd_per_gl": per_gl, "water_value_nzd_per_mwh": per_mwh(per_gl, self.stocks)}
         keys = [self.markov_states, [self.names[place] for place in lakes]]
         index = pd.MultiIndex.from_product(keys, names=["markov_state", "lake"])
@@ -94,6 +111,24 @@ class StockPolicy:
 
         pools = [[pool(stage, name) for name in stored["markov_states"]] for stage in range(len(stored["weeks"]) + 1)]
         return cls(Policy(pools), stocks, *(stored[name] for name in _DESCRIPTION))
+
+
+def refitted(pool: CutPool, found: Sequence[Stock], wanted: Sequence[Stock], key: str) -> CutPool:
+    """The cuts in another order of stocks. They give no value to one that they lack, unless it is a lake."""
+    places = {fold(stock.name): place for place, stock in enumerate(found)}
+    order = np.array([places.get(fold(stock.name), len(found)) for stock in wanted], int)
+    if not {*range(len(found))} <= {*order} or len(found) in np.delete(order, other_places(wanted)):
+        names = [", ".join(stock.name for stock in each) for each in (found, wanted)]
+        raise InputError(f"{key}: found cuts for {names[0]}, expected cuts for {names[1]}")
+    cuts, states = (np.pad(part, ((0, 0), (0, 1))) for part in (pool.cuts, pool.states))
+    return CutPool.of(cuts[:, np.r_[0, order + 1]], states[:, order], pool.selected)
+
+
+def warn_of_unvalued(found: Sequence[Stock], wanted: Sequence[Stock], key: str) -> None:
+    if lacking := [stock.name for stock in wanted if fold(stock.name) not in {fold(own.name) for own in found}]:
+        logger.warning(
+            f"{key}: the cuts know nothing of {', '.join(lacking)}, and so give no value to what is in store"
+        )
 
 
 def per_mwh(per_unit: Floats, stocks: Sequence[Stock]) -> Floats:

@@ -22,33 +22,32 @@ class Week:
     year: int
     week: int
     model: CompiledModel
-    catchments: tuple[str, ...]
-    """For each uncertain value of the model, the catchment whose inflow sets it."""
-    most_cumecs: Floats
+    series: tuple[str, ...]
+    """For each uncertain value of the model, the series that sets it."""
+    most: Floats
 
-    def uncertain(self, inflows_cumecs: pd.DataFrame) -> Floats:
-        """The model's uncertain values, from a row for each outcome and a column for each catchment."""
-        columns = inflows_cumecs.columns.get_indexer(self.catchments)
-        return np.minimum(inflows_cumecs.to_numpy(float)[:, columns], self.most_cumecs)
+    def uncertain(self, outcomes: pd.DataFrame) -> Floats:
+        """The model's uncertain values, from a row for each outcome and a column for each series."""
+        return np.minimum(outcomes.to_numpy(float)[:, outcomes.columns.get_indexer(self.series)], self.most)
 
 
 def save_weeks(weeks: Sequence[Week], path: Path) -> None:
     groups, described = {}, []
     for stage, week in enumerate(weeks):
         model = week.model
-        arrays = {name: getattr(model, name) for name in _VECTORS} | {"most_cumecs": week.most_cumecs}
+        arrays = {name: getattr(model, name) for name in _VECTORS} | {"most_cumecs": week.most}
         arrays |= {
             f"{name} {part}": getattr(getattr(model, name), part) for name in _MATRICES for part in _MATRIX_PARTS
         }
         groups[str(stage)] = arrays
-        described.append([week.year, week.week, week.catchments, model.states, model.row_labels, model.report_labels])
+        described.append([week.year, week.week, week.series, model.states, model.row_labels, model.report_labels])
     write_arrays(groups, path, {"weeks": described})
 
 
 def load_weeks(path: Path) -> list[Week]:
     groups, metadata = read_arrays(path)
     weeks = []
-    for stage, (year, week, catchments, states, row_labels, report_labels) in enumerate(metadata["weeks"]):
+    for stage, (year, week, series, states, row_labels, report_labels) in enumerate(metadata["weeks"]):
         arrays = groups[str(stage)]
         matrices = {}
         for name in _MATRICES:
@@ -62,5 +61,5 @@ def load_weeks(path: Path) -> list[Week]:
             row_labels=tuple(map(tuple, row_labels)),
             report_labels=tuple(map(tuple, report_labels)),
         )
-        weeks.append(Week(year, week, model, tuple(catchments), arrays["most_cumecs"]))
+        weeks.append(Week(year, week, model, tuple(series), arrays["most_cumecs"]))
     return weeks

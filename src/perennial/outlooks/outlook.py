@@ -17,13 +17,14 @@ from perennial.runs.layout import POLICY_FILE, Layout
 from perennial.settings import run_keys
 from perennial.settings.load import parse_section
 from perennial.sheets.csv_export import export_csv
+from perennial.system.stocks import FUEL
 
 PAGE_FILE = "outlook.html"
 
 
 @dataclass(frozen=True, eq=False)
 class Outlook:
-    """`storage` and `water_values` are at hand. `tables`, `risk_curves` and `summary` simulate the year ahead."""
+    """`storage`, `water_values` and `stocks` are at hand. The rest simulate the year ahead."""
 
     _run: StoredRun
     _today: Today
@@ -36,6 +37,10 @@ class Outlook:
     @property
     def water_values(self) -> pd.DataFrame:
         return self._today.water_values
+
+    @property
+    def stocks(self) -> pd.DataFrame:
+        return self._today.stocks
 
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -68,6 +73,7 @@ class Outlook:
             "gap": trained["gap"],
             "policy_hash": trained["policy_hash"],
             "synthetic_data": self._run.case.system.source["synthetic"],
+            "synthetic_series": self._run.case.system.synthetic_series,
         }
 
     def save(self, folder: str | PathLike[str]) -> None:
@@ -80,7 +86,7 @@ class Outlook:
                 f"{folder}: found a run or a study, whose files would be lost; expected a folder of its own"
             )
         tables = {"storage": self.storage, "water_values": self.water_values, "risk_curves": self.risk_curves}
-        tables |= self.tables
+        tables |= self.tables | ({"stocks": self.stocks} if len(self.stocks) else {})
         (folder / PAGE_FILE).unlink(missing_ok=True)  # the page comes last, and so vouches for the rest
         for name, table in tables.items():
             write_table(table, folder / f"{name}.parquet")
@@ -105,6 +111,15 @@ class Outlook:
         for source, lakes in today.storage[today.storage.source != "given"].groupby("source"):
             taken = ", ".join(f"{row.lake} ({row.storage_gl:,.1f} Gl)" for row in lakes.itertuples())
             lines.append(f"Not given, and taken as {source}: {taken}")
+        for name, rows in today.stocks.groupby("stock", sort=False):
+            first = rows.iloc[0]
+            worth, unit = (rows.value_nzd_per_gj, "GJ") if first.kind == FUEL else (rows.value_nzd_per_mwh, "MWh")
+            cells = [
+                f"${value:z,.2f}/{unit}" + f" {head}" * (head != "$/MWh")
+                for value, head in zip(worth, heads, strict=True)
+            ]
+            source = "" if first.source == "given" else f" (not given: {first.source})"
+            lines.append(f"{name}, at {first.level:,.0f} {first.unit}{source}: {', '.join(cells)}")
         return "\n".join(lines)
 
 

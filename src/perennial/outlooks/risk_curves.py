@@ -2,7 +2,7 @@
 
 Lakes start equally full, in steps of 1%; a fill below 0 is a share of their contingent storage. More water is taken
 never to cause a shortage, so each year has a least safe fill. Only a few ranks of those are wanted, and bisection
-follows only the years that can hold them.
+follows only the years that can hold them. Other stocks start at their usual level for the week.
 """
 
 from collections.abc import Callable, Sequence
@@ -48,10 +48,13 @@ def risk_curves(case: Case, policy: StockPolicy, threads: int = 1) -> pd.DataFra
     floors = case.system.contingent.groupby(["stage", "lake"]).min_gl.min().unstack()
     floor_gl = floors.reindex(index=range(1, len(weeks) + 1), columns=policy.names).fillna(0.0).to_numpy()
 
-    most = policy.most
+    most, usual = policy.most, [policy.usual_levels(stage) for stage in range(len(weeks))]
+    is_lake = np.array([stock.kind == LAKE for stock in policy.stocks])
 
     def storage_gl(first: int, fill: float) -> Floats:
-        return fill / _FULL * (most[first - 1] if fill >= 0 else -floor_gl[first - 1])
+        return np.where(
+            is_lake, fill / _FULL * (most[first - 1] if fill >= 0 else -floor_gl[first - 1]), usual[first - 1]
+        )
 
     def search(firsts: Sequence[int]) -> list[list[int]]:
         found, guess = [], _FULL // 3

@@ -10,7 +10,7 @@ from perennial.text.decoding import read_text
 from perennial.text.faults import place, shown
 from perennial.text.names import fold
 
-_LAKES, _AMOUNTS = ("lake", "reservoir"), ("storage_gl", "ini_state", "storage_(gl)", "storage")
+_LAKES, _AMOUNTS = ("lake", "reservoir", "stock"), ("storage_gl", "ini_state", "storage_(gl)", "storage", "level")
 
 
 def read_storage_file(path: Path) -> dict[str, float]:

@@ -17,6 +17,7 @@ from perennial.model.week import load_weeks
 from perennial.runs.layout import POLICY_FILE, TRAINING_FILE, Layout, require_whole_run
 from perennial.settings.load import parse_settings
 from perennial.settings.run_keys import Settings
+from perennial.system.stocks import FUEL, places_of
 from perennial.system.system import System
 
 _OF_THE_CASE = ("data", "data_scenario", "changes", "start", "horizon", "inflows", "model")
@@ -44,6 +45,8 @@ class StoredRun:
     def settings(self) -> Settings:
         stored = self.record["provenance"]["settings"]
         training = {"training.solver": stored["training"]["solver"]}
+        if not places_of(self.policy.stocks, FUEL):  # the first release ignored a folder's fuel stores
+            training["model.fuel_stocks"] = False
         return parse_settings({key: stored[key] for key in _OF_THE_CASE} | training)
 
     @cached_property

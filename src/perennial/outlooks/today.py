@@ -5,15 +5,21 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from perennial.arrays import Floats
 from perennial.errors import InputError
 from perennial.files import read_table
+from perennial.model.stock_policy import per_mwh
 from perennial.outlooks.storage_file import read_storage_file
 from perennial.outlooks.stored import StoredRun
 from perennial.settings.run_keys import Outlook
 from perennial.system.calendar import WEEKS_PER_YEAR
-from perennial.system.stocks import LAKE, checked_storage, worth_gwh
+from perennial.system.stocks import FUEL, LAKE, UNITS, checked_storage, worth_gwh
 from perennial.text.names import Names
+
+_SIMULATED = {
+    "storage": ("lake", "storage_gl"),
+    "fuel_stocks": ("stock", "stock_tj"),
+    "pumped_storage": ("station", "stored_gwh"),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +31,8 @@ class Today:
     state: str | None
     """That of the week just ended, where it is known."""
     water_values: pd.DataFrame
+    stocks: pd.DataFrame
+    """The others, for each Markov state: stock, kind, level, unit, fill_share, source, and values"""
 
 
 def week_before(week: int) -> int:
@@ -35,31 +43,45 @@ def describe_today(run: StoredRun, wanted: Outlook) -> Today:
     policy, last_week = run.policy, week_before(wanted.week)
     given = read_storage_file(wanted.storage_file) if wanted.storage_file else {}
     given = checked_storage(given, policy.stocks, str(wanted.storage_file))
-    given |= checked_storage(wanted.storage_gl, policy.stocks, "storage_gl")
-    full_gl = policy.most[policy.weeks.index(last_week)]
-    usual_gl, usual = _usual_storage(run, last_week, full_gl) if len(given) < len(policy.names) else (full_gl, "")
-    storage_gl = np.array([given.get(lake, other) for lake, other in zip(policy.names, usual_gl, strict=True)])
-    storage = {
-        "lake": policy.names,
-        "storage_gl": storage_gl,
-        "stored_gwh": storage_gl * worth_gwh(policy.stocks, LAKE),
-        "fill_share": storage_gl / np.where(full_gl > 0, full_gl, np.nan),
-        "source": ["given" if lake in given else usual for lake in policy.names],
+    for key in ("storage_gl", "stocks"):
+        given |= checked_storage(getattr(wanted, key), policy.stocks, key)
+    known = {name: (level, "given") for name, level in given.items()}
+    known = (_usual_storage(run, last_week) if len(given) < len(policy.names) else {}) | known
+    levels, full = {name: known[name][0] for name in policy.names}, policy.most[policy.weeks.index(last_week)]
+    every = pd.DataFrame(
+        [(s.name, s.kind, levels[s.name], UNITS[s.unit], known[s.name][1]) for s in policy.stocks],
+        columns=["stock", "kind", "level", "unit", "source"],
+    )
+    every.insert(4, "fill_share", every.level / np.where(full > 0, full, np.nan))
+    lakes = every.assign(lake=every.stock, storage_gl=every.level, stored_gwh=every.level * worth_gwh(policy.stocks))
+    storage = lakes.loc[every.kind == LAKE, ["lake", "storage_gl", "stored_gwh", "fill_share", "source"]]
+    valued = pd.concat(
+        every.assign(
+            markov_state=name,
+            value_nzd_per_gj=np.where(every.kind == FUEL, worth / 1000, np.nan),
+            value_nzd_per_mwh=per_mwh(worth, policy.stocks),
+        )
+        for name, worth in zip(policy.markov_states, policy.worth_nzd(last_week, levels), strict=True)
+    )
+    state, tables = _state(run, wanted), (policy.water_values(last_week, levels), valued[valued.kind != LAKE])
+    values, stocks = ((t[t.markov_state == state] if state else t).reset_index(drop=True) for t in tables)
+    return Today(wanted.week, storage, state, values, stocks)
+
+
+def _usual_storage(run: StoredRun, week: int) -> dict[str, tuple[float, str]]:
+    """Each stock's level at the end of the week, and where that is from."""
+    policy, stage = run.policy, run.policy.weeks.index(week)
+    usual = {
+        stock.name: (stock.most[stage] / 2, "half full")
+        if stock.kind == LAKE
+        else (level, "its usual level in training")
+        for stock, level in zip(policy.stocks, policy.usual_levels(stage), strict=True)
     }
-    state = _state(run, wanted)
-    values = policy.water_values(last_week, dict(zip(policy.names, storage_gl, strict=True)))
-    values = values[values.markov_state == state].reset_index(drop=True) if state else values
-    return Today(wanted.week, pd.DataFrame(storage), state, values)
-
-
-def _usual_storage(run: StoredRun, week: int, full_gl: Floats) -> tuple[Floats, str]:
-    """At the end of the week, and in words."""
-    if (path := run.layout.simulation / "storage.parquet").is_file():
-        simulated = read_table(path, ["week", "lake", "storage_gl"])
-        if len(simulated):
-            medians = simulated[simulated.week == week].groupby("lake").storage_gl.median()
-            return medians[run.policy.names].to_numpy(), "the simulation's median for the week"
-    return full_gl / 2, "half full"
+    for table, (name, level) in _SIMULATED.items():
+        if (path := run.layout.simulation / f"{table}.parquet").is_file():
+            medians = read_table(path, ["week", name, level]).query(f"week == {week}").groupby(name)[level].median()
+            usual |= {stock: (median, "the simulation's median for the week") for stock, median in medians.items()}
+    return usual
 
 
 def _state(run: StoredRun, wanted: Outlook) -> str | None:

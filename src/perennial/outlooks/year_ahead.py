@@ -12,11 +12,12 @@ from perennial.outlooks.today import Today, week_before
 from perennial.settings.run_keys import Simulation
 from perennial.simulation.simulator import simulated_parts
 
+_STOCKS = ("fuel_stocks", "pumped_storage")
 _KEPT = ["inflow_gwh", "stored_gwh", "price_nzd_per_mwh", "thermal_gwh", "lost_load_gwh", "cost_nzd"]
 
 
 def follow_record(case: Case, policy: StockPolicy, today: Today) -> dict[str, pd.DataFrame]:
-    """The tables `weeks`, `lakes` and `years`. A path is named by the recorded year in which it starts."""
+    """The tables `weeks`, `lakes`, `years`, and those of any other stocks. A path is named by its start year."""
     starts = case.inflows.sampled_years
     storage_gl = dict(zip(today.storage.lake, today.storage.storage_gl, strict=True))
     simulation = Simulation(
@@ -24,23 +25,23 @@ def follow_record(case: Case, policy: StockPolicy, today: Today) -> dict[str, pd
         years=len(starts),
         reset=True,
         storage_gl=storage_gl,
+        stocks=dict(zip(today.stocks.stock, today.stocks.level, strict=True)),
         initial_stage=policy.weeks.index(today.week) + 1,
     )
     case = replace(case, settings=case.settings.model_copy(update={"simulation": simulation}))
     parts = list(simulated_parts(case, policy))
-    weeks, lakes, generation = (
-        pa.concat_tables(part[name] for part in parts).to_pandas() for name in ("weeks", "storage", "generation")
-    )
+    names = ("weeks", "storage", "generation", *_STOCKS)
+    weeks, lakes, generation, *others = (pa.concat_tables(part[name] for part in parts).to_pandas() for name in names)
     thermal = generation.generation_gwh.where(generation.kind == "thermal", 0.0)
     weeks["thermal_gwh"] = thermal.groupby([generation.year, generation.stage]).sum().to_numpy()
-    for table in (weeks, lakes):
+    for table in (weeks, lakes, *others):
         table.insert(0, "start_year", table.pop("year") + starts[0] - 1)
     keys = ["start_year", "stage", "week"]
     return {
         "weeks": weeks[[*keys, *_KEPT]],
         "lakes": lakes[[*keys, "lake", "storage_gl", "water_value_nzd_per_mwh"]],
         "years": _by_year(weeks, case, today.week),
-    }
+    } | {name: table for name, table in zip(_STOCKS, others, strict=True) if len(table)}
 
 
 def _by_year(weeks: pd.DataFrame, case: Case, week: int) -> pd.DataFrame:

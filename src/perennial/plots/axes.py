@@ -1,5 +1,6 @@
 """Scales and ticks."""
 
+from collections.abc import Sequence
 from math import ceil, log10
 
 import numpy as np
@@ -79,6 +80,11 @@ def price_axis(axes: Axes, values: ArrayLike, label: str) -> None:
     axes.set_ylim(bottom, top)
     axes.set_ylabel(f"{label}, log scale above {knee:,.10g}" if label else "")
     grouped_digits(axes.yaxis)
+
+
+def name_rows(axes: Axes, labels: Sequence[str]) -> None:
+    axes.set_yticks(range(len(labels)), labels)
+    axes.set_ylim(len(labels) - 0.4, -0.6)
 
 
 def zoom(axes: Axes, values: ArrayLike) -> None:

@@ -7,9 +7,18 @@ CAPTIONS: dict[str, str] = {
         "Storage that training seldom visits has the least exact values."
     ),
     "lake-water-values": "The worth of one more unit in each lake at the end of a week, when all are equally full.",
+    "stocks": (
+        "Each fuel stock and pumped store at the end of each week, over the simulated years. "
+        "A fuel's worth is its scarcity, on top of the price that is paid when it is burnt."
+    ),
+    "earnings": (
+        "What each added asset earns at the model's prices, less its running cost, beside what it costs to own. "
+        "A large asset lowers the prices that it earns, so it can save the system more than it earns."
+    ),
     "dry-years": "The tenth of the simulated years with the least inflow, against all years: means for each week.",
     "generation": (
-        "Mean generation by source, and lost load. What lies above demand is lost on the lines or dumped as surplus."
+        "Mean generation by source, and lost load. What lies above demand is lost on the lines, dumped as surplus, "
+        "or taken by stores, which then show below 0."
     ),
     "prices": "The weekly price: the marginal cost of demand, weighted by demand over nodes and load blocks.",
     "droughts": "Stored energy around the record's driest half years, when the policy follows the years as they came.",
@@ -22,6 +31,11 @@ CAPTIONS: dict[str, str] = {
         "The best possible cost lies above the lower bound and, within sampling error, below the policy's cost. "
         "The shift of an average-cost run estimates it, but is not a bound."
     ),
+    "scenario-totals": (
+        "How much more each scenario costs than the base. The bars are estimates for the trained policies; "
+        "the range allows for both runs' gaps."
+    ),
+    "sweeps": "Cost against each swept value, with two standard errors. The best possible cost lies in the band.",
     "scenario-costs": (
         "Each run's cost with its lower bound, and its difference from the base. The best policies' difference lies "
         "within the band, which allows for both runs' gaps."

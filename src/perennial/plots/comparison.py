@@ -1,7 +1,6 @@
 """The runs of a study side by side."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
@@ -10,8 +9,9 @@ from matplotlib.figure import Figure
 
 from perennial.analysis.study_table import study_rows
 from perennial.plots import style
-from perennial.plots.axes import MILLION, amount_axis, spaced_axis, week_axis
-from perennial.plots.run_tables import RunTables
+from perennial.plots.axes import MILLION, amount_axis, name_rows, spaced_axis, week_axis
+from perennial.plots.money import sweeps, totals
+from perennial.plots.run_tables import RunTables, StudyTables
 from perennial.plots.wording import POLICY_COST, YEARLY, cost_basis, variants
 from perennial.runs.layout import Member
 from perennial.system.calendar import WEEKS_PER_YEAR
@@ -26,25 +26,18 @@ _OUTCOMES = {
 }
 
 
-@dataclass(frozen=True)
-class Study:
-    table: pd.DataFrame
-    """The study's summary, with a `label` and a cost `basis` for each run."""
-    runs: Sequence[RunTables]
-
-
 def plot_study(members: Sequence[Member], results: Path) -> None:
     rows = study_rows(members)
     labels = [
         ", ".join(filter(None, [style.readable(row["scenario"], 28), variant]))
         for row, variant in zip(rows, variants(rows), strict=True)
     ]
-    table = pd.DataFrame(rows).assign(label=labels, basis=[cost_basis(row) for row in rows])
-    study = Study(table, [RunTables(member.layout) for member in members])
+    table = pd.DataFrame(rows).assign(label=labels, variant=variants(rows), basis=[cost_basis(row) for row in rows])
+    study = StudyTables(table, members)
     style.save_figures(STUDY_FIGURES, study, results / "figures", table.synthetic_data.any())
 
 
-def costs(study: Study) -> Figure | None:
+def costs(study: StudyTables) -> Figure | None:
     table = study.table
     money = table.filter(regex="^(lower_bound|policy_cost|policy_cost_stderr|cost_difference.*)$").astype(float)
     money /= MILLION
@@ -81,12 +74,7 @@ def draw_differences(axes: Axes, table: pd.DataFrame) -> None:
     spaced_axis(axes, "$ million, with 95% interval")
 
 
-def name_rows(axes: Axes, labels: Sequence[str]) -> None:
-    axes.set_yticks(range(len(labels)), labels)
-    axes.set_ylim(len(labels) - 0.4, -0.6)
-
-
-def outcomes(study: Study) -> Figure | None:
+def outcomes(study: StudyTables) -> Figure | None:
     table = study.table[study.table.simulated_years > 0]
     if table.empty:
         return None
@@ -102,7 +90,7 @@ def outcomes(study: Study) -> Figure | None:
     return figure
 
 
-def storage(study: Study) -> Figure | None:
+def storage(study: StudyTables) -> Figure | None:
     """Runs that differ only in J have nearly one policy, so the first stands for them all."""
     table = study.table[study.table.simulated_years > 0].drop_duplicates(["scenario", "inflows"])
     if table.empty:
@@ -112,7 +100,7 @@ def storage(study: Study) -> Figure | None:
     scenarios = table.scenario.unique().tolist()
     for panel, statistic, title in zip(axes, ("p50", "p05"), ("Median", "5th percentile"), strict=True):
         for row in table.itertuples():
-            first_year = study.runs[row.Index].profile(statistic).drop_duplicates("week")
+            first_year = RunTables(study.members[row.Index].layout).profile(statistic).drop_duplicates("week")
             look = style.line_style(scenarios.index(row.scenario))
             if row.inflows != "independent":
                 look |= {
@@ -132,4 +120,10 @@ def storage(study: Study) -> Figure | None:
     return figure
 
 
-STUDY_FIGURES = {"scenario-costs": costs, "scenario-outcomes": outcomes, "scenario-storage": storage}
+STUDY_FIGURES = {
+    "scenario-totals": totals,
+    "sweeps": sweeps,
+    "scenario-costs": costs,
+    "scenario-outcomes": outcomes,
+    "scenario-storage": storage,
+}

@@ -4,8 +4,8 @@ from matplotlib.figure import Figure
 
 from perennial.analysis.foster_tables import TERMINALS, FosterRuns, method_costs
 from perennial.plots import style
-from perennial.plots.axes import MILLION, amount_axis, grouped_digits, week_axis, zoom
-from perennial.plots.comparison import draw_differences, name_rows
+from perennial.plots.axes import MILLION, amount_axis, grouped_digits, name_rows, week_axis, zoom
+from perennial.plots.comparison import draw_differences
 from perennial.plots.run_tables import RunTables
 
 METHOD_NAMES = {

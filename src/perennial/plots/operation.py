@@ -17,6 +17,7 @@ from perennial.system.calendar import WEEKS_PER_YEAR
 from perennial.text.names import fold
 
 _FUEL_COLOURS = {"gas": style.ORANGE, "diesel": style.PURPLE}
+_STACKING = ("fixed", "variable", "hydro", "pumped", "battery", "thermal")
 _SPARE_COLOURS = (style.SKY, style.YELLOW, "#BBBBBB", "#882255", "#999933")
 
 
@@ -59,17 +60,19 @@ def generation(run: RunTables) -> Figure | None:
     mean, mix, spare = run.profile("mean"), run.mix(), cycle(_SPARE_COLOURS)
     layers = [
         (mix[kind, source], *_look(kind, source))
-        for kind, source in sorted(mix.columns, key=lambda key: (key[0], -mix[key].sum()))
+        for kind, source in sorted(mix.columns, key=lambda key: (_STACKING.index(key[0]), -mix[key].sum()))
     ]
-    base = pd.Series(0.0, mean.index)
+    base = taken = pd.Series(0.0, mean.index)
     for amount, label, colour in [*layers, (mean.lost_load_gwh, "Lost load", style.RED)]:
         if amount.abs().max() > 1e-6:
-            axes.fill_between(mean.index, base, base + amount, color=colour or next(spare), linewidth=0, label=label)
-            base = base + amount
+            colour, given = colour or next(spare), amount.clip(lower=0)
+            axes.fill_between(mean.index, base, base + given, color=colour, linewidth=0, label=label)
+            axes.fill_between(mean.index, taken, taken + amount - given, color=colour, linewidth=0)  # by stores
+            base, taken = base + given, taken + amount - given
     axes.plot(mean.demand_gwh, color=style.INK, linestyle="--", linewidth=1.2, label="Demand")
     week_axis(axes, mean.week)
     amount_axis(axes, "Energy (GWh a week)")
-    style.legend(figure, [axes], columns=7)
+    style.legend(figure, [axes], columns=6)
     return figure
 
 
@@ -119,7 +122,7 @@ def _fan(axes: Axes, run: RunTables, quantity: str) -> pd.Series:
 
 def _look(kind: str, source: str) -> tuple[str, str | None]:
     """A source's label, and its colour if it has its own."""
-    if kind != "thermal":
+    if kind in ("hydro", "fixed"):
         return ("Hydro", style.BLUE) if kind == "hydro" else ("Fixed stations", style.GREEN)
     label = style.readable(source)
     return label[0].upper() + label[1:], "#555555" if is_coal(source) else _FUEL_COLOURS.get(fold(source))

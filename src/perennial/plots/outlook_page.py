@@ -14,6 +14,7 @@ from perennial.files import write_text
 from perennial.plots import style
 from perennial.plots.axes import amount_axis, price_axis, week_axis
 from perennial.plots.pages import embedded, render
+from perennial.plots.stock_figures import draw_stocks
 
 CAPTIONS = {
     "outlook-storage": "Energy in all lakes at each week's end, if the inflows of each recorded year come again.",
@@ -23,6 +24,7 @@ CAPTIONS = {
     ),
     "outlook-prices": "The weekly price: the marginal cost of demand, weighted by demand over nodes and load blocks.",
     "outlook-thermal": "The output of all thermal stations.",
+    "outlook-stocks": "Each fuel stock and pumped store. A fuel's worth is its scarcity, on top of its price.",
     "outlook-shortage": "Lost load over the 52 weeks, demand response included, for the recorded years that have any.",
 }
 _MOST_BARS = 20
@@ -47,6 +49,7 @@ def write_outlook_page(tables: Mapping[str, pd.DataFrame], summary: Mapping[str,
         "outlook-risk": _risk,
         "outlook-prices": partial(_fan_figure, "Price", "price_nzd_per_mwh", "$/MWh"),
         "outlook-thermal": partial(_fan_figure, "Thermal output", "thermal_gwh", "GWh a week"),
+        "outlook-stocks": lambda data: draw_stocks(data.tables),
         "outlook-shortage": _shortage,
     }
     folder, values = path.parent / "figures", tables["water_values"]
@@ -56,6 +59,9 @@ def write_outlook_page(tables: Mapping[str, pd.DataFrame], summary: Mapping[str,
         "outlook.html",
         summary=summary,
         lakes=[row | {"worth": by_lake[row["lake"]]} for row in tables["storage"].to_dict("records")],
+        stocks=[own.to_dict("records") for _, own in tables["stocks"].groupby("stock", sort=False)]
+        if "stocks" in tables
+        else [],
         states=values.markov_state.unique().tolist(),
         figures=embedded(folder, CAPTIONS),
     )

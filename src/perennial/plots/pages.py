@@ -24,7 +24,7 @@ def render(template: str, **values: Any) -> str:
         lstrip_blocks=True,
     )
     pages.filters |= {"number": number, "percent": percent, "millions": millions, "counted": counted}
-    return pages.get_template(template).render(absent=ABSENT, **values) + "\n"
+    return pages.get_template(template).render(**values) + "\n"
 
 
 def number(value: float | None, decimals: int = 0, unit: float = 1.0, sign: str = "") -> str:

@@ -2,16 +2,20 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from perennial.analysis import names
 from perennial.analysis.study_table import study_rows
 from perennial.engine.sddp.trust import USUAL_GAP
-from perennial.files import read_json, write_text
+from perennial.files import read_json, read_table, write_text
 from perennial.inflows.understatement import understatement
 from perennial.plots.captions import CAPTIONS
 from perennial.plots.pages import embedded, render
 from perennial.plots.wording import Row, cost_basis, variants
 from perennial.runs.layout import Member
+from perennial.settings.changes import VERBS
+
+_LARGEST_EARNERS = 12
 
 
 def write_page(members: Sequence[Member], results: Path) -> None:
@@ -25,12 +29,32 @@ def write_page(members: Sequence[Member], results: Path) -> None:
             "understatement": understatement(row),
             "is_base": (row["base_scenario"], row["base_J"]) == (row["scenario"], row["J"]),
             "provenance": read_json(member.layout.run / names.PROVENANCE_FILE),
+            "changes": _changes(member),
+            "earnings": _earnings(member),
             "figures": embedded(member.layout.run / "figures", CAPTIONS),
         }
         for member, row, variant in zip(members, rows, variants(rows), strict=True)
     ]
     page = render("report.html", runs=runs, figures=embedded(results / "figures", CAPTIONS))
     write_text(page, results / "report.html")
+
+
+def _changes(member: Member) -> list[str]:
+    """Each with its verb first."""
+    changes = read_json(member.layout.run / names.PROVENANCE_FILE)["settings"]["changes"]
+    given = (
+        sorted(((k, v) for k, v in change.items() if v is not None), key=lambda item: item[0] not in VERBS)
+        for change in changes
+    )
+    return [", ".join(f"{k}: {v:,.12g}" if isinstance(v, float) else f"{k}: {v}" for k, v in items) for items in given]
+
+
+def _earnings(member: Member) -> list[dict[str, Any]]:
+    """Assets with a cost, the thermal stations and the stores, then the largest of the rest."""
+    table = read_table(member.layout.run / names.EARNINGS_FILE).sort_values("earnings_nzd", ascending=False)
+    rest = table.kind.isin(["hydro", "fixed", "lake"]) & table.yearly_cost_nzd.isna()
+    shown = table[~rest].sort_values("yearly_cost_nzd", ascending=False, kind="stable")
+    return [*shown.to_dict("records"), *table[rest].head(_LARGEST_EARNERS).to_dict("records")]
 
 
 def doubt(row: Row) -> str:

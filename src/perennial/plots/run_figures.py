@@ -1,6 +1,6 @@
 """The figures of one run."""
 
-from perennial.plots import drought_figures, operation, water
+from perennial.plots import drought_figures, money, operation, stock_figures, water
 from perennial.plots.convergence import convergence
 from perennial.plots.run_tables import RunTables
 from perennial.plots.style import save_figures
@@ -11,6 +11,8 @@ RUN_FIGURES = {
     "storage": operation.storage,
     "water-values": water.national,
     "lake-water-values": water.by_lake,
+    "stocks": stock_figures.stocks,
+    "earnings": money.earnings,
     "dry-years": operation.dry_years,
     "generation": operation.generation,
     "prices": operation.prices,

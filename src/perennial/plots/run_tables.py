@@ -1,5 +1,6 @@
 """A run's tables, each read when a figure first needs it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,7 +9,7 @@ import pandas as pd
 
 from perennial.analysis import names
 from perennial.files import read_json, read_table
-from perennial.runs.layout import Layout
+from perennial.runs.layout import Layout, Member
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,10 @@ class RunTables:
         return read_table(self.layout.run / names.YEARS_FILE)
 
     @cached_property
+    def earnings(self) -> pd.DataFrame:
+        return read_table(self.layout.run / names.EARNINGS_FILE)
+
+    @cached_property
     def _profiles(self) -> pd.DataFrame:
         return read_table(self.layout.run / names.PROFILES_FILE)
 
@@ -48,6 +53,13 @@ class RunTables:
         """Mean GWh by stage, with a column for each kind and source."""
         rows = self._mix[self._mix.inflow_group == group]
         return _drawable(rows.pivot(index="stage", columns=["kind", "source"], values="generation_gwh"))
+
+
+@dataclass(frozen=True)
+class StudyTables:
+    table: pd.DataFrame
+    """The study's summary, with a `label`, a `variant` and a cost `basis` for each run."""
+    members: Sequence[Member]
 
 
 def second_half(record: pd.DataFrame | pd.Series) -> pd.DataFrame | pd.Series:

@@ -94,8 +94,10 @@ def _save(figure: Figure, stem: Path) -> None:
             figure.savefig(partial, format=suffix, metadata=metadata)
 
 
-def panels(title: str, count: int = 1, row_inches: float = 3.2, **sharing: Any) -> tuple[Figure, list[Axes]]:
-    columns = 2 if count == 4 else min(3, count)
+def panels(
+    title: str, count: int = 1, row_inches: float = 3.2, columns: int = 0, **sharing: Any
+) -> tuple[Figure, list[Axes]]:
+    columns = columns or (2 if count == 4 else min(3, count))
     rows = ceil(count / columns)
     figure = Figure(figsize=(WIDTH_INCHES, 0.9 + rows * row_inches), layout="constrained")
     figure.suptitle(title, x=0.008, ha="left", fontweight="bold")

@@ -7,6 +7,7 @@ POLICY_COST = "Policy cost ± 2 standard errors"
 TRAINING_VIEWS = ("All of training", "Its second half")
 YEARLY = "a year"
 UPDATE = "Update of the terminal function"
+_REALISM = ("independent", "markov", "persistent")
 
 Row = Mapping[str, Any]
 """A run's summary, or its row of the study's."""
@@ -32,3 +33,13 @@ def variants(rows: Sequence[Row]) -> list[str]:
         ", ".join([row["inflows"].replace("markov", "Markov")] * several_inflows + [f"J = {row['J']}"] * several_blocks)
         for row in rows
     ]
+
+
+def compared_runs(rows: Sequence[Row]) -> list[int]:
+    """The place of the run that stands for each scenario: the first of those whose droughts are the most real."""
+    best: dict[str, int] = {}
+    for place, row in enumerate(rows):
+        other = rows[best.setdefault(row["scenario"], place)]
+        if _REALISM.index(row["inflows"]) > _REALISM.index(other["inflows"]):
+            best[row["scenario"]] = place
+    return list(best.values())

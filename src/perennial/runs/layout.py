@@ -1,8 +1,8 @@
 """Where a run's files lie."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from perennial.errors import InputError
 
@@ -43,6 +43,14 @@ class Member:
     inflows: str
     J: int
     layout: Layout
+    swept_from: str | None = None
+    """The scenario of the config, where a sweep has made several of it."""
+    point: dict[str, Any] = field(default_factory=dict)
+    """The values that the sweep has given it."""
+
+    @property
+    def family(self) -> str:
+        return self.swept_from or self.scenario
 
 
 def cuts_file(source: Path, key: str) -> Path:

@@ -10,11 +10,11 @@ from perennial.errors import InputError
 from perennial.files import read_json, write_text
 from perennial.runs.layout import TRAINING_FILE, TRAINING_TABLES, UNFINISHED_FILE
 
-_ANALYSED = ("years", "profiles", "mix", "water_values")
+_ANALYSED = ("years", "profiles", "mix", "water_values", "earnings")
 _EXPORTED = (*TRAINING_TABLES, *_ANALYSED, "policy", "outcomes", "states", "transitions", "spread")
 FIGURES = (
     *("storage", "water-values", "lake-water-values", "dry-years", "generation", "prices"),
-    *("droughts", "inflow-spread", "transitions", "convergence"),
+    *("droughts", "inflow-spread", "transitions", "convergence", "stocks", "earnings"),
 )
 _DERIVED = (
     *("summary.json", "provenance.json", "failed.lp"),

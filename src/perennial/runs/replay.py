@@ -7,14 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from perennial.arrays import Floats
 from perennial.engine.sddp.horizons.base import Horizon
 from perennial.engine.sddp.lane import Lane
 from perennial.engine.sddp.passes import Vantage
 from perennial.engine.sddp.plan import Plan
 from perennial.engine.sddp.policy import Policy
+from perennial.engine.sddp.trail import Trail
 from perennial.inflows.record import held_out_years, wide_record
 from perennial.model.case import Case, Staged, stage_recorded
-from perennial.system.stocks import LAKE, worth_gwh
+from perennial.system.stocks import LAKE, other_places, worth_gwh
 
 _BATCHES = 20
 _COLUMNS = {"inflow_year": "int32", "week": "int32", "sampled": bool}
@@ -40,10 +42,18 @@ def _follow(case: Case, policy: Policy, staged: Staged, plan: Plan, span: range)
     weeks = np.array([week.week for week in case.weeks])
     years = np.array(span)[(np.arange(len(span))[:, None] + (weeks < weeks[0])) % len(span)]
     paths = np.array([staged.path(lap) for lap in years.tolist()])
-    vantage, lane, state, trails = Vantage(plan.course(), policy.pools), Lane(plan), staged.problem.initial_state, []
-    for path in paths:
-        trails.append(vantage.forward(lane, state, path))
-        state = trails[-1].states[-1]
+    vantage, lane, start = Vantage(plan.course(), policy.pools), Lane(plan), staged.problem.initial_state.copy()
+
+    def through_record(state: Floats) -> list[Trail]:
+        trails = []
+        for path in paths:
+            trails.append(vantage.forward(lane, state, path))
+            state = trails[-1].states[-1]
+        return trails
+
+    if others := other_places(case.stocks):  # or the first filling of a large store would count as a yearly cost
+        start[others] = through_record(start)[-1].states[-1, others]
+    trails = through_record(start)
     columns = {
         "inflow_year": years,
         "week": np.broadcast_to(weeks, years.shape),

@@ -10,10 +10,9 @@ from perennial.engine.sddp.policy import Policy
 from perennial.errors import InputError
 from perennial.jade.cut_files import read_jade_cuts
 from perennial.model.case import Case
-from perennial.model.stock_policy import StockPolicy
+from perennial.model.stock_policy import StockPolicy, refitted, warn_of_unvalued
 from perennial.runs.layout import cuts_file
 from perennial.system.stocks import Stock
-from perennial.text.names import fold
 
 
 def warm_start_cuts(case: Case, source: Path) -> tuple[Policy, str]:
@@ -51,6 +50,7 @@ def terminal_cuts(case: Case, source: Path) -> list[CutPool]:
     if saved.horizon == "finite":
         raise InputError(f"{key}: found a finite run in {source}, expected an infinite-horizon one")
     pools = _fitted(case, saved.after_week(last.week), saved.stocks, key)
+    warn_of_unvalued(saved.stocks, case.stocks, key)
     if saved.horizon == "discounted":
         return pools
     # Average-cost cuts have no natural level. As with the table, full lakes cost nothing.
@@ -62,15 +62,9 @@ def terminal_cuts(case: Case, source: Path) -> list[CutPool]:
 
 def _fitted(case: Case, pools: list[CutPool], stocks: Sequence[Stock], key: str) -> list[CutPool]:
     """The pools with the case's order of stocks, and one for each of its Markov states."""
-    found, expected = ([stock.name for stock in each] for each in (stocks, case.stocks))
-    places = {fold(name): place for place, name in enumerate(found)}
-    if set(places) != set(map(fold, expected)):
-        raise InputError(f"{key}: found cuts for {', '.join(found)}, expected cuts for {', '.join(expected)}")
     states = len(case.inflows.state_names)
     if len(pools) not in (1, states):
         raise InputError(
             f"{key}: found cuts for {len(pools)} Markov states, expected {states} as in this run's inflows"
         )
-    order = np.array([places[fold(name)] for name in expected])
-    fitted = [CutPool.of(pool.cuts[:, np.r_[0, order + 1]], pool.states[:, order], pool.selected) for pool in pools]
-    return fitted * (states // len(pools))
+    return [refitted(pool, stocks, case.stocks, key) for pool in pools] * (states // len(pools))

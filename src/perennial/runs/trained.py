@@ -15,6 +15,7 @@ from perennial.engine.sddp.trainer import Result
 from perennial.engine.sddp.trust import has_converged
 from perennial.files import FORMAT_VERSION, read_json, read_table, write_json, write_table
 from perennial.model.stock_policy import StockPolicy
+from perennial.runs import total_cost
 from perennial.runs.layout import POLICY_FILE, TRAINING_FILE, TRAINING_TABLES, require_whole_run
 from perennial.runs.replacing import replacing_run
 
@@ -31,7 +32,10 @@ class Run:
     _provenance: dict[str, Any]
 
     def water_values(self, week: int, storage_gl: Mapping[str, float]) -> pd.DataFrame:
-        """The worth of one more unit in each lake, if `week` ends at this storage, for each Markov state."""
+        """The worth of one more unit in each lake, if `week` ends at this storage, for each Markov state.
+
+        Other stocks may be given too, in their own units. Those that are not are at their usual level.
+        """
         return self._policy.water_values(week, storage_gl)
 
     def save(self, folder: str | PathLike[str]) -> None:
@@ -46,6 +50,10 @@ class Run:
         stored = [name for name in TRAINING_TABLES if name != "history" or "history_cost" in record["summary"]]
         tables = {name: read_table(folder / f"{name}.parquet") for name in stored}
         summary = record["summary"] | {"converged": has_converged(record["summary"])}  # the first release left it out
+        if (folder / "summary.json").is_file():  # which is written again when only a price of capital changes
+            summary |= {
+                name: value for name, value in read_json(folder / "summary.json").items() if name in total_cost.FIELDS
+            }
         return cls(policy, summary, tables, record["provenance"])
 
 

@@ -10,7 +10,11 @@ from pydantic import Discriminator, Tag
 from perennial.components.all import COMPONENTS
 from perennial.section import Section
 
-VERBS: dict[str, type[Section]] = {next(iter(kind.model_fields)): kind for each in COMPONENTS for kind in each.changes}
+VERBS: dict[str, type[Section]] = {
+    next(key for key, field in kind.model_fields.items() if field.is_required()): kind
+    for each in COMPONENTS
+    for kind in each.changes
+}
 
 
 def verb_of(change: Any) -> str | None:

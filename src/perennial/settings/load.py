@@ -21,7 +21,7 @@ SectionType = TypeVar("SectionType", bound=Section)
 
 _DEEPEST = 30
 _MOST_VALUES = 1_000_000
-_KEYED_BY_NAME = ("storage_gl", "output_mw")
+_KEYED_BY_NAME = ("storage_gl", "stocks", "output_mw", "sweep")
 _PLAIN_WORDS = {
     **dict.fromkeys(("int_type", "int_parsing", "int_from_float"), "a whole number"),
     **dict.fromkeys(("bool_type", "bool_parsing"), "true or false"),
@@ -211,7 +211,7 @@ def _describe(kind: type[Section], detail: ErrorDetails) -> tuple[str, str]:
 
 def _comma_hint(key: str, value: Any) -> str:
     """In {a: 1,900} the comma ends the first value, and makes a key of the rest."""
-    if re.search(r"_(gl|mw)\[[0-9]+\]$|_(gl|mw)\.[0-9.]+$", key):
+    if re.search(r"(_gl|_mw|stocks)(\[[0-9]+\]|\.[0-9.]+)$", key):
         return "; if a number has a comma in it, write it without"
     return thousands_hint([value]) if isinstance(value, str) else ""
 

@@ -37,6 +37,8 @@ class Start(Section):
     """The first week."""
     storage_gl: dict[str, float] = Field(default={})
     """Start storage by lake, in place of that in `reservoirs.csv`."""
+    stocks: dict[str, float] = Field(default={})
+    """Start levels of other stocks: fuel in TJ, and pumped storage in GWh."""
 
 
 class Horizon(Section):
@@ -127,8 +129,11 @@ class Simulation(YearRange):
     """The stage, not the week, at which each simulated year begins. A finite run then ends where it always does."""
     storage_gl: dict[str, float] = Field(default={})
     """Start storage by lake, in place of the run's."""
+    stocks: dict[str, float] = Field(default={})
+    """Start levels of other stocks, likewise."""
     warmup_years: int | None = Field(default=None, ge=0, le=1000)
-    """Years dropped first. Unset: 3 for carried Monte Carlo years without `storage_gl`, else none."""
+    """Years dropped first. Unset: until the start is forgotten, and at least 3, for carried Monte Carlo years
+    without start levels of their own; else none."""
     seed: Seed | None = None
     """Seed of the simulated inflows. Unset: `training.seed`."""
 
@@ -138,8 +143,10 @@ class Outlook(Section):
     """The week that begins today."""
     storage_gl: dict[str, float] = Field(default={})
     """Today's storage by lake. One that is left out takes its median for the week."""
+    stocks: dict[str, float] = Field(default={})
+    """Today's other stocks, likewise: fuel in TJ, and pumped storage in GWh."""
     storage_file: Path | None = None
-    """A CSV file of `lake` and `storage_gl`. The key above overrides it."""
+    """A CSV file of `lake` and `storage_gl`, which may list other stocks too. The keys above override it."""
     state: str | None = None
     """The Markov state of the week just ended. Unset: that of the recent inflows, or else each is shown."""
     recent_inflow_gwh: list[Annotated[float, Field(ge=0)]] = Field(default=[])
@@ -149,6 +156,11 @@ class Outlook(Section):
     def _has_one_state(self) -> Self:
         require(self.state is None or not self.recent_inflow_gwh, "a state or recent inflows, not both")
         return self
+
+
+class Capital(Section):
+    rate: float = Field(default=0.07, ge=0, lt=1)
+    """The real yearly rate at which capital is paid off. It changes no decision."""
 
 
 class Export(Section):
@@ -187,6 +199,7 @@ class Settings(Section):
     simulation: Simulation = Simulation()
     outlook: Outlook | None = None
     """An outlook for each infinite-horizon run, in its `outlook/`."""
+    capital: Capital = Capital()
     export: Export = Export()
     jade: Jade = Jade()
     labels: Labels = Labels()

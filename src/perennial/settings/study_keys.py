@@ -2,32 +2,56 @@
 
 import shlex
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import Field, field_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from perennial.section import Section
+from perennial.section import Section, require
+
+_SHORT = {"training.J": "J", "inflows.model": "inflows"}
+
+
+def _as_list(values: Any) -> list[Any]:
+    require(values != [], "at least one value")
+    return values if isinstance(values, list) else [values]
+
+
+Values = Annotated[list[Any], BeforeValidator(_as_list)]
 
 
 class Sweep(Section):
-    J: list[Any] | None = None
+    J: Values | None = None
     """Values of `training.J`, each with a run of its own."""
-    inflows: list[Any] | None = None
+    inflows: Values | None = None
     """Values of `inflows.model`, each with a run for every J."""
+    settings: dict[str, Values] = Field(default={})
+    """Values of other settings, or of a change's key, by dotted key. These may also stand directly under `sweep`."""
 
-    @field_validator("*", mode="before")
+    @model_validator(mode="before")
     @classmethod
-    def _as_list(cls, values: Any) -> list[Any] | None:
-        if values == []:
-            raise ValueError("expected at least one value")
-        return values if isinstance(values, list | None) else [values]
+    def _gather(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        gathered: dict[Any, Any] = {"settings": {}}
+        for key, values in _dotted(given).items():
+            key = _SHORT.get(key := key.removeprefix("settings."), key)
+            is_setting = "." in key or key in ("data", "data_scenario")
+            (gathered["settings"] if is_setting else gathered)[key] = values
+        return gathered
+
+
+def _dotted(mapping: dict[Any, Any], prefix: str = "") -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for key, value in mapping.items():
+        flat |= _dotted(value, f"{prefix}{key}.") if isinstance(value, dict) else {f"{prefix}{key}": value}
+    return flat
 
 
 class ScenarioKeys(Section):
     """What a scenario may hold besides the settings of a run."""
 
     sweep: Sweep = Sweep()
-    """Its own values of `J` or `inflows`, in place of the study's."""
+    """Its own values, in place of the study's."""
     run_file: Path | None = None
     """A JADE run file, in the `data` folder or given by its path. Settings in the config override it."""
 

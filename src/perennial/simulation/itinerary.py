@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from itertools import accumulate, chain, count
 
 from perennial.engine.sddp.following import sampled_paths
+from perennial.engine.sddp.policy import Policy
+from perennial.engine.sddp.rollout import settling_laps
 from perennial.engine.sddp.streams import Stream
 from perennial.model.case import Case, Staged, stage_recorded, stage_sampled
 from perennial.simulation.starts import historical_years
@@ -13,7 +15,7 @@ from perennial.system.calendar import WEEKS_PER_YEAR
 
 logger = logging.getLogger(__name__)
 
-DEFAULT_WARMUP_YEARS = 3
+LEAST_WARMUP_YEARS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,14 +29,15 @@ class Itinerary:
     """The years from one start at the start storage to the next; 0 for only one start."""
 
 
-def plan_itinerary(case: Case) -> Itinerary:
+def plan_itinerary(case: Case, policy: Policy) -> Itinerary:
     settings = case.settings.simulation
     usually = case.settings.horizon.kind == "finite" or settings.cycles > 1
     reset = settings.cycles * (usually if settings.reset is None else settings.reset)
     seed = case.settings.training.seed if settings.seed is None else settings.seed
     if settings.kind == "monte_carlo":
-        staged, usual = stage_sampled(case), 0 if reset or settings.storage_gl else DEFAULT_WARMUP_YEARS
-        warmup = usual if settings.warmup_years is None else settings.warmup_years
+        staged, warmup = stage_sampled(case), settings.warmup_years or 0
+        if settings.warmup_years is None and settings.years and not (reset or settings.storage_gl or settings.stocks):
+            warmup = max(LEAST_WARMUP_YEARS, settling_laps(staged.problem, policy, case.settings.training.solver, seed))
         return Itinerary(staged, sampled_paths(staged.problem, seed, reset, warmup), settings.years, warmup, reset)
 
     staged, warmup = stage_recorded(case), settings.warmup_years or 0

@@ -18,7 +18,8 @@ class Readings:
         self.future_nzd, self.outcome = np.zeros(self.shape), np.zeros(self.shape, np.int64)
 
         labels = (label for week in case.weeks for label in (*week.model.report_labels, *week.model.row_labels))
-        self._place = {label: place for place, label in enumerate(dict.fromkeys(labels))}
+        worth = [("worth_nzd", stock.name) for stock in case.stocks]
+        self._place = {label: place for place, label in enumerate(dict.fromkeys([*labels, *worth]))}
         self._values = np.zeros((years, stages, len(self._place) + 1))  # the last stays 0, for what is absent
         for stage, decisions in enumerate(zip(*laps, strict=True)):
             outcome, incoming, x, duals, future, gradient = map(np.array, zip(*decisions, strict=True))
@@ -29,6 +30,7 @@ class Readings:
             self.start[:, stage], self.end[:, stage] = incoming, x[:, : len(case.stocks)]
             self.worth_nzd[:, stage] = 0.0 - gradient
             self.future_nzd[:, stage], self.outcome[:, stage] = future, outcome
+        self._values[:, :, self._places(worth)] = self.worth_nzd
 
     def names(self, quantity: str) -> list[Label]:
         """What the quantity is reported for."""
@@ -37,6 +39,10 @@ class Readings:
     def of(self, quantity: str, names: Sequence[Label]) -> Floats:
         """A reported quantity, or the dual of a constraint. It is 0 where the model has none."""
         return self._values[:, :, self._places([(quantity, *name) for name in names])]
+
+    def add(self, label: Label, amount: Floats) -> None:
+        """To a quantity that the model reports."""
+        self._values[:, :, self._place[label]] += amount
 
     def _places(self, labels: Sequence[Label]) -> list[int]:
         return [self._place.get(label, -1) for label in labels]

@@ -1,5 +1,6 @@
 """The tables of a simulation. docs/result-tables.md describes their columns."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -8,6 +9,7 @@ import pyarrow as pa
 from perennial.arrays import Floats
 from perennial.components.all import COMPONENTS
 from perennial.engine.compiler.compiled import Label
+from perennial.model.assembly import stations_of
 from perennial.model.case import Case, Staged
 from perennial.model.stock_policy import per_mwh
 from perennial.simulation.readings import Readings
@@ -33,6 +35,7 @@ class Tabulator:
             "generation": self._generation(),
             **{result.name: self._plain(result) for component in COMPONENTS for result in component.results},
             "nodes": self._nodes(),
+            "revenue": self._revenue(),
         }
 
     def _long(self, keys: Sequence[str], names: Sequence[Label], values: Mapping[str, np.ndarray]) -> pa.Table:
@@ -45,7 +48,8 @@ class Tabulator:
 
     def _plain(self, result: Result) -> pa.Table:
         names = self._readings.names(result.quantities[0])
-        return self._long(result.keys, names, {each: self._readings.of(each, names) for each in result.quantities})
+        read = {each: self._readings.of(each, names) for each in result.quantities}
+        return self._long(result.keys, names, result.columns(read))
 
     def _storage(self) -> pa.Table:
         readings, stocks, lakes = self._readings, self._case.stocks, [(lake,) for lake in self._case.lakes]
@@ -61,10 +65,34 @@ class Tabulator:
         return self._long(["lake"], lakes, values)
 
     def _generation(self) -> pa.Table:
-        stations = [station for component in COMPONENTS for station in component.stations(self._case.system)]
+        stations = stations_of(self._case.system)
         names = [station[:3] for station in stations]
         values = {each: self._readings.of(each, names) for each in ("generation_gwh", "fuel_tj", "emissions_t")}
         return self._long(Station._fields, stations, values)
+
+    def _revenue(self) -> pa.Table:
+        """A row for each year and asset. A lake and a station may share a name, so the constraints tell them apart."""
+        readings, sales = self._readings, defaultdict[tuple[str, str], list[Label]](list)
+        stations, stocks = stations_of(self._case.system), {stock.name: stock.kind for stock in self._case.stocks}
+        kinds = {station.station: station.kind for station in stations}
+        for sale in readings.names("sold"):
+            sales[sale[0], (kinds if sale[1] == "balance" else stocks)[sale[0]]].append(sale)
+        yearly = np.zeros((3, readings.shape[0], len(sales)))
+        for place, ((asset, kind), own) in enumerate(sales.items()):
+            places = [station[:3] for station in stations if (station.station, station.kind) == (asset, kind)]
+            parts = (
+                readings.of("generation_gwh", places),
+                readings.of("sold", own) * readings.of(own[0][1], [sale[2:] for sale in own]),
+                readings.of("running_cost_nzd", [(asset,)] * bool(places)),
+            )
+            yearly[:, :, place] = [part.sum(axis=(1, 2)) for part in parts]
+        year, which = np.indices(yearly.shape[1:], np.int32).reshape(2, -1)
+        keys = {
+            key: pa.array([each[k] for each in sales], pa.string()).take(which)
+            for k, key in enumerate(("asset", "kind"))
+        }
+        values = dict(zip(("generation_gwh", "revenue_nzd", "running_cost_nzd"), yearly.reshape(3, -1), strict=True))
+        return pa.table({"year": year + self._first_year} | keys | values)
 
     def _nodes(self) -> pa.Table:
         quantities = ("demand_mw", "generation_mw", "net_import_mw", "lost_load_mw")

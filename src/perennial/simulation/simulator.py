@@ -14,12 +14,14 @@ from perennial.engine.sddp.policy import Policy
 from perennial.errors import InputError
 from perennial.files import table_writer
 from perennial.model.case import Case
-from perennial.model.stock_policy import StockPolicy
+from perennial.model.stock_policy import StockPolicy, refitted, warn_of_unvalued
 from perennial.progress import Ticker
+from perennial.simulation.curtailment import curtail
 from perennial.simulation.itinerary import plan_itinerary
 from perennial.simulation.readings import Readings
 from perennial.simulation.result_tables import Tabulator
 from perennial.simulation.starts import simulated_system
+from perennial.system.stocks import LAKE
 
 logger = logging.getLogger(__name__)
 
@@ -28,14 +30,15 @@ STAGES_AT_A_TIME = 2600
 
 def simulated_parts(case: Case, policy: StockPolicy) -> Iterator[dict[str, pa.Table]]:
     """Consecutive parts of every table. There is always one, though it may have no rows."""
-    _check_fit(case, policy)
-    case, cuts = _from_initial_stage(replace(case, system=simulated_system(case.system, case.settings)), policy.cuts)
-    trip, ticker = plan_itinerary(case), Ticker(logger)
+    cuts = _fitted(case, policy)
+    case, cuts = _from_initial_stage(replace(case, system=simulated_system(case.system, case.settings)), cuts)
+    trip, ticker = plan_itinerary(case, cuts), Ticker(logger)
     laps = follow(trip.staged.problem, cuts, trip.paths, trip.reset, case.settings.training.solver)
     counted = islice(laps, trip.warmup_years, trip.warmup_years + trip.years) if trip.years else iter(())
     at_a_time = max(1, STAGES_AT_A_TIME // len(case.weeks))
     for done in range(0, max(trip.years, 1), at_a_time):
         readings = Readings(case, trip.staged, list(islice(counted, at_a_time)))
+        curtail(case, readings)
         yield Tabulator(case, trip.staged, readings, done + 1).tables()
         ticker.tell(f"simulated {done + readings.shape[0]:,} of {trip.years:,} years")
 
@@ -66,12 +69,18 @@ def _from_initial_stage(case: Case, cuts: Policy) -> tuple[Case, Policy]:
     )
 
 
-def _check_fit(case: Case, policy: StockPolicy) -> None:
+def _fitted(case: Case, policy: StockPolicy) -> Policy:
     pairs = {
-        "lakes": (policy.names, [stock.name for stock in case.stocks]),
+        "lakes": ([stock.name for stock in policy.stocks if stock.kind == LAKE], case.lakes),
         "weeks": (policy.weeks, [week.week for week in case.weeks]),
         "markov states": (policy.markov_states, case.inflows.state_names),
     }
     for name, (found, expected) in pairs.items():
         if found != expected:
             raise InputError(f"found a policy with the {name} {found}, expected the case's: {expected}")
+    if policy.names == [stock.name for stock in case.stocks]:
+        return policy.cuts
+    warn_of_unvalued(policy.stocks, case.stocks, "the policy")
+    return Policy(
+        [[refitted(pool, policy.stocks, case.stocks, "the policy") for pool in pools] for pools in policy.cuts.pools]
+    )

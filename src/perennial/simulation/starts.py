@@ -1,13 +1,15 @@
 """The simulation's settings, checked against the system. Light enough to run before any training."""
 
-from perennial.components.lakes import with_storage
 from perennial.inflows.record import chosen_years, sampled_years, wide_record
+from perennial.model.assembly import with_storage
 from perennial.settings.run_keys import Settings, YearRange
+from perennial.system.factors import require_factors
 from perennial.system.system import System
 
 
 def simulated_system(system: System, settings: Settings) -> System:
-    return with_storage(system, settings.simulation.storage_gl, "simulation.storage_gl")
+    wanted = settings.simulation
+    return with_storage(system, "simulation", storage_gl=wanted.storage_gl, stocks=wanted.stocks)
 
 
 def historical_years(system: System, settings: Settings) -> range:
@@ -21,4 +23,4 @@ def historical_years(system: System, settings: Settings) -> range:
 def check_simulation(system: System, settings: Settings) -> None:
     simulated_system(system, settings)
     if settings.simulation.kind == "historical":
-        historical_years(system, settings)
+        require_factors(system, historical_years(system, settings), "the historical simulation")

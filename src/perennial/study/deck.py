@@ -11,18 +11,16 @@ from urllib.request import urlopen
 from perennial.digests import file_digest
 from perennial.errors import InputError
 from perennial.files import atomic
-from perennial.study.published import DECKS, DOWNLOADS, deck_files
+from perennial.study.published import DECKS, DOWNLOADS, FIRST_DECK, deck_files
 
 _TIMEOUT_SECONDS = 60
 _PAUSES_SECONDS = (0.5, 2.0)
 _ADVICE = "try again, or give a local copy of the folder with --config deck=FOLDER"
-# The workflow that the first release copied into users' folders imports these, and names no download.
-_FIRST = "jade-test2"
-DECK_FILES, SHA256 = deck_files(_FIRST), DECKS[_FIRST].sha256
+# The workflow that the first release copied into users' folders imports these.
+DECK_FILES, SHA256 = deck_files(FIRST_DECK), DECKS[FIRST_DECK].sha256
 
 
-def download_deck(download: str | None, deck: str | None) -> None:
-    download = download or _FIRST
+def download_deck(download: str, deck: str | None) -> None:
     fetch_files(deck or DECKS[download].address, DECKS[download].sha256, DOWNLOADS / download)
 
 

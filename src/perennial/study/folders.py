@@ -13,7 +13,7 @@ FOSTER_FIGURES = "foster-2018"
 LOGS = "logs"
 
 _TAKEN = (STUDY_FILE, STUDY_CSV, REPORT_FILE, FIGURES, FOSTER_FIGURES, LOGS)
-_PUNCTUATION = " ._-+%()"
+_PUNCTUATION = " ._-+%()&,$"
 _LONGEST_BYTES = 100
 
 
@@ -33,10 +33,10 @@ def name_faults(names: Iterable[str]) -> Iterator[str]:
             owners[folded] = repr(name)
 
 
+def plain(text: str) -> str:
+    """With `_` for each character that a name may not hold."""
+    return "".join(c if c in _PUNCTUATION or unicodedata.category(c)[0] in "LMN" else "_" for c in text)
+
+
 def _is_plain(name: str) -> bool:
-    return (
-        all(character in _PUNCTUATION or unicodedata.category(character)[0] in "LMN" for character in name)
-        and name[:1].isalnum()
-        and name[-1] not in " ."
-        and len(name.encode()) <= _LONGEST_BYTES
-    )
+    return plain(name) == name and name[:1].isalnum() and name[-1] not in " ." and len(name.encode()) <= _LONGEST_BYTES

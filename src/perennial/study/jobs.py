@@ -14,6 +14,7 @@ from pydantic import BaseModel
 from perennial.console import speaking
 from perennial.runs.layout import Layout, Member
 from perennial.settings.load import parse_settings
+from perennial.study.published import FIRST_DECK
 
 BAD_INPUT = "stopped by bad input"
 """The last line in the log of a job that the user can mend."""
@@ -34,7 +35,7 @@ class Job(BaseModel):
     layout: Layout | None = None
     members: list[Member] = []
     results: Path | None = None
-    download: str | None = None
+    download: str = FIRST_DECK
     deck: str | None = None
 
     def packed(self) -> str:

@@ -8,7 +8,6 @@ from typing import Any
 
 from perennial.errors import InputError
 from perennial.settings.load import merge
-from perennial.settings.run_keys import Settings
 from perennial.settings.study_keys import StudyConfig
 from perennial.study.config import parse_config, read_config
 from perennial.study.contents import input_digests, named_digest, training_digests
@@ -16,16 +15,18 @@ from perennial.study.jobs import Job
 from perennial.study.links import link_runs
 from perennial.study.planned import PlannedRun
 from perennial.study.published import DECKS, DOWNLOADS, deck_files
-from perennial.study.scenarios import expand_scenarios
+from perennial.study.scenarios import Scenario, expand_scenarios
 from perennial.study.slices import settings_slice
 
 DEFAULT_CONFIG = Path("config/config.yaml")
 
 
 class Study:
-    def __init__(self, config: StudyConfig, scenarios: Mapping[str, Sequence[Settings]]) -> None:
+    def __init__(self, config: StudyConfig, scenarios: Sequence[Scenario]) -> None:
         self.config = config
-        self.runs = [PlannedRun(name, each, config.results) for name, runs in scenarios.items() for each in runs]
+        self.runs = [
+            PlannedRun(s.name, each, config.results, s.swept_from, s.point) for s in scenarios for each in s.runs
+        ]
         self._links = link_runs(self.runs)
         self._served: dict[tuple[str, str], list[PlannedRun]] = defaultdict(list)
         for run in self.runs:
@@ -77,9 +78,17 @@ def run_job(step: str, served: Sequence[PlannedRun]) -> Job:
 
 
 def load_study(files: Sequence[Path], overrides: Mapping[str, Any], home: Path) -> Study:
-    """`home` holds the workflow, with the default config and a copy of the built-in system."""
+    """`home` holds the workflow, with the default config and the built-in systems, which are found from anywhere."""
     files = files or [DEFAULT_CONFIG if DEFAULT_CONFIG.exists() else home / DEFAULT_CONFIG]
     config, faults = parse_config(read_config(files, overrides))
+    named = config.defaults.get("data")
+    if (
+        isinstance(named, str)
+        and not Path(named).exists()
+        and Path(named).parent == Path("data")
+        and (home / named).is_dir()
+    ):
+        config = config.model_copy(update={"defaults": config.defaults | {"data": str(_near(home / named))}})
     data = home / "data" / "nz"
     try:
         study = Study(config, expand_scenarios(config, _near(data) if data.is_dir() else None))

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from perennial.digests import digest_of
 from perennial.runs.layout import Layout, Member
@@ -18,6 +19,8 @@ class PlannedRun:
     scenario: str
     settings: Settings
     results: Path
+    swept_from: str | None
+    point: dict[str, Any]
 
     @property
     def name(self) -> str:
@@ -36,7 +39,14 @@ class PlannedRun:
 
     @property
     def member(self) -> Member:
-        return Member(self.scenario, self.settings.inflows.model, self.settings.training.J, self.layout)
+        return Member(
+            self.scenario,
+            self.settings.inflows.model,
+            self.settings.training.J,
+            self.layout,
+            self.swept_from,
+            self.point,
+        )
 
     def shared(self, step: str) -> Path:
         return shared_folder(self.results, step, self.keys[step])
@@ -45,8 +55,8 @@ class PlannedRun:
     def saved_cuts(self) -> dict[str, Path]:
         """The cuts that training starts from or ends on, by the setting that names them."""
         horizon, sources = self.settings.horizon, {}
-        if horizon.kind == "finite" and horizon.terminal not in ("table", "none"):
-            sources["horizon.terminal"] = Path(horizon.terminal)
+        if horizon.terminal_cuts:
+            sources["horizon.terminal"] = horizon.terminal_cuts
         if self.settings.training.warm_start:
             sources["training.warm_start"] = self.settings.training.warm_start
         return sources

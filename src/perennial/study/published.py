@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 DOWNLOADS = Path("downloads")
+FIRST_DECK = "jade-test2"
+"""The one that a workflow of the first release downloads, without naming it."""
 _GITHUB = "https://raw.githubusercontent.com"
 
 
@@ -59,7 +61,7 @@ _NZ_2024 = {
     "run_infinite.csv": "f319b8497b862ed6cfe68bf918ea909c9ed4ab1817abf9608cb8cdec145c7fa7",
 }
 DECKS = {
-    "jade-test2": Deck(f"{_GITHUB}/EPOC-NZ/JADE.jl/8a6cfe252afb13388a2b2e29f3a346d056625ffb/test/Input/test2", _TEST2),
+    FIRST_DECK: Deck(f"{_GITHUB}/EPOC-NZ/JADE.jl/8a6cfe252afb13388a2b2e29f3a346d056625ffb/test/Input/test2", _TEST2),
     "nz-2024": Deck(
         f"{_GITHUB}/TuongEA/JADE.jl/79b5d43d3885482d642eef4cbc4fb40fbb4e1198/test/Input/Testing_infinite", _NZ_2024
     ),

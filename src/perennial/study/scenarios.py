@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from itertools import product
 from math import prod
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from perennial import limits
 from perennial.errors import InputError
@@ -14,27 +14,39 @@ from perennial.settings.load import merge, parse_assignments, parse_section, par
 from perennial.settings.run_keys import Settings
 from perennial.settings.study_keys import ScenarioKeys, StudyConfig, Sweep
 from perennial.study.folders import name_faults
+from perennial.study.points import at_point, point_name
 from perennial.text.faults import shown
 
-_SWEPT = {"inflows": ("inflows", "model"), "J": ("training", "J")}
+_IN_PATH = {"inflows": "inflows.model", "J": "training.J"}
+"""The axes whose values name a scenario's runs. Each value of any other makes a scenario of its own."""
 
 Axes = dict[str, list[Any]]
 
 
-def expand_scenarios(config: StudyConfig, data: Path | None = None) -> dict[str, list[Settings]]:
-    """Each scenario's runs. `data` is the folder for those that name none. One error lists every fault."""
-    forced, runs, count = parse_assignments(config.set), {}, 0
+class Scenario(NamedTuple):
+    name: str
+    runs: list[Settings]
+    swept_from: str | None
+    point: dict[str, Any]
+
+
+def expand_scenarios(config: StudyConfig, data: Path | None = None) -> list[Scenario]:
+    """`data` is the folder for those that name none. One error lists every fault."""
+    forced, scenarios, count = parse_assignments(config.set), list[Scenario](), 0
     defaults = merge({"data": data and str(data)}, config.defaults)
     sufferers: dict[str, list[str]] = defaultdict(list)
     for name, scenario in config.scenarios.items():
         try:
             common, axes = _resolve(config.sweep, defaults, scenario, forced)
             if (count := count + prod(map(len, axes.values()))) <= limits.MAX_RUNS:
-                runs[name] = _sweep(common, axes)
+                in_path = {key: axes.pop(key) for key in _IN_PATH.values() if key in axes}
+                for point in _points(axes):
+                    runs = _sweep(at_point(common, point), in_path)
+                    scenarios.append(Scenario(point_name(name, point), runs, name if point else None, point))
         except InputError as error:
             for fault in dict.fromkeys(error.faults):
                 sufferers[fault].append(name)
-    faults = [*name_faults(config.scenarios)]
+    faults = [*name_faults(config.scenarios)] or [*name_faults(scenario.name for scenario in scenarios)]
     faults += [f"{_whose(names, len(config.scenarios))}: {fault}" for fault, names in sufferers.items()]
     if count > limits.MAX_RUNS:
         faults.append(f"found {count:,} runs, expected at most {limits.MAX_RUNS:,}")
@@ -42,7 +54,7 @@ def expand_scenarios(config: StudyConfig, data: Path | None = None) -> dict[str,
         faults.append("scenarios: found none, expected at least one, such as `base: {}`")
     if faults:
         raise InputError(*faults)
-    return runs
+    return scenarios
 
 
 def _resolve(sweep: Sweep, defaults: dict[str, Any], scenario: Any, forced: dict[str, Any]) -> tuple[dict, Axes]:
@@ -58,20 +70,25 @@ def _resolve(sweep: Sweep, defaults: dict[str, Any], scenario: Any, forced: dict
     keys = parse_section(ScenarioKeys, {key: common.pop(key) for key in ScenarioKeys.model_fields if key in common})
     if keys.run_file:
         common = merge(_read_run_file(keys.run_file, common.get("data")), common)
-    axes = _axes(sweep) | _fixed_axes(own) | _axes(keys.sweep) | _fixed_axes(forced)
-    return common, {axis: axes[axis] for axis in _SWEPT if axis in axes}
+    # A later layer's single value ends an earlier one's sweep.
+    axes = {key: values for key, values in _axes(sweep).items() if not _gives(own, key)} | _axes(keys.sweep)
+    return common, {key: values for key, values in axes.items() if not _gives(forced, key)}
 
 
 def _axes(sweep: Sweep) -> Axes:
-    return sweep.model_dump(exclude_none=True)
+    return {key: values for axis, key in _IN_PATH.items() if (values := getattr(sweep, axis))} | sweep.settings
 
 
-def _fixed_axes(settings: dict[str, Any]) -> Axes:
-    return {
-        axis: [settings[section][key]]
-        for axis, (section, key) in _SWEPT.items()
-        if isinstance(settings.get(section), dict) and key in settings[section]
-    }
+def _gives(settings: Any, key: str) -> bool:
+    first, _, rest = key.partition(".")
+    return isinstance(settings, dict) and first in settings and (not rest or _gives(settings[first], rest))
+
+
+def _points(axes: Axes) -> list[dict[str, Any]]:
+    for key, values in axes.items():
+        if any(value in values[:place] for place, value in enumerate(values)):
+            raise InputError(f"sweep: found a value twice for {key}, expected each once")
+    return [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
 
 
 def _read_run_file(path: Path, data: Any) -> dict[str, Any]:
@@ -84,8 +101,7 @@ def _read_run_file(path: Path, data: Any) -> dict[str, Any]:
 def _sweep(common: dict[str, Any], axes: Axes) -> list[Settings]:
     runs: dict[tuple[str, int], Settings] = {}
     faults: list[str] = []
-    for values in product(*axes.values()):
-        point = {".".join(_SWEPT[axis]): value for axis, value in zip(axes, values, strict=True)}
+    for point in _points(axes):
         try:
             # A section that is no mapping must be refused, not replaced by the swept value.
             settings = parse_settings(

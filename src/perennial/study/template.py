@@ -1,4 +1,4 @@
-"""A new study's folder: the workflow, the configs and the built-in system."""
+"""A new study's folder: the workflow, the configs and the built-in systems."""
 
 import os
 import shutil
@@ -7,7 +7,7 @@ from pathlib import Path
 from perennial.errors import InputError
 from perennial.jade.folder import template_root
 
-PARTS = ("Snakefile", "workflow", "profiles", "config", "data/nz")
+PARTS = ("Snakefile", "workflow", "profiles", "config", "data/nz", "data/nz-today")
 
 
 def init_study(folder: Path) -> None:

@@ -17,6 +17,7 @@ from perennial.text.names import Names, matching
 Part = TypeVar("Part")
 Name = Annotated[str, Field(pattern=r"\S", coerce_numbers_to_str=True)]
 Amount = Annotated[float, Field(ge=0)]
+Efficiency = Annotated[float, Field(gt=0, le=1)]
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,25 @@ class Fleet:
         """Of the stations that are scheduled, before outages: a number, or one for each stage."""
         return {}
 
+    def ratings_mw(self, grid: Grid) -> dict[str, float]:
+        return {station: float(np.max(mw)) for station, mw in self.capacities_mw(grid).items()}
+
+
+class Roster(Fleet):
+    """A fleet of records, each with a `station` and a `capacity_mw`."""
+
+    def __init__(self, rows: Iterable[Any] = ()) -> None:
+        self.rows = list(rows)
+
+    def names(self) -> list[str]:
+        return [row.station for row in self.rows]
+
+    def retire(self, assets: "Assets", names: list[str]) -> None:
+        self.rows = [row for row in self.rows if row.station not in names]
+
+    def capacities_mw(self, grid: Grid) -> dict[str, Any]:
+        return {row.station: row.capacity_mw for row in self.rows}
+
 
 class Assets:
     """Each component's part, found by its class. One that no file has filled starts empty."""
@@ -70,6 +90,10 @@ class Assets:
 
     def stations(self) -> list[str]:
         return [name for fleet in self.fleets for name in fleet.names()]
+
+    def ratings_mw(self, stations: Iterable[str]) -> dict[str, float]:
+        ratings = {station: mw for fleet in self.fleets for station, mw in fleet.ratings_mw(self.grid).items()}
+        return {station: ratings[station] for station in stations}
 
     def new_station(self, name: str) -> str:
         if Names("a station", self.stations()).find(name):

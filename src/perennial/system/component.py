@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from perennial.arrays import Floats
 from perennial.section import Section
 from perennial.system.assets import Assets
 from perennial.system.frames import Frame, pd
@@ -13,6 +14,7 @@ from perennial.system.system import System
 from perennial.system.week_draft import WeekDraft
 
 Tables = dict[str, Frame]
+Columns = dict[str, Floats]
 
 
 class Station(NamedTuple):
@@ -25,21 +27,28 @@ class Station(NamedTuple):
 
 
 class Result(NamedTuple):
-    """A simulated table of quantities that the model reports under the same keys."""
+    """A simulated table of quantities that the model reports under the same keys.
+
+    `worth_nzd` is that of one more unit of the stock of that name.
+    """
 
     name: str
     keys: Sequence[str]
     quantities: Sequence[str]
+    columns: Callable[[Columns], Columns] = dict
+    """From the quantities."""
 
 
 class Component(NamedTuple):
     tables: Callable[[Assets], Tables]
     changes: Mapping[type[Section], Callable[[Assets, Any], object]] = {}
-    """Each kind is told apart by its first key, the verb."""
+    """Each kind is told apart by its first required key, the verb."""
     equations: Callable[[WeekDraft], None] = lambda _: None
     stocks: Callable[[System], Iterable[Stock]] = lambda _: ()
     stations: Callable[[System], Iterable[Station]] = lambda _: ()
     results: Sequence[Result] = ()
+    start_column: tuple[str, str] | None = None
+    """The table and column of its stocks' initial levels, in their order."""
 
 
 def tidy(record: type, parts: Iterable[Mapping[str, Any]]) -> Frame:
@@ -51,3 +60,8 @@ def tidy(record: type, parts: Iterable[Mapping[str, Any]]) -> Frame:
             stack.append(column.ravel())
     table = pd.DataFrame({name: np.concatenate(stack) for name, stack in zip(types, stacks, strict=True)})
     return table.astype(types).sort_values([name for name in types if types[name] is not float], ignore_index=True)
+
+
+def listed(record: type, rows: Iterable[Any]) -> Frame:
+    """A table of these records."""
+    return tidy(record, (row._asdict() for row in rows))

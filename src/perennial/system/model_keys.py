@@ -35,4 +35,6 @@ class Model(Section):
     decision_rules: list[DecisionRule] = Field(default=[])
     """Limits on a station's weekly energy that follow a lake's water."""
     fuel_stocks: bool = True
-    """False ignores the folder's fuel stores. They are not modelled yet, so true ignores them with a warning."""
+    """False ignores the folder's fuel stores, so that their stations have all the fuel they want."""
+    profile_seed: int = Field(default=0, ge=0, lt=2**32)
+    """Seed of the synthetic profiles of wind and sun."""

@@ -10,9 +10,10 @@ from perennial.arrays import Floats
 from perennial.errors import InputError
 from perennial.text.names import Names
 
-LAKE = "lake"
+LAKE, FUEL, PUMPED = "lake", "fuel stock", "pumped storage"
+UNITS = {"gl": "Gl", "tj": "TJ", "gwh": "GWh"}
 FLOOD = 2.0
-"""A stock may be given as this many times its highest limit. It then spills."""
+"""A lake may be given as this many times its highest limit. It then spills."""
 
 
 class Stock(NamedTuple):
@@ -36,6 +37,11 @@ def places_of(stocks: Sequence[Stock], kind: str) -> list[int]:
     return [place for place, stock in enumerate(stocks) if stock.kind == kind]
 
 
+def other_places(stocks: Sequence[Stock]) -> list[int]:
+    """Of the stocks that are no lakes."""
+    return [place for place, stock in enumerate(stocks) if stock.kind != LAKE]
+
+
 def at_least_floor(floor_gl: float) -> str:
     return f"at least {floor_gl:g} Gl, the lake's deepest floor in the run"
 
@@ -43,7 +49,7 @@ def at_least_floor(floor_gl: float) -> str:
 def checked_storage(storage_gl: Mapping[str, float], stocks: Sequence[Stock], key: str) -> dict[str, float]:
     """By the stocks' own names. `key` names the setting."""
     by_name = {stock.name: stock for stock in stocks}
-    known, chosen, faults = Names("a lake", by_name), dict[str, float](), []
+    known, chosen, faults = Names("a lake or other stock" if other_places(stocks) else "a lake", by_name), {}, []
     for name, value in storage_gl.items():
         if (stock := by_name.get(known.find(name) or "")) is None:
             faults.append(f"{key}: found {name!r}, expected {known.expected(name)}")
@@ -52,6 +58,8 @@ def checked_storage(storage_gl: Mapping[str, float], stocks: Sequence[Stock], ke
             faults.append(f"{key}: found {stock.name} twice, expected one storage for each {stock.kind}")
         elif not isfinite(value):
             faults.append(f"{key}: expected a number for {stock.name}")
+        elif stock.kind != LAKE and not -1e-6 <= value <= max(stock.most) + 1e-6:
+            faults.append(f"{key}.{name}: found {value:g}, expected 0 to {max(stock.most):g} {UNITS[stock.unit]}")
         elif value < stock.least - 1e-6:
             faults.append(f"{key}.{name}: found {value:g}, expected {at_least_floor(stock.least)}")
         elif value > max(FLOOD * max(stock.most), stock.initial) + 1e-6:  # a scenario may have shrunk it

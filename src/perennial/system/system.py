@@ -19,15 +19,24 @@ class System:
 
     tables: dict[str, Frame]
     source: dict[str, Any]
-    """`files`: the SHA-256 of each file read, by name; `synthetic`: whether the series are generated"""
+    """`files`: the SHA-256 of each file read, by name; `synthetic`: whether any series is generated;
+    `synthetic_profiles`: the profiles that are, where the files' own series are not"""
 
     def __getattr__(self, name: str) -> Frame:
         if name not in vars(self).get("tables", ()):
             raise AttributeError(name)
         return self.tables[name]
 
-    def table_names(self) -> list[str]:
-        return list(self.tables)
+    @property
+    def stages(self) -> int:
+        return int(self.hours.stage.max())
+
+    @property
+    def synthetic_series(self) -> str | None:
+        """What is generated, in words."""
+        if profiles := self.source.get("synthetic_profiles"):
+            return f"{' and '.join(profiles)} profiles"
+        return "time series" if self.source["synthetic"] else None
 
     def with_tables(self, **tables: Frame) -> Self:
         return type(self)(self.tables | tables, self.source)

@@ -20,10 +20,10 @@ COST_PARTS = ("fuel", "carbon", "om", "lost_load", "flow_penalty", "contingent_s
 
 
 class Uncertain(NamedTuple):
-    """A flow that the outcome sets: the catchment's inflow, but no more than `most_cumecs`."""
+    """A value that the outcome sets: that of a series, such as a catchment's inflow, but no more than `most`."""
 
-    catchment: str
-    most_cumecs: float
+    series: str
+    most: float
 
 
 class WeekDraft:
@@ -43,6 +43,9 @@ class WeekDraft:
         self.start = {s.name: self.variable(f"start_{s.unit}", s.name, None) for s in stocks}
         self.end = {s.name: self.variable(f"end_{s.unit}", s.name, s.least, s.most[stage - 1]) for s in stocks}
         self.inflow_cumecs: dict[str, Expression] = {}
+        self.burn_tj: dict[str, Expression] = {}
+        self.tie_breaks_nzd: list[Expression] = []
+        """Rewards too small to count as costs."""
         # What the components bring to the balances of water and of power.
         self.net_cumecs: ByPlaceAndBlock = defaultdict(list)
         self.generation_mw: ByPlaceAndBlock = defaultdict(list)
@@ -97,6 +100,14 @@ class WeekDraft:
     def carry(self, origin: str, destination: str, block: str, cumecs: Expression) -> None:
         self.net_cumecs[origin, block].append(-cumecs)
         self.net_cumecs[destination, block].append(cumecs)
+
+    def supply(self, station: str, node: str, block: str, power_mw: Expression) -> None:
+        self.generation_mw[node, block].append(power_mw)
+        self.sell(station, ("balance", node, block), power_mw)
+
+    def sell(self, asset: str, row: tuple[str, ...], amount: Expression) -> None:
+        """`amount` is the asset's part of that constraint, whose dual is then its price."""
+        self.reports["sold", asset, *row] = amount
 
     def add_to_report(self, label: tuple[str, ...], amount: Expression) -> None:
         self.reports[label] = self.reports.get(label, 0.0) + amount

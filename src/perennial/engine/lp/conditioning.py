@@ -20,14 +20,16 @@ def cost_unit(cost: Floats) -> float:
     """A power of two near the typical cost: dividing by it rounds nothing.
 
     Where costs fall into groups that are far apart, the group nearest to 1 counts. The others are penalties, or
-    break ties.
+    break ties, as a tiny reward most likely does.
     """
-    powers = np.log2(np.abs(cost[cost != 0]))
+    cost = cost[cost != 0]
+    powers = np.log2(np.abs(cost))
     if not len(powers):
         return 1.0
     if np.ptp(powers) > np.log2(PROHIBITIVE):
-        powers = np.sort(powers)
-        powers = min(np.split(powers, np.flatnonzero(np.diff(powers) > 20) + 1), key=lambda group: abs(group).min())
+        order, distances = np.argsort(powers), abs(powers) * (1 + ((cost < 0) & (powers < 0)))
+        groups = np.split(order, np.flatnonzero(np.diff(powers[order]) > 20) + 1)
+        powers = powers[min(groups, key=lambda group: distances[group].min())]
     return float(2.0 ** np.round(powers.mean()))
 
 

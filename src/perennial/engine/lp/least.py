@@ -7,6 +7,9 @@ from perennial.arrays import Floats
 from perennial.engine.lp.conditioning import cost_unit, eased
 from perennial.engine.lp.program import Program
 
+_MARGIN = 1e-3
+"""Far more than a solver's tolerance."""
+
 
 def least_cost(program: Program, incoming: tuple[Floats, Floats]) -> float:
     """From the variables' limits, or from an LP where those allow a negative cost.
@@ -16,7 +19,7 @@ def least_cost(program: Program, incoming: tuple[Floats, Floats]) -> float:
     cost = np.r_[program.cost, program.state_cost]
     lower, upper = np.r_[program.lower, incoming[0]], np.r_[program.upper, incoming[1]]
     by_limits = float(cost[cost != 0] @ np.where(cost > 0, lower, upper)[cost != 0])
-    if by_limits < 0:
+    if by_limits < -_MARGIN * cost_unit(program.cost):
         solved = eased(program)
         by_limits = max(_least_over_rows(solved, incoming), by_limits if solved is program else -np.inf)
     return by_limits + float(program.offset.min())
@@ -33,5 +36,4 @@ def _least_over_rows(program: Program, incoming: tuple[Floats, Floats]) -> float
     )
     limits = Bounds(np.r_[program.lower, incoming[0]], np.r_[program.upper, incoming[1]])
     result = milp(np.r_[program.cost, program.state_cost], constraints=rows, bounds=limits)
-    # The margin is far more than the solver's tolerance.
-    return result.fun - 1e-3 * (abs(result.fun) + cost_unit(program.cost)) if result.success else -np.inf
+    return result.fun - _MARGIN * (abs(result.fun) + cost_unit(program.cost)) if result.success else -np.inf

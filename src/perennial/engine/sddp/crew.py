@@ -66,7 +66,7 @@ class Crew:
         """Every solver forgets its basis. Where laps are short, paths first skip ahead, or they would hardly move."""
         horizon, stages = self._horizon, len(self._course.outcomes)
         if horizon.lineage and horizon.continuation == 1 and stages < SHORT_LAP:
-            rollout = Rollout(horizon, self._plan, self.spells, _SKIPPED_STAGES // stages)
+            rollout = Rollout(horizon.problem, horizon.policy, self._plan, self.spells, _SKIPPED_STAGES // stages)
             random = Stream.SKIPPING.generator(horizon.settings.seed, iteration)
             for lane in range(len(self.lanes))[len(self.lanes) > 1 :]:  # the first lane's path is kept whole, for show
                 horizon.ends[lane] = rollout.advance(self.lanes[lane], horizon.ends[lane], random, rollout.laps)

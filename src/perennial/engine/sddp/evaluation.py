@@ -85,7 +85,9 @@ class Evaluator:
         memory, forgets = self._memory(mapper) if horizon.continuation and not rough else (0, True)
         least, most = (ceil(limit / stages) for limit in _LEAD_STAGES)
         lead = int(np.clip(memory // 3, least, most)) if horizon.continuation else 1
-        rollout = Rollout(horizon, self._plan, self.spells, 2 * lead if horizon.continuation else 1)
+        rollout = Rollout(
+            horizon.problem, horizon.policy, self._plan, self.spells, 2 * lead if horizon.continuation else 1
+        )
 
         def run_share(share: int) -> list[_Sums]:
             chains = range(share, CHAINS, len(self._lanes))
@@ -109,7 +111,7 @@ class Evaluator:
         return Evaluation(Estimate(controlled), Estimate(plain), per_chain * CHAINS, doubt)
 
     def _memory(self, mapper: Mapper) -> tuple[int, bool]:
-        rollout = Rollout(self._horizon, self._plan, self.spells, 1 + ceil(100 / len(self._plan.stages)))
+        rollout = Rollout(self._horizon.problem, self._horizon.policy, self._plan, self.spells)
         seed, shares = self._horizon.settings.seed, range(min(2, len(self._lanes)))
         trials = list(mapper(lambda k: rollout.memory(self._lanes[k], Stream.MEMORY.generator(seed, k)), shares))
         return max(laps for laps, _ in trials), all(forgets for _, forgets in trials)

@@ -5,11 +5,14 @@ from math import ceil
 import numpy as np
 
 from perennial.arrays import Floats, Ints, Mask
-from perennial.engine.sddp.horizons.base import Horizon, Start
+from perennial.engine.sddp.horizons.base import Start
 from perennial.engine.sddp.lane import Lane, StageError
 from perennial.engine.sddp.passes import Vantage
 from perennial.engine.sddp.plan import Plan
+from perennial.engine.sddp.policy import Policy
+from perennial.engine.sddp.problem import Problem
 from perennial.engine.sddp.spells import Spells
+from perennial.engine.sddp.streams import Stream
 from perennial.engine.sddp.trail import Trail
 
 _MOST_SETTLING_STAGES = 6000
@@ -20,9 +23,11 @@ _TOGETHER = 0.05
 class Rollout:
     """One call follows up to `laps` laps."""
 
-    def __init__(self, horizon: Horizon, plan: Plan, spells: Spells, laps: int) -> None:
+    def __init__(self, problem: Problem, policy: Policy, plan: Plan, spells: Spells, laps: int = 0) -> None:
+        """By default, as many as `memory` wants."""
+        laps = laps or 1 + ceil(100 / len(plan.stages))
         self.laps, self.stages, self.course = laps, len(plan.stages), plan.course(laps)
-        self._problem, self._spells, pools = horizon.problem, spells, horizon.policy.pools
+        self._problem, self._spells, pools = problem, spells, policy.pools
         self._vantage = Vantage(self.course, pools[:1] + pools[1:] * laps)
 
     def follow(
@@ -60,3 +65,10 @@ class Rollout:
             differences.append((costs[1] - costs[0]) / (abs(costs[0]) + abs(costs[1]) or 1.0))
         late = np.array(differences[len(differences) // 2 :])
         return len(differences) * self.laps, bool(abs(late.mean()) <= 2 * late.std() / np.sqrt(len(late)) + 1e-6)
+
+
+def settling_laps(problem: Problem, policy: Policy, solver: str, seed: int) -> int:
+    """After how many laps it no longer matters where a path began."""
+    plan = Plan(problem, solver, whole=True)
+    rollout, lane = Rollout(problem, policy, plan, Spells(problem, plan.course())), Lane(plan)
+    return max(rollout.memory(lane, Stream.MEMORY.generator(seed, trial))[0] for trial in range(2))

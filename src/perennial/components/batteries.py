@@ -1,0 +1,76 @@
+"""Batteries, which move energy between the blocks of one week."""
+
+from typing import NamedTuple
+
+from perennial.components.outages import available_mw, commission
+from perennial.system.assets import Amount, Assets, Efficiency, Name, Roster, named
+from perennial.system.change_keys import NewStation
+from perennial.system.component import Component, Result, Station, Tables, listed
+from perennial.system.system import System
+from perennial.system.week_draft import Expression, WeekDraft
+
+_KIND = "battery"
+_HOURS_PER_CYCLE = 24
+
+
+class Battery(NamedTuple):
+    station: str
+    node: str
+    capacity_mw: float
+    energy_mwh: float
+    efficiency: float
+
+
+class Batteries(Roster):
+    """Of `Battery`."""
+
+
+class AddBattery(NewStation):
+    add_battery: Name
+    """Name of a new battery."""
+    node: Name
+    """The node at which it charges and discharges."""
+    power_mw: Amount
+    """Its most power, either way."""
+    energy_mwh: Amount
+    """What it can give in a cycle, of which it has one a day."""
+    efficiency: Efficiency = 0.85
+    """MWh out for each MWh in."""
+
+
+def _add(assets: Assets, change: AddBattery) -> dict[str, float]:
+    name, node = assets.new_station(change.add_battery), named(change.node, assets.grid.nodes)
+    assets[Batteries].rows.append(Battery(name, node, change.power_mw, change.energy_mwh, change.efficiency))
+    return commission(assets, name, change)
+
+
+def _tables(assets: Assets) -> Tables:
+    return {"batteries": listed(Battery, assets[Batteries].rows)}
+
+
+def exchange(draft: WeekDraft, who: tuple[str, str, str], in_per_out: float = 1.0) -> tuple[Expression, Expression]:
+    """A store's GWh in and out. `who` is its name, node and kind, and `in_per_out` the ratio of its two ratings."""
+    (name, node, _), available, charge_mw, discharge_mw = who, available_mw(draft), {}, {}
+    for block in draft.hours:
+        charge_mw[block] = draft.segment("charge_mw", (name, block), in_per_out * available[name, block])
+        discharge_mw[block] = draft.segment("discharge_mw", (name, block), available[name, block])
+        draft.supply(name, node, block, discharge_mw[block] - charge_mw[block])
+    in_gwh, out_gwh = draft.over_week(charge_mw, 1e-3), draft.over_week(discharge_mw, 1e-3)
+    draft.reports["generation_gwh", *who] = out_gwh - in_gwh
+    return in_gwh, out_gwh
+
+
+def _equations(draft: WeekDraft) -> None:
+    for name, node, _, energy_mwh, efficiency in draft.rows("batteries", Battery):
+        in_gwh, out_gwh = exchange(draft, (name, node, _KIND))
+        draft.require("battery", name, out_gwh == efficiency * in_gwh)
+        draft.require("cycles", name, out_gwh <= energy_mwh / 1000 * sum(draft.hours.values()) / _HOURS_PER_CYCLE)
+        draft.reports["charged_gwh", name], draft.reports["discharged_gwh", name] = in_gwh, out_gwh
+
+
+def _stations(system: System) -> list[Station]:
+    return [Station(row.station, row.node, _KIND, _KIND) for row in system.rows("batteries", Battery)]
+
+
+_RESULT = Result("batteries", ["station"], ["charged_gwh", "discharged_gwh"])
+COMPONENT = Component(_tables, {AddBattery: _add}, _equations, stations=_stations, results=[_RESULT])
