@@ -1,23 +1,25 @@
 # Paths are relative, so that the folder's own may hold spaces. ARGS goes to Snakemake, pytest or the benchmarks.
 PYTHON ?= python3
 RUN := .venv/bin/python -m
+PIP := pip install --quiet --quiet --disable-pip-version-check
 INSTALLED := .venv/.installed
 
 .PHONY: study install test test-lowest lint bench docs lock
 
 study: $(INSTALLED)
-	$(RUN) snakemake --cores all $(ARGS)
+	@$(RUN) snakemake --cores all $(ARGS)
 
 install: $(INSTALLED)
 
 $(INSTALLED): requirements.lock pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11+ is needed: make PYTHON=python3.11")'
-	$(RUN) pip --version >/dev/null 2>&1 || $(PYTHON) -m venv .venv
-	$(RUN) pip install --quiet --disable-pip-version-check --requirement requirements.lock || { \
+	@echo "Installing into .venv"
+	@$(RUN) pip --version >/dev/null 2>&1 || $(PYTHON) -m venv .venv
+	@$(RUN) $(PIP) --requirement requirements.lock || { \
 	  echo "requirements.lock does not install here, so the versions that pyproject.toml allows are used"; \
-	  $(RUN) pip install --quiet --disable-pip-version-check --editable '.[dev]'; }
-	$(RUN) pip install --quiet --disable-pip-version-check --no-deps --no-build-isolation --editable .
-	touch $@
+	  $(RUN) $(PIP) --editable '.[dev]'; }
+	@$(RUN) $(PIP) --no-deps --no-build-isolation --editable .
+	@touch $@
 
 test: lint
 	$(RUN) pytest -n 2 $(ARGS)
@@ -26,7 +28,7 @@ test: lint
 test-lowest:
 	$(PYTHON) -m venv --clear .venv-lowest
 	sed -n 's/^    "\([a-z0-9]*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml >.venv-lowest/pins
-	.venv-lowest/bin/python -m pip install --quiet --disable-pip-version-check --constraint .venv-lowest/pins --editable '.[dev]'
+	.venv-lowest/bin/python -m $(PIP) --constraint .venv-lowest/pins --editable '.[dev]'
 	.venv-lowest/bin/python -m pytest -n 2 $(ARGS)
 
 lint: $(INSTALLED)
@@ -44,7 +46,7 @@ docs: $(INSTALLED)
 # The newest versions that pyproject.toml allows, resolved in an environment of their own.
 lock:
 	$(PYTHON) -m venv --clear .venv-lock
-	.venv-lock/bin/python -m pip install --quiet --disable-pip-version-check --editable '.[dev,slurm]'
+	.venv-lock/bin/python -m $(PIP) --editable '.[dev,slurm]'
 	.venv-lock/bin/python -m pip list --format freeze --exclude-editable --exclude pip --exclude setuptools >.venv-lock/pins
 	mv .venv-lock/pins requirements.lock
 	rm -r .venv-lock

@@ -28,6 +28,7 @@ rule all:
         rules.compare.output,
         rules.plot_comparison.output,
         rules.write_report.output,
+        rules.write_workbook.output,
         of_every_run(rules.plot.output),
         rules.plot_foster.output if STUDY.config.foster_figures else [],
         [run.layout.run / "csv" for run in STUDY.runs if run.settings.export.csv],

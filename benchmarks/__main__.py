@@ -4,7 +4,7 @@ import argparse
 import logging
 import platform
 
-from benchmarks import convergence, droughts, growth, pipeline, release, solvers, threads
+from benchmarks import convergence, droughts, growth, peer, pipeline, release, solvers, threads
 from benchmarks.workload import DECKS, trained
 from perennial.console import usable_cores
 
@@ -14,12 +14,14 @@ BENCHMARKS = {
     "threads": threads.two_against_one,
     "run-file": convergence.run_file,
     "long": convergence.long_run,
+    "fuel": convergence.with_fuel_stores,
     "defaults": convergence.defaults,
     "held-out": droughts.held_out,
     "coverage": droughts.coverage,
     "outlook": droughts.outlook,
     "startup": pipeline.startup,
     "study": pipeline.default_study,
+    "cobre": peer.against_cobre,
     "solvers": solvers.kernel_against_highs,
     "selection": solvers.selection_on_highs,
     "fallbacks": solvers.fallbacks,

@@ -29,8 +29,15 @@ def long_run() -> None:
             compare_water_values(*pair)
 
 
-def solve_to_gap(folder: Path, gap: float, seed: int) -> Path:
-    seconds, peak_mb = solve(folder, {"training.iterations": 50_000, "training.gap": gap, "training.seed": seed})
+def with_fuel_stores() -> None:
+    """`perennial solve` with the four fuel stores and persistent inflows, to 3% on two threads"""
+    with tempfile.TemporaryDirectory() as name:
+        solve_to_gap(Path(name), 0.03, 0, {"model.fuel_stocks": True, "inflows.model": "persistent"})
+
+
+def solve_to_gap(folder: Path, gap: float, seed: int, more: dict[str, Any] | None = None) -> Path:
+    settings = {"training.iterations": 50_000, "training.gap": gap, "training.seed": seed}
+    seconds, peak_mb = solve(folder, settings | (more or {}))
     summary, record = read_json(folder / "summary.json"), read_table(folder / "convergence.parquet")
     show(f"to {gap:.0%}, seed {seed}: whole command", f"{seconds:.0f} s, {peak_mb:.0f} MB; {bounds(summary)}")
     share = summary["lifting_seconds"] / record.seconds.iloc[-1]

@@ -13,7 +13,8 @@ from perennial.engine.lp.reduction import reduced
 from perennial.engine.sddp.problem import Problem
 from perennial.inflows.outcomes import model_inflows
 from perennial.model.build import build_weeks
-from perennial.model.case import Case, stage_sampled
+from perennial.model.case import Case
+from perennial.model.staging import stage_sampled
 from perennial.settings.run_keys import Inflows
 from perennial.system.system import System
 from perennial.system.waterways import SEA

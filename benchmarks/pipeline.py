@@ -1,23 +1,29 @@
 """What a user waits for."""
 
 import tempfile
+from functools import partial
 from pathlib import Path
 
-from benchmarks.workload import DECK, SETTINGS, command, show
+from benchmarks.release import release_copy
+from benchmarks.workload import DECKS, OTHERS, SETTINGS, alternate, command, seconds_to_iteration, show, show_ratio
 from perennial.files import read_table
 from perennial.study.template import init_study
 
-_START = f"""
-import os, sys, perennial
-settings = {SETTINGS} | {{"training.iterations": 1, "training.evaluation_years": 0}}
-perennial.train(perennial.load_case(sys.argv[1], settings))
-os._exit(0)  # Python's own clearing up is no part of starting
-"""
-
 
 def startup() -> None:
-    """a new process that reads, builds 52 weeks, loads the cached kernel and runs one iteration"""
-    show("five runs", ", ".join(f"{command('-c', _START, DECK)[0]:.1f} s" for _ in range(5)))
+    """from the start of `perennial solve` to the end of its first iteration, with the kernel compiled"""
+    known = {key: value for key, value in SETTINGS.items() if key != "model.fuel_stocks"}
+    with release_copy() as (source, deck):
+        for name, folder, now, before in (
+            ("nz-2024", deck, SETTINGS, known),
+            ("test1", DECKS / "test1", OTHERS["test1"], OTHERS["test1"]),
+        ):
+            starts = (
+                partial(seconds_to_iteration, folder, before, 1, source),
+                partial(seconds_to_iteration, folder, now),
+            )
+            alternate(*starts, rounds=1)
+            show_ratio(f"{name}: release / now", *1000 * alternate(*starts, rounds=5))
 
 
 def default_study() -> None:
@@ -26,7 +32,8 @@ def default_study() -> None:
         init_study(Path(folder))
         seconds, peak_mb = command("-m", "snakemake", "--cores", 16, cwd=Path(folder))
         runs = read_table(Path(folder, "results", "summary.parquet"))
-    show("whole study", f"{seconds:.0f} s; largest job {peak_mb:.0f} MB")
+        stored_mb = sum(path.stat().st_size for path in Path(folder, "results").rglob("*")) / 1e6
+    show("whole study", f"{seconds:.0f} s; largest job {peak_mb:.0f} MB; {stored_mb:.0f} MB of results")
     for run in runs.itertuples():
         result = f"{run.iterations} iterations, {run.train_seconds:.0f} s, gap {run.gap:.2%}, {run.fallbacks} fallbacks"
         show(f"{run.scenario}, {run.inflows}, J = {run.J}", result)

@@ -1,8 +1,10 @@
 """The workload, and ways to time it."""
 
 import functools
+import os
 import subprocess
 import sys
+import tempfile
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -14,7 +16,7 @@ from perennial.engine.options import Algorithm
 from perennial.engine.sddp.horizons.choice import make_horizon
 from perennial.engine.sddp.problem import Problem
 from perennial.engine.sddp.trainer import Snapshot, Trainer
-from perennial.model.case import stage_sampled
+from perennial.model.staging import stage_sampled
 
 ROOT = Path(__file__).resolve().parents[1]
 DECKS = ROOT.parent / "shared" / "decks"
@@ -33,6 +35,12 @@ import resource, subprocess, sys, time
 began = time.perf_counter()
 subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True)
 print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+_UNTIL = """
+import itertools, os
+from perennial import progress
+counter, progress.INTERVAL_SECONDS = itertools.count(1), 0
+progress.Ticker.tell = lambda *_: next(counter) < {iteration} or os._exit(0)
 """
 
 
@@ -80,10 +88,12 @@ def show_ratio(measure: str, above: np.ndarray, below: np.ndarray) -> None:
     show(measure, f"{times}: {above.sum() / below.sum():.2f}; single rounds {ratios.min():.2f} to {ratios.max():.2f}")
 
 
-def command(*arguments: object, cwd: Path = ROOT) -> tuple[float, float]:
+def command(*arguments: object, cwd: Path = ROOT, environment: Mapping[str, str] | None = None) -> tuple[float, float]:
     """Run Python, and give its wall seconds and the peak MB of its largest process."""
     launch = [sys.executable, "-c", _LAUNCH, sys.executable, *map(str, arguments)]
-    seconds, peak = map(float, subprocess.check_output(launch, cwd=cwd).split())
+    seconds, peak = map(
+        float, subprocess.check_output(launch, cwd=cwd, env={**os.environ, **(environment or {})}).split()
+    )
     return seconds, peak / (2**20 if sys.platform == "darwin" else 2**10)
 
 
@@ -91,6 +101,16 @@ def solve(out: Path, settings: Mapping[str, Any], *more: str) -> tuple[float, fl
     """`perennial solve` on the workload, with two threads."""
     flags = [f"--set={key}={value}" for key, value in {**SETTINGS, **settings}.items()]
     return command("-c", MAIN, "solve", DECK, "--out", out, "--threads", 2, *flags, *more)
+
+
+def seconds_to_iteration(
+    deck: Path, settings: Mapping[str, Any], iteration: int = 1, source: Path = ROOT / "src"
+) -> float:
+    """From the start of `perennial solve`, by the package in `source`."""
+    flags = [f"--set={key}={value}" for key, value in settings.items()]
+    with tempfile.TemporaryDirectory() as out:
+        call = ["-c", _UNTIL.format(iteration=iteration) + MAIN, "solve", deck, "--out", out, "--threads", 2, *flags]
+        return command(*call, environment={"PYTHONPATH": str(source)})[0]
 
 
 def bounds(summary: Mapping[str, Any]) -> str:

@@ -9,6 +9,7 @@ defaults:
     gap: 0.03           # Stop once the policy is shown to be within 3% of the best possible...
     iterations: 8000    # ...or after this many iterations.
     J: 20               # Iterations between updates of the value of water at the year's end.
+    keep: policy        # Store only what the policy needs.
   simulation:
     years: 100
   capital: {rate: 0.07}

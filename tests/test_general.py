@@ -57,7 +57,11 @@ def test_a_model_may_earn_money_and_is_left_as_it_was():
         ({"change": lambda model: model.after.setub(None)}, "after: expected finite bounds"),
         ({"change": lambda model: model.demand.fix(1)}, "demand: expected a variable that is not fixed"),
         ({"change": lambda model: setattr(model.buy, "domain", pyo.Integers)}, "buy: found an integer variable"),
-        ({"change": lambda model: model.cost.set_sense(pyo.maximize)}, "one objective, to be minimised"),
+        ({"change": lambda model: model.cost.deactivate()}, "exactly one objective"),
+        (
+            {"change": lambda m: m.add_component("no", pyo.LogicalConstraint(expr=pyo.lor(True)))},
+            "only linear constraints",
+        ),
         ({"change": lambda model: model.cost.set_value(model.buy * model.demand)}, "nonlinear"),
         ({"change": lambda model: model.buy.setub(2)}, "stage 1, outcome 2: the LP is infeasible"),
         ({"change": sell_without_limit}, "a bound on each variable that can lower the cost.*: sold"),

@@ -11,7 +11,7 @@ from perennial.errors import InputError
 
 if TYPE_CHECKING:
     from perennial.api import Case, Outlook, Run, load_case, load_run, outlook, simulate, train
-    from perennial.general import ModelRun, StageModel, train_model
+    from perennial.general import ModelRun, StageModel, load_model, train_model
 
 __all__ = [
     "Case",
@@ -21,6 +21,7 @@ __all__ = [
     "Run",
     "StageModel",
     "load_case",
+    "load_model",
     "load_run",
     "outlook",
     "simulate",
@@ -32,5 +33,5 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'perennial' has no attribute {name!r}")
-    module = "general" if name in ("ModelRun", "StageModel", "train_model") else "api"
+    module = "general" if name in ("ModelRun", "StageModel", "load_model", "train_model") else "api"
     return getattr(import_module(f"perennial.{module}"), name)

@@ -1,16 +1,17 @@
 """The `perennial` command."""
 
 import logging
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from perennial.console import speaking, usable_cores
+from perennial.console import collect_seldom, speaking, usable_cores
 from perennial.runs.layout import Layout, require_whole_run
 
 if TYPE_CHECKING:
-    from perennial.settings.run_keys import Settings
+    from perennial.model.case import Case
 
 logger = logging.getLogger(__name__)
 
@@ -38,23 +39,22 @@ def solve(
     assignments: Assignments = None,
     threads: Annotated[int | None, typer.Option(min=1, help="Default: every core.")] = None,
 ) -> None:
-    """Train, simulate and plot one run, without the workflow."""
+    """Train, simulate and report on one run, without the workflow."""
     with speaking():
-        settings, layout = _settings(folder, run_file, assignments), Layout.within(out)
-        from perennial import steps
-        from perennial.runs.loading import make_case
+        from perennial.runs.head_start import beside_loading
 
-        steps.solve(make_case(settings), layout, threads or usable_cores())
-        logger.info(f"results are in {out}")
+        threads = threads or usable_cores()
+        case = beside_loading(partial(_case, folder, run_file, assignments), threads)
+        from perennial import steps
+
+        print(steps.solve(case, Layout.within(out), threads))
 
 
 @app.command()
 def check(folder: Folder, run_file: RunFile = None, assignments: Assignments = None) -> None:
     """List every fault of an input folder, without solving."""
     with speaking():
-        from perennial.runs.loading import make_case
-
-        case = make_case(_settings(folder, run_file, assignments))
+        case = _case(folder, run_file, assignments)
         system, years = case.system, case.inflows.sampled_years
         print(
             f"{folder} is sound: {len(system.lakes)} lakes, {len(system.hydro)} hydro and {len(system.thermal)} "
@@ -109,13 +109,14 @@ def outlook(
 
 @app.command()
 def export(run: Annotated[Path, typer.Argument(help="A trained run's folder.")]) -> None:
-    """Write a run's tables as CSV in its csv/, and its cuts in JADE's formats in its jade/."""
+    """Write a run's tables as a workbook and as CSV in its csv/, and its cuts in JADE's formats in its jade/."""
     with speaking():
         require_whole_run(run)
         from perennial import steps
 
         steps.export_cuts(Layout.within(run))
         steps.export_tables(Layout.within(run))
+        print(f"The workbook is {steps.export_workbook(Layout.within(run))}")
 
 
 @app.command()
@@ -128,16 +129,18 @@ def init(folder: Annotated[Path, typer.Argument(help="The new study's folder.")]
         print(f"A study is ready in {folder}. Edit its config/config.yaml, and run `snakemake --cores 16` there.")
 
 
-def _settings(folder: Path, run_file: Path | None, assignments: list[str] | None) -> "Settings":
+def _case(folder: Path, run_file: Path | None, assignments: list[str] | None) -> "Case":
     from perennial.jade.folder import find_entry
     from perennial.jade.run_file import read_run_file
+    from perennial.runs.loading import make_case
     from perennial.settings.load import merge, parse_assignments, parse_settings
 
     if run_file is None and find_entry(folder, "run.csv"):
         logger.info("run.csv is not read unless you pass --run-file run.csv")
     from_file = read_run_file(run_file, folder) if run_file else {}
-    return parse_settings(merge(from_file, {"data": str(folder)}, parse_assignments(assignments or [])))
+    return make_case(parse_settings(merge(from_file, {"data": str(folder)}, parse_assignments(assignments or []))))
 
 
 def main() -> None:
+    collect_seldom()
     app(prog_name="perennial")

@@ -51,7 +51,11 @@ def table_writer(
     with (
         atomic(path) as partial,
         pq.ParquetWriter(
-            partial, schema.with_metadata(stamp), use_dictionary=repetitive, write_page_checksum=True
+            partial,
+            schema.with_metadata(stamp),
+            compression="zstd",
+            use_dictionary=repetitive,
+            write_page_checksum=True,
         ) as writer,
     ):
         yield writer

@@ -3,14 +3,30 @@
 import logging
 import time
 
-INTERVAL_SECONDS = 5.0
+INTERVAL_SECONDS = 2.0
 
 
 class Ticker:
+    """Its records have the attribute `tick`: each takes the place of the one before."""
+
     def __init__(self, logger: logging.Logger) -> None:
         self._logger, self._last = logger, time.monotonic()
 
+    @property
+    def is_due(self) -> bool:
+        return time.monotonic() - self._last >= INTERVAL_SECONDS
+
     def tell(self, news: str) -> None:
-        if time.monotonic() - self._last >= INTERVAL_SECONDS:
-            self._logger.info(news)
+        if self.is_due:
+            self._logger.info(news, extra={"tick": True})
             self._last = time.monotonic()
+
+
+def duration(seconds: float) -> str:
+    return (
+        f"{seconds:.0f} s"
+        if seconds < 100
+        else f"{seconds / 60:.0f} min"
+        if seconds < 6000
+        else f"{seconds / 3600:.1f} h"
+    )

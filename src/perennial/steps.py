@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
+from perennial.analysis.names import SUMMARY_FILE, WORKBOOK_FILE
 from perennial.errors import InputError
 from perennial.files import read_json, write_text
 from perennial.inflows.outcomes import InflowModel, model_inflows
@@ -50,34 +51,39 @@ def train(settings: Settings, layout: Layout, threads: int) -> None:
         run = train_case(_case(settings, layout), threads, layout.run / CHECKPOINT_FILE)
     with replacing_run(layout.run, with_case=False):
         write_run(run, layout.run)
-    mark_finished(layout.run / CHECKPOINT_FILE, settings.training)
+    mark_finished(layout.run / CHECKPOINT_FILE, settings.training, run.summary)
 
 
-def solve(case: Case, layout: Layout, threads: int) -> None:
-    """All the steps of one run. What the folder held stays whole until training has ended."""
-    from perennial.analysis.one_run import analyse_run
+def solve(case: Case, layout: Layout, threads: int) -> str:
+    """All the steps of one run; gives its closing lines. What the folder held stays whole until training has ended."""
     from perennial.runs.checkpoint import mark_finished
     from perennial.runs.replacing import replacing_run
     from perennial.runs.trained import write_run
     from perennial.runs.training import train_case
-    from perennial.simulation.simulator import write_simulation
 
     settings, checkpoint = case.settings, layout.run / CHECKPOINT_FILE
     with _saving_failed_lp(layout):
         run = train_case(case, threads, checkpoint, reuse_finished=True)
+        from perennial.analysis.one_run import analyse_run
+        from perennial.analysis.study_table import lone_member, study_rows
+        from perennial.plots.answer import closing_lines
+        from perennial.simulation.simulator import write_simulation
+
         with replacing_run(layout.run):
             store_case(case, layout)
             write_run(run, layout.run)
             write_simulation(case, run._policy, layout.simulation)
             analyse_run(settings, run._policy, layout)
             plot(layout)
+            write_report(members := [lone_member(layout)], layout.run)
             if settings.export.csv:
                 export_tables(layout)
             if settings.export.jade_cuts:
                 export_cuts(layout)
-        mark_finished(checkpoint, settings.training)
+        mark_finished(checkpoint, settings.training, run.summary)
         if settings.has_outlook:
             write_outlook(settings, layout, threads)
+    return closing_lines(study_rows(members), layout.run)
 
 
 def simulate(settings: Settings, layout: Layout) -> None:
@@ -129,6 +135,13 @@ def write_report(members: Sequence[Member], results: Path) -> None:
     write_page(members, results)
 
 
+def write_workbook(members: Sequence[Member], results: Path) -> None:
+    from perennial.analysis.study_table import study_rows
+    from perennial.analysis.workbook import write_summary_workbook
+
+    write_summary_workbook(members, study_rows(members), results / WORKBOOK_FILE)
+
+
 def plot_foster(members: Sequence[Member], results: Path) -> None:
     from perennial.analysis.foster_tables import FosterRuns, write_foster_tables
     from perennial.plots.foster import plot_foster_figures
@@ -143,6 +156,17 @@ def export_tables(layout: Layout) -> None:
 
     for table in layout.result_tables():
         export_csv(table, layout.run / "csv" / f"{table.stem}.csv")
+
+
+def export_workbook(layout: Layout) -> Path:
+    """A run that was saved from Python has only the summary of its training."""
+    from perennial.analysis.study_table import lone_member
+    from perennial.analysis.workbook import write_summary_workbook
+
+    member, whole = lone_member(layout), layout.run / SUMMARY_FILE
+    summary = read_json(whole) if whole.is_file() else read_json(layout.run / TRAINING_FILE)["summary"]
+    write_summary_workbook([member], [summary], layout.run / WORKBOOK_FILE)
+    return layout.run / WORKBOOK_FILE
 
 
 def export_cuts(layout: Layout) -> None:

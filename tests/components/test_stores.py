@@ -13,7 +13,7 @@ from solving import EMPTY, load, solve
 import perennial
 from perennial import InputError
 from perennial.jade.cut_files import read_jade_cuts, write_jade_cuts
-from perennial.model.case import stage_sampled
+from perennial.model.staging import stage_sampled
 
 STORES = "FUELSTORAGE,INITIAL,CAPACITY,MAX_INJECTION,MAX_WITHDRAW\n"
 RANGES = "YEAR,WEEK,FUEL_STORAGE,MIN,MAX\n"

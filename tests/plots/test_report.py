@@ -2,6 +2,7 @@ import re
 import shutil
 from dataclasses import replace
 from html import unescape
+from importlib.metadata import version
 
 import pytest
 from analysis.examples import finite, solve
@@ -51,6 +52,18 @@ def test_the_tables_hold_the_answer(runs, tmp_path):
         "+0.180 to +0.180",
     ]
     assert outcomes == ["0.0% of 3 years", "0.00", "\N{EN DASH}", "0.0", "70.0%", "70.0%", "3", "0.0", "80.0", "80.0"]
+
+
+def test_it_opens_with_its_answer_then_one_figure(runs, tmp_path):
+    members = [runs[0], replace(runs[1], scenario="dear")]
+    steps.plot_comparison(members, tmp_path)
+    opening, _, rest = unescape(page(members, tmp_path)).partition("<img")
+    assert (
+        "The scenario base costs an estimated $300,000 over 2 weeks, with the terminal cost, and sheds some load in 0% "
+        "of simulated years. Against that, dear costs $180,000 more. Each policy's estimated cost is within 0.0% of a "
+        "proven lower bound, and the sign of every difference is settled."
+    ) in opening
+    assert re.search(rf"Made on \d{{4}}-\d\d-\d\d by Perennial {version('perennial-sddp')}", rest.partition("<img")[0])
 
 
 def test_the_page_stands_alone_and_escapes_names(runs, tmp_path):

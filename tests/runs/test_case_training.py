@@ -1,9 +1,12 @@
 import pytest
-from folders import inflows
+from folders import inflows, write_folder
 from solving import EMPTY, load
 
 import perennial
-from perennial import InputError
+from perennial import InputError, steps
+from perennial.runs.layout import Layout
+from perennial.runs.loading import make_case
+from perennial.settings.load import merge, parse_settings
 
 ALL_YEARS = {"inflows": {"first_year": 2019, "last_year": 2021}}
 # From an empty lake, one week costs $700,000 in 2019, $300,000 in 2020 and $200,000 in 2021.
@@ -68,3 +71,21 @@ def test_nearly_flat_cuts_do_not_send_solves_to_highs():
     case = perennial.load_case(None, {"changes": plenty, "inflows": inflows, "training": training})
     summary = perennial.train(case).summary
     assert summary["fallbacks"] < summary["lp_solves"] / 10_000
+
+
+def test_keeping_only_the_policy_changes_no_decision(tmp_path):
+    given = {
+        "data": write_folder(tmp_path / "in"),
+        "training": {"gap": 0.05, "selection.level": 1},
+        "simulation.years": 3,
+    }
+    for keep in ("everything", "policy"):
+        settings = parse_settings(merge(given, {"training.keep": keep}))
+        steps.store_case(make_case(settings), Layout.within(tmp_path / keep))
+        steps.train(settings, Layout.within(tmp_path / keep), 1)
+    whole, lean = (perennial.load_run(tmp_path / keep) for keep in ("everything", "policy"))
+    assert lean._policy.cuts.digest == lean.summary["policy_hash"] != whole.summary["policy_hash"]
+    assert perennial.simulate(case := make_case(settings), lean)["weeks"].equals(
+        perennial.simulate(case, whole)["weeks"]
+    )
+    assert [path.parent.name for path in tmp_path.glob("*/checkpoint.parquet")] == ["everything"]

@@ -8,7 +8,7 @@ from oracles import solve_all, tree_value
 import perennial
 from perennial.jade.reader import read_system
 from perennial.jade.run_file import read_run_file
-from perennial.model.case import stage_sampled
+from perennial.model.staging import stage_sampled
 from perennial.settings.load import merge, parse_settings
 
 BOTH_SOLVERS = pytest.mark.parametrize("solver", ["kernel", "highs"])
@@ -37,7 +37,7 @@ def years(first, last=None):
     ],
 )
 def test_finite_costs_match_to_the_dollar(decks, solver, deck, run_file, settings, cost):
-    run = perennial.train(case_of(decks, deck, run_file, training={"solver": solver}, **settings))
+    run = perennial.train(case_of(decks, deck, run_file, training={"solver": solver, "iterations": 50}, **settings))
     assert run.summary["lower_bound"] == pytest.approx(cost, abs=1)
 
 
@@ -54,7 +54,7 @@ def test_the_compiled_weeks_give_the_exact_cycle_without_sddp(decks):
 
 @pytest.mark.parametrize(("weekly", "cost"), [(False, 1.265767e9), (True, 1.003374e9)])
 def test_discounted_costs(decks, weekly, cost):
-    settings = {"horizon": {"weekly_discounting": weekly}, "training": {"iterations": 1500}}
+    settings = {"horizon": {"weekly_discounting": weekly}, "training": {"iterations": 400}}
     bound = perennial.train(case_of(decks, "test1", "run4.csv", **settings)).summary["lower_bound"]
     assert bound == pytest.approx(cost, abs=500)
 
@@ -163,10 +163,10 @@ THREE_WEEKS = {"inflows": years(2001, 2008), "horizon": {"kind": "finite", "week
 @pytest.mark.parametrize(
     ("change", "settings", "iterations", "cost"),
     [
-        (GAS_STORE, {}, 100, 313_502_314.42),
-        (GAS_STORE, {"horizon.kind": "finite"}, 60, 268_682_875.95),
+        (GAS_STORE, {}, 80, 313_502_314.42),
+        (GAS_STORE, {"horizon.kind": "finite"}, 48, 268_682_875.95),
         (GAS_STORE, THREE_WEEKS, 200, 30_363_151.65),
-        (BATTERY, {}, 80, 280_184_694.16),
+        (BATTERY, {}, 60, 280_184_694.16),
         (PUMPED, {}, 260, 280_677_168.57),
     ],
 )

@@ -24,7 +24,9 @@ DEFAULTS = {
     "simulation": {"years": 4},
 }
 SCENARIOS = {
-    "Taupō 1.5 (now)": {"horizon": {"kind": "finite", "weeks": 3, "terminal": "results/base/independent/J10"}},
+    "Taupō 1.5 (now), R&D $HOME": {
+        "horizon": {"kind": "finite", "weeks": 3, "terminal": "results/base/independent/J10"}
+    },
     "base": {"export": {"csv": True, "jade_cuts": True}},
 }
 
@@ -34,6 +36,7 @@ class Site:
     """An installed package, and a study beside it."""
 
     root: Path
+    output: str = ""
 
     @property
     def package(self):
@@ -128,7 +131,7 @@ def finished(tmp_path_factory, reference):
     write_folder(site.study / DEFAULTS["data"])
     site.run("perennial", "init", ".")
     site.configure(SCENARIOS)
-    site.run("snakemake")
+    site.output = site.run("snakemake")
     return site
 
 

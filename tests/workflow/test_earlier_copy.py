@@ -3,6 +3,10 @@
 import shutil
 from pathlib import Path
 
+import pytest
+
+pytestmark = pytest.mark.xdist_group("workflow")
+
 STORED = Path(__file__).parents[1] / "stored" / "workflow-1"
 
 

@@ -3,7 +3,7 @@ from folders import demand
 
 pytestmark = pytest.mark.xdist_group("workflow")
 
-COMPARISONS = {"compare": 1, "plot_comparison": 1, "write_report": 1}
+COMPARISONS = {"compare": 1, "plot_comparison": 1, "write_report": 1, "write_workbook": 1}
 AFTER_TRAINING = {"simulate": 2, "analyse": 2, "plot": 2, "export_tables": 1} | COMPARISONS
 TRAINING = {"train": 2, "export_cuts": 1} | AFTER_TRAINING
 ONE_RUN = dict.fromkeys(("train", "simulate", "analyse", "plot"), 1) | COMPARISONS
@@ -17,7 +17,8 @@ def test_a_second_run_does_nothing_though_every_file_is_touched(site):
     for path in site.root.rglob("*"):
         if not {"results", ".snakemake", "__pycache__"} & set(path.relative_to(site.root).parts):
             path.touch()
-    assert "Nothing to be done" in site.run("snakemake")
+    output = site.run("snakemake")
+    assert "Nothing to be done" in output and "The report is results/report.html" in output
 
 
 def test_checkpoint_times_and_threads_rerun_nothing(site):
@@ -30,7 +31,7 @@ def test_a_new_scenario_runs_alone(site, scenarios):
 
 
 def test_a_changed_scenario_runs_alone(site, scenarios):
-    scenarios["Taupō 1.5 (now)"]["changes"] = [{"retire": "Diesel"}]
+    scenarios["Taupō 1.5 (now), R&D $HOME"]["changes"] = [{"retire": "Diesel"}]
     site.configure(scenarios)
     assert site.planned() == ONE_RUN | dict.fromkeys(
         ("read_inputs", "check_simulation", "fit_inflows", "build_model"), 1

@@ -21,6 +21,21 @@ def test_an_installed_package_runs_a_study(finished, scenarios):
     assert "after 40 iterations" in (finished.base / "logs/train.log").read_text()
 
 
+def test_the_terminal_is_quiet_and_ends_with_the_answer(finished):
+    lines = finished.output.splitlines()
+    assert len(lines) < 40 and "rule " not in finished.output and "\x1b" not in finished.output
+    assert lines[-5].split() == ["scenario", "inflows", "cost", "difference", "gap", "chance", "of", "shortage"]
+    assert lines[-1] == "The report is results/report.html"
+    assert (finished.study / "results/summary.xlsx").is_file()
+
+
+def test_a_dry_run_and_one_flag_show_each_job(site):
+    (site.study / "results/summary.xlsx").unlink()
+    for flag in ("--dry-run", "--verbose"):
+        output = site.run("snakemake", flag)
+        assert "rule write_workbook:" in output and "reason: Missing output files: results/summary.xlsx" in output
+
+
 def test_a_run_is_the_same_alone_and_on_other_threads(finished, reference):
     tables = [reference / "policy.parquet", reference / "evaluation.parquet", *reference.glob("simulation/*")]
     for table in tables:
@@ -85,6 +100,6 @@ def test_the_reports_study_fetches_its_deck(site, decks):
 
 def test_the_study_of_2024_fetches_its_deck(site, decks):
     shutil.copy(site.study / "config/nz-2024.yaml", site.study / "study.yaml")
-    assert site.planned()["download_nz_2024"] == 1
     site.run("snakemake", "download_nz_2024", "--config", f"deck={decks / 'nz-2024'}")
-    assert "download_nz_2024" not in site.planned()
+    planned = site.planned()
+    assert "download_nz_2024" not in planned and planned["train"] == 5

@@ -51,6 +51,20 @@ rule write_report:
         STEP
 
 
+rule write_workbook:
+    input:
+        rules.compare.input,
+    output:
+        RESULTS / names.WORKBOOK_FILE,
+    log:
+        RESULTS / folders.LOGS / "write_workbook.log",
+    localrule: True
+    params:
+        **study_params("write_workbook"),
+    shell:
+        STEP
+
+
 rule plot_foster:
     input:
         rules.compare.output,

@@ -8,6 +8,11 @@ def training_threads(wildcards):
     return STUDY.training_threads(run_of(wildcards), cores)
 
 
+def training_priority(wildcards):
+    """After the steps that find bad input, and before the short ones. Runs with changes tend to be the longest."""
+    return 1 - 1 / (2 + bool(run_of(wildcards).settings.changes))
+
+
 # The checkpoint is no output, as Snakemake deletes those before a job and after its failure.
 rule train:
     input:
@@ -21,6 +26,7 @@ rule train:
         RUN / folders.LOGS / "train.log",
     benchmark:
         RUN / folders.LOGS / "train.tsv"
+    priority: training_priority
     threads: training_threads
     params:
         **run_params("train"),

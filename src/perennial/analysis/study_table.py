@@ -9,7 +9,7 @@ import pyarrow as pa
 from perennial.analysis import names
 from perennial.analysis.intervals import margin
 from perennial.files import read_json, read_table, write_table
-from perennial.runs.layout import Member
+from perennial.runs.layout import TRAINING_FILE, Layout, Member
 
 _DIFFERENCE = ("base_scenario", "base_J", "cost_difference_nzd", "cost_difference_low_nzd", "cost_difference_high_nzd")
 _BRACKET = ("optimum_difference_low_nzd", "optimum_difference_high_nzd", "sign_settled")
@@ -45,6 +45,16 @@ def study_rows(members: Sequence[Member]) -> list[dict[str, Any]]:
         row |= read_json(member.layout.run / names.SUMMARY_FILE) | _difference(member, base) | _bracket(member, base)
         rows.append(row | _totals(row, base) | _swept(member))
     return rows
+
+
+def lone_member(layout: Layout) -> Member:
+    """A run by itself, named by its label or its folder."""
+    settings, folder = read_json(layout.run / TRAINING_FILE)["provenance"]["settings"], layout.run.resolve()
+    inflows, block = settings["inflows"]["model"], settings["training"]["J"]
+    name = (
+        folder.parts[-3] if folder.parts[-2:] == (inflows, f"J{block}") else settings["labels"]["policy"] or folder.name
+    )
+    return Member(name, inflows, block, layout)
 
 
 def nearest_run(members: Sequence[Member], scenario: str, inflows: str, block: int) -> Member | None:

@@ -1,7 +1,9 @@
 """The inflow model of a run: each calendar week's outcomes, and the 52 transition matrices."""
 
 import logging
-from dataclasses import dataclass, fields, replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Self
 
@@ -25,6 +27,7 @@ from perennial.system.system import System
 logger = logging.getLogger(__name__)
 
 _YEARS_FOR_A_STATE = 4
+_TABLES = ("outcomes", "states", "transitions")
 
 
 @dataclass(frozen=True)
@@ -35,8 +38,12 @@ class InflowModel:
     """year, week, sampled, inflow_gwh, markov_state, recorded_gwh, recorded_state: the last two unadjusted"""
     transitions: pd.DataFrame
     """week, from_state, to_state, moves, probability: from that week to the next"""
-    spread: pd.DataFrame
-    """inflow_model, used, memory, window_weeks, spread_gwh, record_spread_gwh, spread_ratio"""
+    _make_spread: Callable[[], pd.DataFrame]
+
+    @cached_property
+    def spread(self) -> pd.DataFrame:
+        """inflow_model, used, memory, window_weeks, spread_gwh, record_spread_gwh, spread_ratio"""
+        return self._make_spread()
 
     @property
     def state_names(self) -> list[str]:
@@ -68,18 +75,17 @@ class InflowModel:
         return _chain(self.states, self.states.inflow_gwh.to_numpy(), len(self.state_names), self.memory)
 
     def save(self, folder: Path) -> None:
-        for field in fields(self):
-            write_table(getattr(self, field.name), folder / f"{field.name}.parquet")
+        for name in (*_TABLES, "spread"):
+            write_table(getattr(self, name), folder / f"{name}.parquet")
 
     @classmethod
     def load(cls, folder: Path) -> Self:
-        outcomes, states, moves = (read_table(folder / f"{field.name}.parquet") for field in fields(cls)[:3])
+        outcomes, states, moves = (read_table(folder / f"{name}.parquet") for name in _TABLES)
         if (folder / "spread.parquet").exists():
-            return cls(outcomes, states, moves, read_table(folder / "spread.parquet"))
-        chain = _chain(
-            states, states.inflow_gwh.to_numpy(), moves.from_state.nunique()
-        )  # as the first release wrote it
-        return cls(outcomes, states, moves, _spread_table(chain, states.recorded_gwh.to_numpy()))
+            return cls(outcomes, states, moves, read_table(folder / "spread.parquet").copy)
+        # The first release wrote no spreads.
+        chain = _chain(states, states.inflow_gwh.to_numpy(), moves.from_state.nunique())
+        return cls(outcomes, states, moves, partial(_spread_table, chain, states.recorded_gwh.to_numpy()))
 
 
 def model_inflows(system: System, settings: Inflows) -> InflowModel:
@@ -109,7 +115,7 @@ def model_inflows(system: System, settings: Inflows) -> InflowModel:
     )
     transitions = pd.DataFrame({"moves": moves.ravel(), "probability": probability.ravel()}, index).reset_index()
     outcomes = adjusted.stack().rename("inflow_cumecs").reset_index()
-    return InflowModel(outcomes, states, transitions, _spread_table(chain, recorded))
+    return InflowModel(outcomes, states, transitions, partial(_spread_table, chain, recorded))
 
 
 def _chain(states: pd.DataFrame, energy: Floats, count: int, memory: float | None = None) -> Chain:

@@ -21,7 +21,8 @@ from perennial.engine.sddp.cuts import CutPool
 from perennial.engine.sddp.lane import Lane
 from perennial.engine.sddp.passes import Vantage
 from perennial.engine.sddp.plan import Plan
-from perennial.model.case import Case, stage_recorded
+from perennial.model.case import Case
+from perennial.model.staging import stage_recorded
 from perennial.model.stock_policy import StockPolicy
 from perennial.simulation.itinerary import recorded_years
 from perennial.system.stocks import LAKE, worth_gwh

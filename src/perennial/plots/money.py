@@ -1,6 +1,7 @@
 """What pays for itself: assets' earnings, scenarios' total costs, and costs along a sweep."""
 
 from collections import defaultdict
+from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from perennial.plots.wording import YEARLY, compared_runs
 
 _MOST_ASSETS = 16
 _MOST_SWEEPS = 12
+_PHONE_INCHES = 5.8
 
 
 def earnings(run: RunTables) -> Figure | None:
@@ -48,6 +50,7 @@ def totals(study: StudyTables) -> Figure | None:
     money, places = table.filter(like="_nzd").astype(float) / MILLION, table.index
     assets = money.total_difference_nzd - money.cost_difference_nzd
     figure, (axes,) = style.panels("Cost against the base", row_inches=0.8 + 0.5 * len(table))
+    figure.set_figwidth(_PHONE_INCHES)
     if assets.abs().max() > 1e-9:
         axes.barh(places - 0.2, money.cost_difference_nzd, 0.2, color=style.BLUE, label="Operation")
         axes.barh(places, assets, 0.2, color=style.ORANGE, label="Capital and fixed costs")
@@ -65,11 +68,11 @@ def totals(study: StudyTables) -> Figure | None:
         axes.annotate(text, (end, bar.get_center()[1]), textcoords="offset points", va="center", weight="bold", **side)
     axes.axvline(0, color=style.GREY, linewidth=1)
     axes.use_sticky_edges = False
-    axes.margins(x=0.1)
+    axes.margins(x=0.17)
     axes.grid(visible=False, axis="y")
-    name_rows(axes, [style.readable(name, 44) for name in table.scenario])
+    name_rows(axes, [fill(style.readable(name, 60), 18) for name in table.scenario])
     spaced_axis(axes, f"$ million {table.basis[0] if table.basis.nunique() == 1 else YEARLY + ', or over the horizon'}")
-    style.legend(figure, [axes])
+    style.legend(figure, [axes], columns=2)
     return figure
 
 

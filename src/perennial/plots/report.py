@@ -1,6 +1,8 @@
 """The study as one self-contained page."""
 
 from collections.abc import Sequence
+from datetime import date
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +11,7 @@ from perennial.analysis.study_table import study_rows
 from perennial.engine.sddp.trust import USUAL_GAP
 from perennial.files import read_json, read_table, write_text
 from perennial.inflows.understatement import understatement
+from perennial.plots.answer import answer
 from perennial.plots.captions import CAPTIONS
 from perennial.plots.pages import embedded, render
 from perennial.plots.wording import Row, cost_basis, variants
@@ -16,11 +19,12 @@ from perennial.runs.layout import Member
 from perennial.settings.changes import VERBS
 
 _LARGEST_EARNERS = 12
+_OF_A_STUDY = ("scenario-totals", "sweeps", "scenario-costs", "scenario-outcomes", "scenario-storage")
 
 
 def write_page(members: Sequence[Member], results: Path) -> None:
     rows = study_rows(members)
-    runs = [
+    runs: list[dict[str, Any]] = [
         row
         | {
             "variant": variant,
@@ -35,8 +39,15 @@ def write_page(members: Sequence[Member], results: Path) -> None:
         }
         for member, row, variant in zip(members, rows, variants(rows), strict=True)
     ]
-    page = render("report.html", runs=runs, figures=embedded(results / "figures", CAPTIONS))
-    write_text(page, results / "report.html")
+    figures = embedded(results / "figures", {name: CAPTIONS[name] for name in _OF_A_STUDY})
+    lead = (
+        figures.pop("scenario-totals", None)
+        or figures.pop("scenario-costs", None)
+        or runs[0]["figures"].pop("storage", None)
+    )
+    made = f"Made on {date.today():%Y-%m-%d} by Perennial {version('perennial-sddp')}"
+    page = render("report.html", runs=runs, answer=answer(rows), lead=lead, figures=figures, made=made)
+    write_text(page, results / names.REPORT_FILE)
 
 
 def _changes(member: Member) -> list[str]:

@@ -2,7 +2,7 @@
 
 import logging
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from math import inf
 from pathlib import Path
@@ -13,6 +13,7 @@ from perennial.engine.options import Algorithm
 from perennial.engine.sddp.trainer import Snapshot
 from perennial.errors import InputError
 from perennial.files import read_arrays, read_json, write_arrays, write_json
+from perennial.settings.run_keys import Training
 
 logger = logging.getLogger(__name__)
 
@@ -79,9 +80,11 @@ class Checkpoints:
         self._stored_at = time.monotonic()
 
 
-def mark_finished(checkpoint: Path, settings: Algorithm) -> None:
+def mark_finished(checkpoint: Path, settings: Training, summary: Mapping[str, Any]) -> None:
     """Once the run's results are stored."""
-    if checkpoint.exists():
+    if settings.keep == "policy" and summary["gap_reached"]:
+        checkpoint.unlink(missing_ok=True)
+    elif checkpoint.exists():
         write_json(settings.model_dump(include={"iterations", "time_limit_seconds"}), _finish_mark(checkpoint))
 
 

@@ -7,6 +7,7 @@ from typing import Any, Self
 from perennial.errors import InputError
 
 POLICY_FILE = "policy.parquet"
+MODEL_POLICY_FILE = "model_policy.parquet"
 CHECKPOINT_FILE = "checkpoint.parquet"
 TRAINING_FILE = "training.json"
 UNFINISHED_FILE = "UNFINISHED.txt"
@@ -67,4 +68,5 @@ def require_whole_run(folder: Path) -> None:
             f"{folder}: found an unfinished run, expected a whole one; give the command that wrote it again"
         )
     if not (folder / POLICY_FILE).is_file():
-        raise InputError(f"{folder}: found no {POLICY_FILE}, expected a trained run's folder")
+        hint = "; load_model opens a saved ModelRun" * (folder / MODEL_POLICY_FILE).is_file()
+        raise InputError(f"{folder}: found no {POLICY_FILE}, expected a trained run's folder{hint}")

@@ -17,7 +17,7 @@ FIGURES = (
     *("droughts", "inflow-spread", "transitions", "convergence", "stocks", "earnings"),
 )
 _DERIVED = (
-    *("summary.json", "provenance.json", "failed.lp"),
+    *("summary.json", "provenance.json", "failed.lp", "report.html", "summary.xlsx"),
     *(f"{name}.parquet" for name in _ANALYSED),
     *("simulation/*.parquet", "jade/Cuts/BendersCuts_*.csv", "jade/cuts.json", "jade/cuts.eoh", "jade/cuts.rdt"),
     *("jade/rundata.json", "outlook/outlook.html", "outlook/summary.json", "outlook/*.parquet"),

@@ -15,7 +15,8 @@ from perennial.engine.sddp.plan import Plan
 from perennial.engine.sddp.policy import Policy
 from perennial.engine.sddp.trail import Trail
 from perennial.inflows.record import held_out_years, wide_record
-from perennial.model.case import Case, Staged, stage_recorded
+from perennial.model.case import Case
+from perennial.model.staging import Staged, stage_recorded
 from perennial.system.stocks import LAKE, other_places, worth_gwh
 
 _BATCHES = 20

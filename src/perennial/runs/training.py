@@ -2,9 +2,8 @@
 
 import logging
 from collections.abc import Callable
-from math import isnan
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from perennial.digests import digest_of
 from perennial.engine.sddp.crew import GivenPaths
@@ -15,11 +14,13 @@ from perennial.engine.sddp.trust import caveats
 from perennial.engine.sddp.updates import History
 from perennial.inflows.understatement import understatement
 from perennial.jade.sequences import read_sequences
-from perennial.model.case import Case, stage_sampled
+from perennial.model.case import Case
+from perennial.model.staging import stage_sampled
 from perennial.model.stock_policy import StockPolicy
 from perennial.progress import Ticker
 from perennial.runs.checkpoint import Checkpoints
 from perennial.runs.horizon import case_horizon
+from perennial.runs.news import Forecast, describe
 from perennial.runs.provenance import resolved_settings, versions
 from perennial.runs.replay import history_fields, history_lines, replay
 from perennial.runs.trained import Run, training_tables
@@ -27,7 +28,7 @@ from perennial.runs.trained import Run, training_tables
 logger = logging.getLogger(__name__)
 
 # A run that differs only in these passes through the same states.
-_FREE_ON_RESUMING = {"iterations", "time_limit_seconds", "checkpoint_seconds", "warm_start", "sequences"}
+_FREE_ON_RESUMING = {"iterations", "time_limit_seconds", "checkpoint_seconds", "warm_start", "sequences", "keep"}
 _UNKNOWN_TO_FIRST_RELEASE = {"lift_cuts"}
 # Checkpoints resume in every release with this value. A new one is for a fault that makes their cuts wrong.
 _CHECKPOINT_MEANING = "2d2ed31430f57f19225dfc5990b25e196031dc644b9e975c1190eb2d058cc78a"
@@ -48,6 +49,8 @@ def train_case(case: Case, threads: int = 1, checkpoint: Path | None = None, reu
         if snapshot := checkpoints.load(settings, reuse_finished):
             trainer.restore(snapshot)
     result = _run(trainer, threads, checkpoints)
+    if settings.keep == "policy":
+        result = replace(result, policy=result.policy.pruned())
 
     summary, history = summarise(horizon, result, bool(identity)), replay(case, result.policy, staged, trainer.plan)
     summary |= history_fields(case, horizon, history, summary["policy_cost"])
@@ -67,17 +70,6 @@ def train_case(case: Case, threads: int = 1, checkpoint: Path | None = None, reu
     return Run(policy, summary, tables, provenance)
 
 
-def describe(summary: dict[str, Any]) -> str:
-    """The bounds in a sentence."""
-    parts = []
-    if summary["lower_bound"] is not None:
-        parts.append(f"the best possible cost is at least ${summary['lower_bound']:,.0f}")
-    if summary["policy_cost"] is not None:
-        parts.append(f"this policy costs ${summary['policy_cost']:,.0f} +/- {summary['policy_cost_stderr']:,.0f}")
-    gap = "" if summary["gap"] is None else f" (gap {summary['gap']:.2%})"
-    return f"after {summary['iterations']:,} iterations {', and '.join(parts) or 'training ended'}{gap}"
-
-
 def _checkpoint_key(case: Case, horizon: Horizon, given_inflows: list[list[float]], unknown: set[str]) -> str:
     problem, settings = horizon.problem, case.settings
     return digest_of(
@@ -91,22 +83,19 @@ def _checkpoint_key(case: Case, horizon: Horizon, given_inflows: list[list[float
 
 def _run(trainer: Trainer, threads: int, checkpoints: Checkpoints | None) -> Result:
     try:
-        return trainer.run(threads, _Watcher(trainer.settings.iterations, checkpoints))
+        return trainer.run(threads, _Watcher(Forecast(trainer.settings, trainer.iteration), checkpoints))
     finally:
         if checkpoints:
             checkpoints.flush()
 
 
 class _Watcher(Observer):
-    def __init__(self, iterations: int, checkpoints: Checkpoints | None) -> None:
-        self._iterations, self._checkpoints, self._ticker = iterations, checkpoints, Ticker(logger)
+    def __init__(self, forecast: Forecast, checkpoints: Checkpoints | None) -> None:
+        self._forecast, self._checkpoints, self._ticker = forecast, checkpoints, Ticker(logger)
 
     def on_iteration(self, iteration: int, history: History) -> None:
-        news = f"iteration {iteration:,} of {self._iterations:,}"
-        for update in history.updates[-1:]:
-            figures = {"lower bound": update.lower_bound, "shift": update.delta}
-            news += "".join(f", {name} ${value:,.0f}" for name, value in figures.items() if not isnan(value))
-        self._ticker.tell(news)
+        if self._ticker.is_due:
+            self._ticker.tell(self._forecast.news(iteration, history))
 
     def on_epoch(self, iteration: int, take_snapshot: Callable[[], Snapshot]) -> None:
         if self._checkpoints:

@@ -103,6 +103,8 @@ class Training(Algorithm):
     """The share of forward passes that sample their inflows; the rest follow `sequences`."""
     checkpoint_seconds: float = Field(default=30.0, ge=0)
     """The least time between checkpoints."""
+    keep: Literal["everything", "policy"] = "everything"
+    """`policy` saves disk: a run then keeps only its selected cuts, and no checkpoint once it has met its gap."""
 
     @model_validator(mode="after")
     def _has_its_sequences(self) -> Self:

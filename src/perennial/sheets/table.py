@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -59,7 +60,13 @@ class Table:
 
     def cells(self, column: str) -> list[str]:
         position = self._positions.get(fold(column))
-        return [""] * len(self) if position is None else [row.cell(position) for row in self.rows]
+        return [""] * len(self) if position is None else list(self._columns[position])
+
+    @cached_property
+    def _columns(self) -> list[tuple[str, ...]]:
+        return [
+            column[1:] for column in zip_longest(self.header.cells, *(row.cells for row in self.rows), fillvalue="")
+        ]
 
     def place(self, row: int, column: str | None = None) -> str:
         return place(self.path, self.rows[row].line, column)

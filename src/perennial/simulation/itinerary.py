@@ -9,7 +9,8 @@ from perennial.engine.sddp.following import sampled_paths
 from perennial.engine.sddp.policy import Policy
 from perennial.engine.sddp.rollout import settling_laps
 from perennial.engine.sddp.streams import Stream
-from perennial.model.case import Case, Staged, stage_recorded, stage_sampled
+from perennial.model.case import Case
+from perennial.model.staging import Staged, stage_recorded, stage_sampled
 from perennial.simulation.starts import historical_years
 from perennial.system.calendar import WEEKS_PER_YEAR
 

@@ -7,7 +7,8 @@ import numpy as np
 from perennial.arrays import Floats
 from perennial.engine.compiler.compiled import Label
 from perennial.engine.sddp.following import Decision
-from perennial.model.case import Case, Staged
+from perennial.model.case import Case
+from perennial.model.staging import Staged
 
 
 class Readings:

@@ -10,7 +10,8 @@ from perennial.arrays import Floats
 from perennial.components.all import COMPONENTS
 from perennial.engine.compiler.compiled import Label
 from perennial.model.assembly import stations_of
-from perennial.model.case import Case, Staged
+from perennial.model.case import Case
+from perennial.model.staging import Staged
 from perennial.model.stock_policy import per_mwh
 from perennial.simulation.readings import Readings
 from perennial.system.component import Result, Station

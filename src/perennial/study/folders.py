@@ -3,22 +3,22 @@
 import unicodedata
 from collections.abc import Iterable, Iterator
 
-from perennial.analysis.names import STUDY_CSV, STUDY_FILE
+from perennial.analysis.names import REPORT_FILE, STUDY_CSV, STUDY_FILE, WORKBOOK_FILE
+from perennial.errors import InputError
 from perennial.text.faults import shown
 
 SHARED = "_shared"
-REPORT_FILE = "report.html"
 FIGURES = "figures"
 FOSTER_FIGURES = "foster-2018"
 LOGS = "logs"
 
-_TAKEN = (STUDY_FILE, STUDY_CSV, REPORT_FILE, FIGURES, FOSTER_FIGURES, LOGS)
+_TAKEN = (STUDY_FILE, STUDY_CSV, WORKBOOK_FILE, REPORT_FILE, FIGURES, FOSTER_FIGURES, LOGS)
 _PUNCTUATION = " ._-+%()&,$"
 _LONGEST_BYTES = 100
 
 
 def name_faults(names: Iterable[str]) -> Iterator[str]:
-    """A scenario's name becomes a folder on any file system, and part of a cluster's commands."""
+    """A scenario's name becomes a folder on any file system."""
     owners = {name: f"the study's own {name}" for name in _TAKEN}
     for name in names:
         folded = unicodedata.normalize("NFC", name.casefold())
@@ -31,6 +31,14 @@ def name_faults(names: Iterable[str]) -> Iterator[str]:
             yield f"scenarios: found the name {name!r}, expected one unlike {owners[folded]} in any letter case"
         else:
             owners[folded] = repr(name)
+
+
+def require_cluster_names(names: Iterable[str]) -> None:
+    """Snakemake splits a cluster job's arguments at commas, and hands them to a shell."""
+    if unfit := [name for name in dict.fromkeys(names) if set(name) & set(",&$")]:
+        raise InputError(
+            *(f"scenarios: found the name {name!r}, expected none of , & $ on a cluster" for name in unfit)
+        )
 
 
 def plain(text: str) -> str:

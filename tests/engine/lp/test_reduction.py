@@ -11,7 +11,7 @@ import perennial
 from perennial.engine.lp.program import Program, Solutions, SolveError
 from perennial.engine.lp.reduction import reduced
 from perennial.engine.lp.solvers import SolverMaker
-from perennial.model.case import stage_sampled
+from perennial.model.staging import stage_sampled
 from perennial.system.stocks import worth_gwh
 
 

@@ -129,7 +129,7 @@ def test_a_pass_goes_on_after_each_solve_that_the_kernel_hands_to_highs(trainer)
     vantage = Vantage(made.plan.course(), made.run().policy.pools)
     arguments = PROBLEM.initial_state, [0, 5, 2, 3], [1.0] * 4, Risk()
     sound, lane = vantage.iterate(Lane(made.plan), *arguments), Lane(made.plan)
-    made.plan.solver_makers[2]._kernel_data.rhs[[1, 2]] = np.nan  # no check can pass, but HiGHS has its own data
+    made.plan.solver_makers[2][0]._kernel_data.rhs[[1, 2]] = np.nan  # no check can pass; HiGHS has its own data
     mended = vantage.iterate(lane, *arguments)
     assert (lane.fallbacks, lane.solves) == (3, 4 * (1 + 6))
     assert mended.cuts == pytest.approx(sound.cuts)

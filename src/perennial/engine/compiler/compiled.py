@@ -1,15 +1,33 @@
-"""A stage model as arrays, ready for any outcomes."""
+"""A stage model as arrays, ready for any outcomes.
 
+SciPy is loaded only where it is used: once it is, loading Pyomo takes three times as long.
+"""
+
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from perennial.arrays import Floats
-from perennial.engine.lp.program import Program
+from perennial.arrays import Arrays, Floats
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+    from perennial.engine.lp.program import Program
 
 Label = tuple[str, ...]
 """A quantity, then the names of what it is measured at."""
+
+_VECTORS = ("row_lower", "row_upper", "objective", "lower", "upper")
+_MATRICES = {"constraints": "constraint_rows", "reports": "report_rows"}
+
+
+class SparseRows(NamedTuple):
+    data: Floats
+    indices: np.ndarray
+    indptr: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,11 +35,12 @@ class CompiledModel:
     """Every matrix has the same columns: the decisions (outgoing state first), the incoming state, the
     uncertain values, and a constant 1."""
 
-    constraints: csr_array
+    constraint_rows: SparseRows
     row_lower: Floats
     row_upper: Floats
     objective: Floats
-    reports: csr_array
+    """To be minimised."""
+    report_rows: SparseRows
     lower: Floats
     upper: Floats
     states: int
@@ -30,8 +49,38 @@ class CompiledModel:
     column_names: tuple[str, ...] = ()
     """Of the decisions, where they are kept."""
 
-    def program(self, uncertain: Floats) -> Program:
+    @cached_property
+    def constraints(self) -> "csr_array":
+        return self._matrix(self.constraint_rows)
+
+    @cached_property
+    def reports(self) -> "csr_array":
+        return self._matrix(self.report_rows)
+
+    def _matrix(self, rows: SparseRows) -> "csr_array":
+        from scipy.sparse import csr_array
+
+        return csr_array(tuple(rows), shape=(len(rows.indptr) - 1, len(self.objective)))
+
+    def to_store(self) -> tuple[Arrays, list[Any]]:
+        """Its arrays, and the rest for JSON."""
+        arrays = {name: getattr(self, name) for name in _VECTORS}
+        for name, field in _MATRICES.items():
+            arrays |= {f"{name} {part}": values for part, values in getattr(self, field)._asdict().items()}
+        return arrays, [self.states, self.row_labels, self.report_labels]
+
+    @classmethod
+    def from_store(cls, arrays: Mapping[str, np.ndarray], rest: Sequence[Any]) -> Self:
+        fields: dict[str, Any] = {name: arrays[name] for name in _VECTORS}
+        for name, field in _MATRICES.items():
+            fields[field] = SparseRows._make(arrays[f"{name} {part}"] for part in SparseRows._fields)
+        rows, reports = (tuple(map(tuple, labels)) for labels in rest[1:])
+        return cls(**fields, states=rest[0], row_labels=rows, report_labels=reports)
+
+    def program(self, uncertain: Floats) -> "Program":
         """The linear program whose outcomes are the rows of `uncertain`."""
+        from perennial.engine.lp.program import Program
+
         decisions, given = len(self.lower), len(self.lower) + self.states
         values = np.c_[uncertain, np.ones(len(uncertain))]
         return Program(

@@ -1,23 +1,25 @@
 """From a linear Pyomo model to arrays."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from math import inf
 from typing import Any
 
 import numpy as np
+from pyomo import core
 from pyomo.common.errors import PyomoException
-from pyomo.core import ConcreteModel, Objective, ObjectiveList, minimize
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
-from scipy.sparse import csr_array
 
-from perennial.engine.compiler.compiled import CompiledModel, Label
+from perennial.engine.compiler.compiled import CompiledModel, Label, SparseRows
+from perennial.engine.compiler.terms import CONSTANT, ORDER, Expression, TermReader, Terms
 from perennial.errors import InputError
 
 Variable = Any
-Expression = Any
+
+_PLAIN = {core.Block, core.Constraint, core.Objective, core.Suffix, core.ExternalFunction}
+"""Of the kinds of component that can be switched on and off, those that add nothing else to a model."""
 
 
 def compile_model(
-    model: ConcreteModel,
+    model: core.ConcreteModel,
     incoming: Sequence[Variable],
     outgoing: Sequence[Variable],
     uncertain: Sequence[Variable],
@@ -25,71 +27,83 @@ def compile_model(
     named: bool = False,
 ) -> CompiledModel:
     """Compile a model in which the `incoming` state and the `uncertain` values are variables to be given later."""
-    _check_roles(model, [*incoming, *uncertain], outgoing)
-    form = _standard_form(model, reports)
-    roles = {id(variable) for variable in (*incoming, *outgoing, *uncertain)}
-    decisions = [*outgoing, *(variable for variable in form.columns if id(variable) not in roles)]
+    objective, reader = objective_of(model), TermReader()
+    _check_parts(model, [*incoming, *uncertain, *outgoing])
+    try:
+        cost = reader.exact(objective.expr, objective)
+        reported = [reader.quick(expression, label) for label, expression in reports.items()]
+        rows = list(_rows(model, reader))
+    except PyomoException as error:
+        raise InputError(f"{model.name}: {error}") from None
+    constraints = [terms for _, terms, _ in rows]
+    used = {key for terms in (cost, *reported, *constraints) for key, coefficient in terms.items() if coefficient}
+    used -= {id(variable) for variable in (*incoming, *outgoing, *uncertain)}
+    decisions = [*outgoing, *(variable for key, variable in reader.variables.items() if key in used)]
     for variable in decisions:
         if not variable.is_continuous():
             raise InputError(f"{variable.name}: found an integer variable, expected only continuous ones")
-    place = {id(variable): index for index, variable in enumerate([*decisions, *incoming, *uncertain])}
-    columns = np.array([place[id(variable)] for variable in form.columns], int)
-
-    def arranged(matrix: Any, constant: Any) -> csr_array:
-        entries, rows = matrix.tocoo(), np.arange(matrix.shape[0])
-        at = np.r_[entries.row, rows], np.r_[columns[entries.col], np.full(len(rows), len(place))]
-        result = csr_array((np.r_[entries.data, constant], at), shape=(len(rows), len(place) + 1), dtype=float)
-        result.eliminate_zeros()
-        return result
-
-    sense = np.array([row.bound_type for row in form.rows], int)
+    place = {key: column for column, key in enumerate([*map(id, (*decisions, *incoming, *uncertain)), CONSTANT])}
+    costs, sparse_cost = np.zeros(len(place)), _sparse([cost], place)
+    costs[sparse_cost.indices] = int(objective.sense) * sparse_cost.data
+    sides = np.array([side for _, _, side in rows], int)
     bounds = np.array([variable.bounds for variable in decisions], float).reshape(-1, 2)
-    linear = arranged(form.c, form.c_offset)
     return CompiledModel(
-        constraints=arranged(form.A, -np.asarray(form.rhs, float)),
-        row_lower=np.where(sense > 0, -np.inf, 0.0),
-        row_upper=np.where(sense < 0, np.inf, 0.0),
-        objective=linear[[0]].toarray()[0],
-        reports=linear[1:],
+        constraint_rows=_sparse(constraints, place),
+        row_lower=np.where(sides > 0, -np.inf, 0.0),
+        row_upper=np.where(sides < 0, np.inf, 0.0),
+        objective=costs,
+        report_rows=_sparse(reported, place),
         lower=np.where(np.isnan(bounds[:, 0]), -np.inf, bounds[:, 0]),
         upper=np.where(np.isnan(bounds[:, 1]), np.inf, bounds[:, 1]),
         states=len(outgoing),
-        row_labels=tuple(_label(row.constraint) for row in form.rows),
+        row_labels=tuple(_label(constraint) for constraint, _, _ in rows),
         report_labels=tuple(reports),
         column_names=tuple(variable.name for variable in decisions if named),
     )
 
 
-def _check_roles(model: ConcreteModel, given: Sequence[Variable], outgoing: Sequence[Variable]) -> None:
-    objectives = list(model.component_data_objects(Objective, active=True))
-    if len(objectives) != 1 or objectives[0].sense != minimize:
-        raise InputError(f"{model.name}: expected exactly one objective, to be minimised")
+def objective_of(model: core.ConcreteModel) -> Any:
+    objectives = list(model.component_data_objects(core.Objective, active=True))
+    if len(objectives) != 1:
+        raise InputError(f"{model.name}: expected exactly one objective")
+    return objectives[0]
+
+
+def _check_parts(model: core.ConcreteModel, with_roles: Sequence[Variable]) -> None:
+    for component in model.component_objects(active=True):
+        if hasattr(component, "deactivate") and component.ctype not in _PLAIN:
+            raise InputError(f"{component.name}: found a {component.ctype.__name__}, expected only linear constraints")
     seen = set()
-    for variable in (*given, *outgoing):
+    for variable in with_roles:
         if not getattr(variable, "is_variable_type", bool)() or variable.is_indexed():
             raise InputError(f"{variable}: expected each state and outcome to be a single Pyomo variable")
         if variable.fixed or id(variable) in seen:
             raise InputError(f"{variable.name}: expected a variable that is not fixed and has one role")
         seen.add(id(variable))
-    for variable in outgoing:
-        if None in variable.bounds:
-            raise InputError(f"{variable.name}: expected finite bounds on an outgoing state")
 
 
-def _standard_form(model: ConcreteModel, reports: Mapping[Label, Expression]) -> Any:
-    """Compile the reported expressions as further objectives, so that they share the model's columns."""
-    (objective,) = model.component_data_objects(Objective, active=True)
-    objective.deactivate()
-    model.perennial_objectives = ObjectiveList()
-    try:
-        for expression in (objective.expr, *reports.values()):
-            model.perennial_objectives.add(expression)
-        return LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
-    except PyomoException as error:
-        raise InputError(f"{model.name}: {error}") from None
-    finally:
-        model.del_component("perennial_objectives")
-        objective.activate()
+def _rows(model: core.ConcreteModel, reader: TermReader) -> Iterator[tuple[Any, Terms, int]]:
+    """Each constraint's terms, which are at most 0 (side 1), at least 0 (side -1), or equal to it."""
+    for constraint in model.component_data_objects(core.Constraint, active=True, sort=ORDER):
+        lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
+        lower, upper = -inf if lower is None else lower, inf if upper is None else upper
+        terms = reader.exact(body, constraint)
+        if len(terms) == 1:
+            if not lower <= terms[CONSTANT] <= upper:
+                raise InputError(f"{model.name}: nothing can satisfy the constraint {constraint.name}")
+            continue
+        for limit, side in [(upper, 0)] if lower == upper else [(upper, 1), (lower, -1)]:
+            if abs(limit) < inf:
+                yield constraint, terms | {CONSTANT: terms[CONSTANT] - limit}, side
+
+
+def _sparse(rows: Sequence[Terms], place: Mapping[int, int]) -> SparseRows:
+    entries = [sorted([(place[key], value) for key, value in terms.items() if value]) for terms in rows]
+    flat = [entry for row in entries for entry in row]
+    data, columns = np.array([value for _, value in flat], float), np.array([column for column, _ in flat], np.int32)
+    if not np.isfinite(data).all():
+        raise InputError("found a coefficient that is not a finite number")
+    return SparseRows(data, columns, np.cumsum([0, *map(len, entries)], dtype=np.int32))
 
 
 def _label(constraint: Any) -> Label:

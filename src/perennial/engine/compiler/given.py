@@ -33,6 +33,7 @@ def undeclared_faults(model: CompiledModel, uncertain_anywhere: Collection[str])
     count = len(model.lower)
     uses = np.bincount(model.constraints.indices, minlength=count)[:count]
     void = np.isinf(model.lower) & np.isinf(model.upper) & (model.objective[:count] == 0) & (uses == 1)
+    void[: model.states] = False
     for name in (model.column_names[column] for column in np.flatnonzero(void)):
         fault = (
             f"{name}: found a free variable that takes up whatever its one constraint leaves, expected it among "

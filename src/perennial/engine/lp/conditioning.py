@@ -51,5 +51,5 @@ def eased(program: Program) -> Program:
 def row_size(program: Program) -> float:
     """The largest right-hand side that an outcome and a state give, without those that stand for no limit."""
     equal = program.row_lower == program.row_upper
-    sizes = np.abs(program.rhs).max(axis=0) + np.abs(program.coupling) @ np.abs(program.box).max(axis=0)
+    sizes = np.abs(program.rhs).max(axis=0) + np.abs(program.coupling) @ program.reach
     return float(max(sizes[equal].max(initial=0.0), np.median(sizes) if len(sizes) else 0.0)) or 1.0

@@ -85,7 +85,11 @@ def checked_bound(data: Data, basis: Basis, scratch: Scratch) -> float:
     return bound if feasible and abs(cost - bound) <= GAP_TOLERANCE * (1 + abs(cost)) else np.nan
 
 
-_parts_at = tuple_reader(lambda: _new_parts(lay_out(Program.in_box(np.zeros(1), np.ones(1), np.ones(1)))))
+def _smallest_parts() -> tuple[Data, Basis, Scratch]:
+    return _new_parts(lay_out(Program.in_box(np.zeros(1), np.ones(1), np.ones(1))))
+
+
+_parts_at = tuple_reader(_smallest_parts)
 
 
 @entry
@@ -128,6 +132,11 @@ def _new_parts(data: Data) -> tuple[Data, Basis, Scratch]:
 @entry
 def _write_parts(parts: tuple[Data, Basis, Scratch], room: np.ndarray) -> int:
     return write_tuple(parts, room)
+
+
+def load_kernel() -> None:
+    """Have Numba ready, which otherwise happens at the first solve."""
+    _write_parts(_smallest_parts(), np.zeros(0, np.uint8))
 
 
 class KernelSolver:

@@ -66,6 +66,11 @@ class Program:
         """Lower and upper bounds of the outgoing state."""
         return self.lower[: self.states], self.upper[: self.states]
 
+    @property
+    def reach(self) -> Floats:
+        """The size of each outgoing state's largest finite bound."""
+        return np.nan_to_num(np.abs(self.box), posinf=0.0).max(axis=0)
+
 
 class Planes(NamedTuple):
     """The cuts that a solver looks at: the first `size` columns of `table`, each an intercept over its slopes.

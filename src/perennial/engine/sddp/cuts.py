@@ -40,6 +40,10 @@ class CutPool:
         pool._adopt(cuts, states, selected)
         return pool
 
+    def pruned(self) -> Self:
+        rows = np.sort(self.selected)
+        return self.of(self.cuts[rows], self.states[rows], np.searchsorted(rows, self.selected))
+
     def __len__(self) -> int:
         return self._count
 

@@ -42,7 +42,8 @@ def follow(
         state, lap = problem.initial_state if reset and number % reset == 0 else state, []
         for stage, outcome in enumerate(path):
             solved = lane.solve_each(stage, state, [outcome], policy.pools[stage + 1])
-            rows, columns = problem.stages[stage].program.matrix.shape
+            own = problem.stages[stage]
+            rows, columns = own.programs[own.variant_of(own.regime[outcome])].matrix.shape
             detail = solved.detail[outcome, : columns + rows + len(state)].copy()
             x, duals, gradient = detail[:columns], detail[columns : columns + rows], detail[columns + rows :]
             lap.append(Decision(outcome, state, x, duals, solved.future[outcome], gradient))

@@ -27,7 +27,9 @@ class Lane:
     def __init__(self, plan: Plan, laps: int = 1, detailed: bool = False, spread: bool = False) -> None:
         self.solves = 0
         self._stages, self._makers = plan.stages * laps, plan.solver_makers * laps
-        self.solutions = Solutions.empty(*(stage.program for stage in plan.stages), detailed=detailed, spread=spread)
+        self.solutions = Solutions.empty(
+            *(each for stage in plan.stages for each in stage.programs), detailed=detailed, spread=spread
+        )
         """Each solve overwrites its outcome's row."""
         self._solvers: dict[tuple[int, int], StageSolver] = {}
 
@@ -62,5 +64,5 @@ class Lane:
 
     def _solver(self, stage: int, regime: int) -> StageSolver:
         if (stage, regime) not in self._solvers:
-            self._solvers[stage, regime] = self._makers[stage]()
+            self._solvers[stage, regime] = self._makers[stage][self._stages[stage].variant_of(regime)]()
         return self._solvers[stage, regime]

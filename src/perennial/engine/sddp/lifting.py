@@ -19,8 +19,7 @@ class Lineage:
     def __init__(self, problem: Problem, pools: list[list[CutPool]], families: int) -> None:
         self._pools = pools
         self.levels = [
-            [Levels(pool, problem.stages[stage - 1].program.box) for pool in of_stage]
-            for stage, of_stage in enumerate(pools)
+            [Levels(pool, problem.stages[stage - 1].box) for pool in of_stage] for stage, of_stage in enumerate(pools)
         ]
         self._parentage = [Parentage(problem.regimes, families) for _ in problem.stages]
         self._waiting: list[tuple[Ints, Descent]] = []

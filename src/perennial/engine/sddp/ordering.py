@@ -1,7 +1,6 @@
 """An order of outcomes in which each is near the one before, so that a warm start needs few pivots."""
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from perennial.arrays import Floats, Ints
 
@@ -11,7 +10,7 @@ def short_tour(points: Floats) -> Ints:
     count = len(points)
     if count < 4:
         return np.arange(count)
-    distance = cdist(points, points, "cityblock")
+    distance = sum((abs(column - column[:, None]) for column in points.T if np.ptp(column)), np.zeros((count, count)))
     tour, unvisited = np.zeros(count, np.int64), np.ones(count, bool)
     for k in range(1, count):
         unvisited[tour[k - 1]] = False

@@ -29,8 +29,8 @@ class Plan:
         self.stages = problem.stages
         # A certain run must break ties as its simulation will, which only the same program does.
         reduce = not (whole or problem.deterministic)
-        self.solver_makers = [SolverMaker(stage.program, solver, reduce) for stage in self.stages]
-        self.solver_names = {maker.name for maker in self.solver_makers}
+        self.solver_makers = [[SolverMaker(each, solver, reduce) for each in stage.programs] for stage in self.stages]
+        self.solver_names = {maker.name for makers in self.solver_makers for maker in makers}
 
     def begun_at(self, stage: int) -> Self:
         """For laps that begin with this stage and go round to the one before it."""
@@ -56,8 +56,8 @@ class Plan:
 
 def _tour(stage: Stage) -> Ints:
     possible, parts = stage.probability.any(axis=0), []
-    points = stage.program.rhs if stage.parts is None else np.c_[stage.parts, stage.size]
     for regime in np.unique(stage.regime):
+        points = stage.programs[stage.variant_of(regime)].rhs if stage.parts is None else np.c_[stage.parts, stage.size]
         members = np.flatnonzero(possible & (stage.regime == regime))
         parts += [members[short_tour(points[members])], np.flatnonzero(~possible & (stage.regime == regime))]
     return np.concatenate(parts)

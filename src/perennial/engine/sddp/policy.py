@@ -14,6 +14,10 @@ class Policy:
     Stages count from 1: `pools[0]` is the cost of all stages, and `pools[-1]` the terminal function.
     """
 
+    def pruned(self) -> "Policy":
+        """With only the selected cuts, which decide as all do."""
+        return Policy([[pool.pruned() for pool in pools] for pools in self.pools])
+
     @property
     def digest(self) -> str:
         """Equal for equal cuts, whichever of them are selected."""

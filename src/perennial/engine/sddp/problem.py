@@ -29,7 +29,24 @@ class Stage:
     """A number for each outcome, by which neighbours have a like effect."""
     parts: Floats | None = None
     """What each size is the sum of, if that tells better than the right-hand side which outcomes are alike."""
-    column_names: tuple[str, ...] = ()
+    column_names: tuple[tuple[str, ...], ...] = ()
+    """For each of `programs`."""
+    variants: tuple[Program, ...] = ()
+    """The programs of the regimes after the first, where they have their own. Each has a row for every outcome."""
+
+    @property
+    def programs(self) -> tuple[Program, ...]:
+        return (self.program, *self.variants)
+
+    def variant_of(self, regime: int) -> int:
+        """Its place in `programs`."""
+        return min(regime, len(self.variants))
+
+    @property
+    def box(self) -> tuple[Floats, Floats]:
+        """The bounds of the outgoing state, over all regimes."""
+        lower, upper = zip(*(program.box for program in self.programs), strict=True)
+        return np.min(lower, axis=0), np.max(upper, axis=0)
 
     @cached_property
     def as_given(self) -> tuple[list[int], list[list[float]]]:
@@ -43,8 +60,8 @@ class Stage:
         """The outcomes, and their cumulative probability after each regime."""
         return order.tolist(), [_cumulative(row[order]) for row in self.probability]
 
-    def column_name(self, column: int) -> str:
-        return self.column_names[column] if self.column_names else f"variable {column + 1} of its LP"
+    def column_name(self, column: int, variant: int = 0) -> str:
+        return self.column_names[variant][column] if self.column_names else f"variable {column + 1} of its LP"
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +74,8 @@ class Problem:
     """Sum the state to one number, along which convergence is watched."""
     grid_step: float
     """The spacing of that number's grid."""
+    stated_floor: float | None = None
+    """A lower bound on the cost to come after every stage, where one is known."""
 
     @property
     def regimes(self) -> int:
@@ -65,7 +84,12 @@ class Problem:
     @property
     def box(self) -> tuple[Floats, Floats]:
         """The bounds of the state after the last stage."""
-        return self.stages[-1].program.box
+        return self.stages[-1].box
+
+    @property
+    def bounded(self) -> bool:
+        """Whether every state has finite bounds."""
+        return all(np.isfinite(stage.box).all() for stage in self.stages)
 
     @property
     def deterministic(self) -> bool:
@@ -76,16 +100,18 @@ class Problem:
         """At most 0, and at most the cost of any run of consecutive stages."""
         total = 0.0
         for before, stage in zip((self.stages[-1], *self.stages), self.stages, strict=False):
-            lower, upper = before.program.box
+            lower, upper = before.box
             box = np.minimum(lower, self.initial_state), np.maximum(upper, self.initial_state)
-            total += min(0.0, least_cost(stage.program, box))
+            least = [least_cost(program, box) for program in stage.programs]
+            total += min(0.0, *least)
             if total == -np.inf:
-                program = stage.program
+                program = stage.programs[variant := least.index(-np.inf)]
                 limits = np.where(program.cost > 0, program.lower, program.upper)
-                falling = np.flatnonzero((program.cost != 0) & (np.abs(limits) > FAR))
+                falling = np.flatnonzero((program.cost != 0) & (np.abs(limits) > FAR)).tolist()
                 raise InputError(
-                    f"{stage.name}: found a cost that can fall without limit, expected a bound on each variable that "
-                    f"can lower the cost, near its real range: {', '.join(map(stage.column_name, falling.tolist()))}"
+                    f"{stage.name}: found a cost that can fall without limit, expected a `bound`, or a bound on each "
+                    "variable that can lower the cost, near its real range: "
+                    + ", ".join(stage.column_name(column, variant) for column in falling)
                 )
         return total
 
@@ -117,10 +143,11 @@ class Problem:
         digest = hashlib.sha256()
         for stage in self.stages:
             possible = stage.probability.any(axis=0)
-            program = stage.program
-            arrays = [program.cost, program.lower, program.upper, program.row_lower, program.row_upper]
-            arrays += [program.rhs[possible], program.coupling, program.offset[possible], program.state_cost]
-            arrays += [program.matrix.data, program.matrix.indices, program.matrix.indptr]
+            arrays = []
+            for program in stage.programs:
+                arrays += [program.cost, program.lower, program.upper, program.row_lower, program.row_upper]
+                arrays += [program.rhs[possible], program.coupling, program.offset[possible], program.state_cost]
+                arrays += [program.matrix.data, program.matrix.indices, program.matrix.indptr]
             for array in (*arrays, stage.regime[possible], stage.probability[:, possible]):
                 digest.update(np.ascontiguousarray(array, dtype=float).tobytes())
         return digest.hexdigest()

@@ -47,6 +47,8 @@ class Rollout:
 
         Paths may never meet, as where a stock is of no use. Then it is enough that they cost the same.
         """
+        if not self._problem.bounded:
+            return ceil(_MOST_SETTLING_STAGES / self.stages), False
         lower, upper = self._problem.box
         ends, differences = [Start(lower, None), Start(upper, None)], []
         for done in range(0, ceil(_MOST_SETTLING_STAGES / self.stages), self.laps):

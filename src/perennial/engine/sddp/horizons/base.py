@@ -50,7 +50,7 @@ class Horizon(ABC):
 
     def trace_descent(self) -> None:
         """Called by a horizon that can lift cuts, once its pools stand."""
-        if self.settings.lift_cuts:
+        if self.settings.lift_cuts and self.problem.bounded:
             self.lineage = Lineage(self.problem, self.pools, 1 if self.settings.risk.neutral else self.problem.regimes)
 
     def new_pools(self, stage: int, floor: float) -> list[CutPool]:
@@ -58,7 +58,7 @@ class Horizon(ABC):
         states = len(problem.initial_state)
         if stage == 0 or selection.level == 0:  # no solver looks at the first function, but the bound does
             return [CutPool(states, floor) for _ in range(problem.regimes)]
-        lower, upper = problem.stages[(stage - 1) % len(problem.stages)].program.box
+        lower, upper = problem.stages[(stage - 1) % len(problem.stages)].box
         shares = Stream.SELECTION.generator(self.settings.seed, stage).random((selection.extra_states, states))
         extra = lower + shares * (upper - lower)
         return [CutPool(states, floor, Dominance(selection.level, extra)) for _ in range(problem.regimes)]

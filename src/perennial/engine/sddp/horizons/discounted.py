@@ -13,10 +13,17 @@ class Discounted(Cyclic):
     """`discount` is the factor for a whole lap: `spread` evenly over the stages, or applied after the last."""
 
     def __init__(self, problem: Problem, settings: Algorithm, discount: float, spread: bool = True) -> None:
-        super().__init__(problem, settings, problem.cost_floor / (1 - discount))
-        stages = len(problem.stages)
+        stages, natural = len(problem.stages), problem.stated_floor is None
+        floor = problem.cost_floor / (1 - discount) if problem.stated_floor is None else problem.stated_floor
+        super().__init__(problem, settings, floor)
         self.continuation = discount
         self.discounts = [discount ** (1 / stages)] * stages if spread else [1.0] * (stages - 1) + [discount]
+        # The last floor is the first, discounted. Under equal floors, no cut of a model that earns would rise above them.
+        last_floor = floor * self.discounts[-1] if natural else floor
+        self.pools[0], self.pools[-1] = (
+            self.new_pools(0, last_floor / self.discounts[-1]),
+            self.new_pools(stages, last_floor),
+        )
         self.trace_descent()
 
     def start(self, iteration: int, lane: int, random: np.random.Generator) -> Start:

@@ -14,7 +14,9 @@ class Finite(Horizon):
 
     def __init__(self, problem: Problem, settings: Algorithm, terminal: list[CutPool] | None = None) -> None:
         terminal = terminal or [CutPool(len(problem.initial_state), 0.0) for _ in range(problem.regimes)]
-        super().__init__(problem, settings, problem.cost_floor + min(pool.floor_cut[0] for pool in terminal))
+        if (floor := problem.stated_floor) is None:
+            floor = problem.cost_floor + min(pool.floor_cut[0] for pool in terminal)
+        super().__init__(problem, settings, floor)
         self.pools[-1] = terminal
         self.trace_descent()
 

@@ -1,0 +1,1 @@
+"""SDDP on a user's own linear Pyomo models."""

@@ -1,0 +1,103 @@
+"""A study's answer: in a few sentences for the report, and as a small table for the terminal."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from perennial.analysis.names import REPORT_FILE
+from perennial.plots.wording import YEARLY, Row, compared_runs, cost_basis
+
+_MOST_NAMED = 5
+_MOST_ROWS = 20
+
+
+def answer(rows: Sequence[Row]) -> list[str]:
+    """Two or three sentences."""
+    runs = [rows[place] for place in compared_runs(rows)]
+    base = next((run for run in runs if run["scenario"] == run["base_scenario"]), runs[0])
+    others = [run for run in runs if run is not base and run["total_difference_nzd"] is not None]
+    sentences = [_level(base, len(runs) > 1), _differences(others, base), _trust(runs, others)]
+    return list(filter(None, sentences))
+
+
+def _money(nzd: float) -> str:
+    size = abs(nzd)
+    amount = f"{size / 1e6:,.{0 if size >= 1e7 else 1}f} million" if size >= 1e6 else f"{size:,.0f}"
+    return f"{'-' * (nzd < 0)}${amount}"
+
+
+def _level(run: Row, is_one_of_several: bool) -> str:
+    subject = f"the scenario {run['scenario']}" if is_one_of_several else "the system"
+    subject = f"With synthetic {run['synthetic_series']}, {subject}" if run["synthetic_data"] else "T" + subject[1:]
+    if run["policy_cost"] is None:
+        return f"{subject} was trained without an estimate of its cost."
+    sentence = f"{subject} costs an estimated {_money(run['total_cost_nzd'])} {cost_basis(run)}"
+    if run["simulated_years"]:
+        sentence += f", and sheds some load in {run['shortage_probability']:.0%} of simulated years"
+    return sentence + "."
+
+
+def _differences(others: list[Row], base: Row) -> str:
+    if not others:
+        return ""
+    ranked = sorted(others, key=lambda run: run["total_difference_nzd"])
+    named = ranked if len(ranked) <= _MOST_NAMED else [ranked[0], ranked[-1]]
+    parts = [
+        f"{run['scenario']} costs {_money(abs(run['total_difference_nzd']))} "
+        f"{'less' if run['total_difference_nzd'] < 0 else 'more'}"
+        + f" than {run['base_scenario']}"
+        * (run["base_scenario"] != base["scenario"])
+        for run in named
+    ]
+    opening = "Against that" if named is ranked else f"At the two ends of {len(ranked)} other scenarios"
+    capital = (
+        ", with the capital costs that are given" if any(run["capital_cost_nzd"] for run in (base, *others)) else ""
+    )
+    return f"{opening}{capital}, {_listed(parts)}."
+
+
+def _trust(runs: list[Row], others: list[Row]) -> str:
+    parts = []
+    if doubtful := sum(not run["converged"] for run in runs):
+        parts.append(
+            "the policy may be far from the best" + f" in {doubtful} of {len(runs)} scenarios" * (len(runs) > 1)
+        )
+    else:
+        which, widest = "each" if len(runs) > 1 else "the", max(run["gap"] for run in runs)
+        parts.append(f"{which} policy's estimated cost is within {widest:z.1%} of a proven lower bound")
+    if unsettled := [run["scenario"] for run in others if not run["total_sign_settled"]]:
+        which = _listed(unsettled) if len(unsettled) <= _MOST_NAMED else f"{len(unsettled)} scenarios"
+        parts.append(f"the sign of the difference is not settled for {which}")
+    elif others:
+        parts.append("the sign of every difference is settled")
+    sentence = ", and ".join(parts)
+    return f"{sentence[0].upper()}{sentence[1:]}."
+
+
+def _listed(parts: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+
+
+def closing_lines(rows: Sequence[Row], results: Path) -> str:
+    runs = [rows[place] for place in compared_runs(rows)]
+    decimals = 1 if all(abs(run["total_cost_nzd"] or 1e7) >= 1e7 for run in runs) else 3
+
+    def cell(value: float | None, form: str) -> str:
+        return "-" if value is None else format(value if "%" in form else value / 1e6, form)
+
+    table = [["scenario", "inflows", "cost", "difference", "gap", "chance of shortage", ""]]
+    for run in runs[:_MOST_ROWS]:
+        difference = None if run["scenario"] == run["base_scenario"] else run["total_difference_nzd"]
+        notes = [cost_basis(run)] * (cost_basis(run) != YEARLY) + ["not converged"] * (run["converged"] is False)
+        notes += ["sign not settled"] * (run["total_sign_settled"] is False)
+        figures = [cell(run["total_cost_nzd"], f",.{decimals}f"), cell(difference, f"+,.{decimals}f")]
+        shares = [cell(run["gap"], "z.1%"), cell(run["shortage_probability"], ".0%")]
+        table.append([run["scenario"], run["inflows"], *figures, *shares, "; ".join(notes)])
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    lines = [
+        "  ".join(f"{text:{side}{width}}" for text, side, width in zip(row, "<<>>>><", widths, strict=True)).rstrip()
+        for row in table
+    ]
+    lines += [f"and {len(runs) - _MOST_ROWS} more scenarios"] * (len(runs) > _MOST_ROWS)
+    synthetic = ", on synthetic data" if any(run["synthetic_data"] for run in runs) else ""
+    title = f"Estimated costs in $ million a year, with any capital that is given{synthetic}:"
+    return "\n".join(["", title, *lines, "", f"The report is {results / REPORT_FILE}"])

@@ -1,0 +1,45 @@
+"""What training says of itself, as it goes and at its end."""
+
+import time
+from math import inf, isnan
+from typing import Any
+
+from perennial.engine.options import Algorithm
+from perennial.engine.sddp.stopping import gap
+from perennial.engine.sddp.updates import History
+from perennial.progress import duration
+
+_CLOSING_POWER = 0.7
+"""A gap falls about as the iterations to this power."""
+
+
+class Forecast:
+    def __init__(self, settings: Algorithm, first_iteration: int) -> None:
+        self._settings, self._first, self._began = settings, first_iteration, time.monotonic()
+
+    def news(self, iteration: int, history: History) -> str:
+        """The gap is from the latest estimate of the cost, which may be rough and old."""
+        settings, last, parts = self._settings, float(self._settings.iterations), [f"iteration {iteration:,}"]
+        bound = history.updates[-1].lower_bound if history.updates else float("nan")
+        latest = next((update for update in reversed(history.updates) if not isnan(update.policy_cost)), None)
+        if latest and settings.risk.neutral and not isnan(now := gap(bound, latest.policy_cost)):
+            parts.append(f"gap about {max(now, 0):.1%}")
+            if settings.gap and (wide := gap(bound, latest.policy_cost + latest.policy_cost_stderr)) > 0:
+                last = min(last, iteration * max(wide / settings.gap, 1.05) ** (1 / _CLOSING_POWER))
+        elif not isnan(bound):
+            parts.append(f"lower bound ${bound:,.0f}")
+        elapsed = time.monotonic() - self._began
+        left = (last - iteration) * elapsed / max(iteration - self._first, 1)
+        left = max(min(left, (settings.time_limit_seconds or inf) - elapsed), 1.0)
+        return ", ".join([*parts, f"about {duration(left)} left"])
+
+
+def describe(summary: dict[str, Any]) -> str:
+    """The bounds in a sentence."""
+    parts = []
+    if summary["lower_bound"] is not None:
+        parts.append(f"the best possible cost is at least ${summary['lower_bound']:,.0f}")
+    if summary["policy_cost"] is not None:
+        parts.append(f"this policy costs ${summary['policy_cost']:,.0f} +/- {summary['policy_cost_stderr']:,.0f}")
+    gap = "" if summary["gap"] is None else f" (gap {summary['gap']:.2%})"
+    return f"after {summary['iterations']:,} iterations {', and '.join(parts) or 'training ended'}{gap}"
