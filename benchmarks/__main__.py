@@ -15,6 +15,7 @@ BENCHMARKS = {
     "run-file": convergence.run_file,
     "long": convergence.long_run,
     "fuel": convergence.with_fuel_stores,
+    "safeguards": convergence.safeguards,
     "defaults": convergence.defaults,
     "held-out": droughts.held_out,
     "coverage": droughts.coverage,

@@ -4,12 +4,16 @@ import tempfile
 import time
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
 
 import perennial
-from benchmarks.workload import bounds, problem, show, solve, trainer
+from benchmarks.workload import DECK, bounds, problem, show, show_ratio, solve, trainer
+from perennial.engine.sddp import stopping
+from perennial.engine.sddp.evaluation import Evaluator
+from perennial.engine.sddp.spells import Drawn, Spells
 from perennial.engine.sddp.summary import summarise
 from perennial.files import read_json, read_table
 
@@ -81,6 +85,24 @@ def defaults() -> None:
                 f"{deck} to {gap:.0%}, {choice or 'defaults'}",
                 f"{times.mean():.1f} ({times.min():.1f} to {times.max():.1f})",
             )
+
+
+def safeguards() -> None:
+    """seconds to 3% as it is, and with the first release's trust in a short plain estimate, over three seeds"""
+
+    def trusting(seed: int) -> float:
+        def plain(spells: Spells, random: np.random.Generator, regime: int | None, stages: int, **_: float) -> Drawn:
+            return Drawn(spells.plain(random, regime, stages), np.ones(stages))
+
+        with (
+            patch.object(Evaluator, "_memory", lambda *_: (4, True)),
+            patch.object(Spells, "weighted", plain),
+            patch.object(stopping, "confirming_laps", lambda *_: 0),
+        ):
+            return _to_gap(DECK.name, gap=0.03, seed=seed)
+
+    times = np.array([(_to_gap(DECK.name, gap=0.03, seed=seed), trusting(seed)) for seed in range(3)])
+    show_ratio("with / without", *1000 * times.T)
 
 
 def _to_gap(deck: str, **settings: Any) -> float:

@@ -43,9 +43,12 @@ def atomic(path: Path) -> Iterator[Path]:
 
 @contextmanager
 def table_writer(
-    path: Path, schema: pa.Schema, metadata: Mapping[str, Any] | None = None
+    path: Path, schema: pa.Schema, metadata: Mapping[str, Any] | None = None, dense: bool = False
 ) -> Iterator[pq.ParquetWriter]:
-    """Write a table in parts. It carries the format version and `metadata`, and a checksum for each page."""
+    """Write a table in parts. It carries the format version and `metadata`, and a checksum for each page.
+
+    A `dense` table's numbers seldom repeat, and shrink more if their bytes are sorted by rank.
+    """
     stamp = {_METADATA_KEY: json.dumps({"format_version": FORMAT_VERSION, **(metadata or {})})}
     repetitive = [field.name for field in schema if not pa.types.is_floating(field.type)]
     with (
@@ -55,6 +58,7 @@ def table_writer(
             schema.with_metadata(stamp),
             compression="zstd",
             use_dictionary=repetitive,
+            use_byte_stream_split=[name for name in schema.names if dense and name not in repetitive],
             write_page_checksum=True,
         ) as writer,
     ):

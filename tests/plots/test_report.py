@@ -59,9 +59,9 @@ def test_it_opens_with_its_answer_then_one_figure(runs, tmp_path):
     steps.plot_comparison(members, tmp_path)
     opening, _, rest = unescape(page(members, tmp_path)).partition("<img")
     assert (
-        "The scenario base costs an estimated $300,000 over 2 weeks, with the terminal cost, and sheds some load in 0% "
-        "of simulated years. Against that, dear costs $180,000 more. Each policy's estimated cost is within 0.0% of a "
-        "proven lower bound, and the sign of every difference is settled."
+        "The base scenario costs an estimated $300,000 to run over 2 weeks, with the terminal cost, and sheds some "
+        "load in 0% of simulated years. Against that, dear costs $180,000 more. Each policy's estimated cost is "
+        "within 0.0% of a proven lower bound, and the sign of every difference is settled."
     ) in opening
     assert re.search(rf"Made on \d{{4}}-\d\d-\d\d by Perennial {version('perennial-sddp')}", rest.partition("<img")[0])
 

@@ -27,15 +27,17 @@ def only_trouble(record):
     return record.levelno >= logging.WARNING
 
 
-def close_if_idle(record):
-    """No hook runs where there is nothing to do."""
-    if str(record.msg).startswith("Nothing to be done") and not workflow.dryrun and has_report():
+def without_preamble(record):
+    """Snakemake lists its jobs before any hook runs, and runs none where there is nothing to do."""
+    if workflow.output_settings.dryrun or workflow.output_settings.verbose:
+        return True
+    if str(record.msg).startswith("Nothing to be done") and has_report():
         print_closing(RESULTS)
-    return True
+    return getattr(record, "event", None) not in ("workflow_started", "run_info", "resources_info")
 
 
 for handler in SCREEN:
-    handler.addFilter(close_if_idle)
+    handler.addFilter(without_preamble)
 
 
 onstart:

@@ -77,9 +77,8 @@ class StockPolicy:
     def save(self, path: Path) -> None:
         keys = {"stage": pa.int32(), "week": pa.int32(), "markov_state": pa.string(), "selected": pa.bool_()}
         schema = pa.schema(keys | dict.fromkeys(_number_columns(self.stocks), pa.float64()))
-        with table_writer(
-            path, schema, {name: getattr(self, name) for name in _DESCRIPTION} | self._stocks()
-        ) as writer:
+        described = {name: getattr(self, name) for name in _DESCRIPTION} | self._stocks()
+        with table_writer(path, schema, described, dense=True) as writer:
             for stage, pools in enumerate(self.cuts.pools):
                 for name, pool in zip(self.markov_states, pools, strict=True):
                     labels = [[label] * len(pool) for label in (stage, self.weeks[stage - 1] if stage else None, name)]

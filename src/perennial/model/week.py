@@ -27,17 +27,19 @@ class Week:
 
 
 def save_weeks(weeks: Sequence[Week], path: Path) -> None:
-    groups, described = {}, []
+    """Labels that are those of the week before are stored as null."""
+    groups, described, before = {}, [], None
     for stage, week in enumerate(weeks):
         arrays, rest = week.model.to_store()
         groups[str(stage)] = arrays | {"most_cumecs": week.most}
-        described.append([week.year, week.week, week.series, *rest])
+        described.append([week.year, week.week, week.series, *([None] if rest == before else rest)])
+        before = rest
     write_arrays(groups, path, {"weeks": described})
 
 
 def load_weeks(path: Path) -> list[Week]:
-    groups, metadata = read_arrays(path)
-    return [
-        Week(year, week, CompiledModel.from_store(arrays, rest), tuple(series), arrays["most_cumecs"])
-        for arrays, (year, week, series, *rest) in zip(groups.values(), metadata["weeks"], strict=True)
-    ]
+    (groups, metadata), weeks, rest = read_arrays(path), [], []
+    for arrays, (year, week, series, *own) in zip(groups.values(), metadata["weeks"], strict=True):
+        rest = rest if own == [None] else own
+        weeks.append(Week(year, week, CompiledModel.from_store(arrays, rest), tuple(series), arrays["most_cumecs"]))
+    return weeks

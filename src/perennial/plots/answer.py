@@ -26,11 +26,13 @@ def _money(nzd: float) -> str:
 
 
 def _level(run: Row, is_one_of_several: bool) -> str:
-    subject = f"the scenario {run['scenario']}" if is_one_of_several else "the system"
+    subject = f"the {run['scenario']} scenario" if is_one_of_several else "the system"
     subject = f"With synthetic {run['synthetic_series']}, {subject}" if run["synthetic_data"] else "T" + subject[1:]
     if run["policy_cost"] is None:
         return f"{subject} was trained without an estimate of its cost."
-    sentence = f"{subject} costs an estimated {_money(run['total_cost_nzd'])} {cost_basis(run)}"
+    what = "to run and pay off" if run["capital_cost_nzd"] else "to run"
+    span = f"{YEARLY} {what}" if cost_basis(run) == YEARLY else f"{what} {cost_basis(run)}"
+    sentence = f"{subject} costs an estimated {_money(run['total_cost_nzd'])} {span}"
     if run["simulated_years"]:
         sentence += f", and sheds some load in {run['shortage_probability']:.0%} of simulated years"
     return sentence + "."

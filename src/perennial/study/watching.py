@@ -9,7 +9,6 @@ from pathlib import Path
 
 from perennial.analysis.names import STUDY_FILE
 from perennial.console import QUIET, TICK, Board
-from perennial.progress import duration
 
 _REDRAW_SECONDS = 0.5
 _TAIL_BYTES = 500
@@ -37,7 +36,8 @@ class Watch:
     def _redraw(self) -> None:
         began = time.monotonic()
         while not self._over.wait(_REDRAW_SECONDS):
-            head = f"{self.done} of {self.total} jobs done after {duration(time.monotonic() - began)}"
+            minutes, seconds = divmod(round(time.monotonic() - began), 60)
+            head = f"{minutes}:{seconds:02}, {self.done} of {self.total} jobs done"
             self.board.show([head, *filter(None, map(_latest_progress, list(self.logs.values())))])
 
 

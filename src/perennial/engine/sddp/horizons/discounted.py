@@ -18,7 +18,7 @@ class Discounted(Cyclic):
         super().__init__(problem, settings, floor)
         self.continuation = discount
         self.discounts = [discount ** (1 / stages)] * stages if spread else [1.0] * (stages - 1) + [discount]
-        # The last floor is the first, discounted. Under equal floors, no cut of a model that earns would rise above them.
+        # The last floor is the first, discounted. Were they equal, no cut of a model that earns would beat them.
         last_floor = floor * self.discounts[-1] if natural else floor
         self.pools[0], self.pools[-1] = (
             self.new_pools(0, last_floor / self.discounts[-1]),
