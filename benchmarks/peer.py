@@ -14,18 +14,18 @@ from benchmarks.peer_problem import SETTINGS, PeerProblem
 from benchmarks.workload import ROOT, bounds, seconds_to_iteration, show
 
 ENVIRONMENT = ROOT / ".venv-cobre"
-SHARE, SEEDS, MOST_SECONDS = 0.999, range(3), 600
+SHARE, SEEDS, MOST_SECONDS = 0.999, range(3), 1800
 # Cobre's own clock starts with its training. It leaves at once, so that writing its results is not counted.
 _COBRE = """
 import json, os, sys, time, cobre
-folder, settings, wanted, most = sys.argv[1], json.loads(sys.argv[2]), *map(float, sys.argv[3:])
+folder, wanted, most = sys.argv[1], *map(float, sys.argv[2:])
 began = []
 def heard(news):
     began.append(time.perf_counter() - news["wall_time_ms"] / 1000)
     if news["lower_bound"] >= wanted or time.perf_counter() - began[0] > most:
         print(json.dumps(news | {"seconds": time.perf_counter() - began[0]}), flush=True)
         os._exit(0)
-cobre.run.run(folder, threads=2, config_overrides=settings, on_iteration=heard)
+cobre.run.run(folder, threads=2, on_iteration=heard)
 """
 
 
@@ -38,26 +38,26 @@ def against_cobre() -> None:
         problem.write_cobre(theirs)
         final = _train(ours, {"training.iterations": 4000}).summary
         show("the final bound", bounds(final))
-        wanted, times = SHARE * final["lower_bound"], []
-        for seed in SEEDS:
-            settings = {"training.seed": seed, "training.J": 4, "training.evaluation_years": 0}
-            record = _train(ours, settings).tables["convergence"]
-            first = record[record.lower_bound_nzd >= wanted].iloc[0]
-            whole = seconds_to_iteration(ours, SETTINGS | settings, int(first.iteration))
-            show(f"seed {seed}", f"{first.seconds:.2f} s, {whole:.1f} s with start-up; {first.iteration:.0f} passes")
+        wanted = SHARE * final["lower_bound"]
+        training, whole = np.mean([_our_seconds(ours, wanted, seed) for seed in SEEDS], axis=0)
+        began = time.perf_counter()
+        peer = json.loads(subprocess.check_output([python, "-c", _COBRE, theirs, str(wanted), str(MOST_SECONDS)]))
+        peer_whole = time.perf_counter() - began
+    bound, passes = peer["lower_bound"] / 1e6, 2 * peer["iteration"]
+    show("Cobre", f"{peer['seconds']:.1f} s, {peer_whole:.1f} s with start-up; {passes} passes, bound {bound:.2f}")
+    # Each bound lies below the optimum, and so below the other's policy.
+    assert wanted <= peer["lower_bound"] <= final["policy_cost"] + 3 * final["policy_cost_stderr"], "the bounds differ"
+    show("Cobre / Perennial", f"{peer['seconds'] / training:.0f} for training, {peer_whole / whole:.1f} with start-up")
 
-            began, overrides = time.perf_counter(), json.dumps({"training.tree_seed": seed})
-            call = [python, "-c", _COBRE, theirs, overrides, str(wanted), str(MOST_SECONDS)]
-            peer = json.loads(subprocess.check_output(call))
-            times.append([first.seconds, whole, peer["seconds"], time.perf_counter() - began])
-            show(
-                "  Cobre",
-                f"{peer['seconds']:.1f} s, {times[-1][-1]:.1f} s with start-up; {2 * peer['iteration']} passes",
-            )
-            # Each bound lies below the optimum, and so below the other's policy.
-            assert wanted <= peer["lower_bound"] <= final["policy_cost"] + 3 * final["policy_cost_stderr"], peer
-    training, whole, peer_training, peer_whole = np.mean(times, axis=0)
-    show("Cobre / Perennial", f"{peer_training / training:.0f} for training, {peer_whole / whole:.1f} with start-up")
+
+def _our_seconds(folder: Path, wanted: float, seed: int) -> tuple[float, float]:
+    """Of training, and of the command up to the same iteration."""
+    settings = {"training.seed": seed, "training.iterations": 2500, "training.evaluation_years": 0}
+    record = _train(folder, settings).tables["convergence"]
+    first = record[record.lower_bound_nzd >= wanted].iloc[0]
+    whole = seconds_to_iteration(folder, SETTINGS | settings, int(first.iteration))
+    show(f"seed {seed}", f"{first.seconds:.1f} s, {whole:.1f} s with start-up; {first.iteration:.0f} passes")
+    return first.seconds, whole
 
 
 def _train(folder: Path, settings: dict[str, int]) -> perennial.Run:

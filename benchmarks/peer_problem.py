@@ -227,6 +227,7 @@ class PeerProblem:
         training = {
             "selection": {"method": "sampled", "forward_passes": 2},
             "stopping_rules": [{"type": "iteration_limit", "limit": 5000}],
+            "cut_selection": {"selection": {"method": "lml1"}},  # the fastest of four choices over 100 passes
             "scenario_source": {"openings": {"source": "file"}},
         }
         return {

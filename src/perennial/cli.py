@@ -44,7 +44,9 @@ def solve(
         from perennial.runs.head_start import beside_loading
 
         threads = threads or usable_cores()
-        case = beside_loading(partial(_case, folder, run_file, assignments), threads)
+        case = beside_loading(
+            partial(_case, folder, run_file, assignments), threads, ["perennial.steps", "perennial.runs.training"]
+        )
         from perennial import steps
 
         print(steps.solve(case, Layout.within(out), threads))

@@ -38,7 +38,7 @@ def save_weeks(weeks: Sequence[Week], path: Path) -> None:
 
 
 def load_weeks(path: Path) -> list[Week]:
-    (groups, metadata), weeks, rest = read_arrays(path), [], []
+    (groups, metadata), weeks, rest = read_arrays(path), [], list[object]()
     for arrays, (year, week, series, *own) in zip(groups.values(), metadata["weeks"], strict=True):
         rest = rest if own == [None] else own
         weeks.append(Week(year, week, CompiledModel.from_store(arrays, rest), tuple(series), arrays["most_cumecs"]))

@@ -82,6 +82,7 @@ def _listed(parts: list[str]) -> str:
 def closing_lines(rows: Sequence[Row], results: Path) -> str:
     runs = [rows[place] for place in compared_runs(rows)]
     decimals = 1 if all(abs(run["total_cost_nzd"] or 1e7) >= 1e7 for run in runs) else 3
+    all_synthetic = all(run["synthetic_series"] == "time series" for run in runs)
 
     def cell(value: float | None, form: str) -> str:
         return "-" if value is None else format(value if "%" in form else value / 1e6, form)
@@ -91,6 +92,7 @@ def closing_lines(rows: Sequence[Row], results: Path) -> str:
         difference = None if run["scenario"] == run["base_scenario"] else run["total_difference_nzd"]
         notes = [cost_basis(run)] * (cost_basis(run) != YEARLY) + ["not converged"] * (run["converged"] is False)
         notes += ["sign not settled"] * (run["total_sign_settled"] is False)
+        notes += [f"synthetic {run['synthetic_series']}"] * (run["synthetic_data"] and not all_synthetic)
         figures = [cell(run["total_cost_nzd"], f",.{decimals}f"), cell(difference, f"+,.{decimals}f")]
         shares = [cell(run["gap"], "z.1%"), cell(run["shortage_probability"], ".0%")]
         table.append([run["scenario"], run["inflows"], *figures, *shares, "; ".join(notes)])
@@ -100,6 +102,6 @@ def closing_lines(rows: Sequence[Row], results: Path) -> str:
         for row in table
     ]
     lines += [f"and {len(runs) - _MOST_ROWS} more scenarios"] * (len(runs) > _MOST_ROWS)
-    synthetic = ", on synthetic data" if any(run["synthetic_data"] for run in runs) else ""
+    synthetic = ", on synthetic data" if all_synthetic else ""
     title = f"Estimated costs in $ million a year, with any capital that is given{synthetic}:"
     return "\n".join(["", title, *lines, "", f"The report is {results / REPORT_FILE}"])

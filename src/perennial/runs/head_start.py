@@ -2,21 +2,27 @@
 
 import multiprocessing
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from importlib import import_module
 from typing import TypeVar
 
 Made = TypeVar("Made")
 
 
-def beside_loading(make: Callable[[], Made], threads: int) -> Made:
+def beside_loading(make: Callable[[], Made], threads: int, modules: Sequence[str]) -> Made:
     """A fork is safe only on Linux, and only before NumPy has started its threads."""
     if threads == 1 or sys.platform != "linux" or "numpy" in sys.modules:
         return make()
-    with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as helper:
+    try:
+        helper = ProcessPoolExecutor(1, multiprocessing.get_context("fork"))
+    except (OSError, NotImplementedError):  # as in a container without shared memory
+        return make()
+    with helper:
         made = helper.submit(make)
         from perennial.engine.lp.kernel import load_kernel
-        from perennial.runs import training  # noqa: F401
 
+        for module in modules:
+            import_module(module)
         load_kernel()
         return made.result()

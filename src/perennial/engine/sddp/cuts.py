@@ -41,8 +41,9 @@ class CutPool:
         return pool
 
     def pruned(self) -> Self:
+        """The selected cuts alone. Where they were made decides nothing, and is rounded so that it packs smaller."""
         rows = np.sort(self.selected)
-        return self.of(self.cuts[rows], self.states[rows], np.searchsorted(rows, self.selected))
+        return self.of(self.cuts[rows], self.states[rows].astype(np.float32), np.searchsorted(rows, self.selected))
 
     def __len__(self) -> int:
         return self._count
