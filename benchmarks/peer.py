@@ -46,8 +46,13 @@ def against_cobre() -> None:
     bound, passes = peer["lower_bound"] / 1e6, 2 * peer["iteration"]
     show("Cobre", f"{peer['seconds']:.1f} s, {peer_whole:.1f} s with start-up; {passes} passes, bound {bound:.2f}")
     # Each bound lies below the optimum, and so below the other's policy.
-    assert wanted <= peer["lower_bound"] <= final["policy_cost"] + 3 * final["policy_cost_stderr"], "the bounds differ"
-    show("Cobre / Perennial", f"{peer['seconds'] / training:.0f} for training, {peer_whole / whole:.1f} with start-up")
+    assert peer["lower_bound"] <= final["policy_cost"] + 3 * final["policy_cost_stderr"], "the problems differ"
+    ratios = f"{peer['seconds'] / training:.0f} for training, {peer_whole / whole:.1f} with start-up"
+    if peer["lower_bound"] < wanted:
+        reached = peer["lower_bound"] / final["lower_bound"]
+        show("the bounds are not shown to agree", f"Cobre was stopped at {reached:.2%} of the final bound")
+        ratios = f"over {ratios}, if the problems are the same"
+    show("Cobre / Perennial", ratios)
 
 
 def _our_seconds(folder: Path, wanted: float, seed: int) -> tuple[float, float]:
