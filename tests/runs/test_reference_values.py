@@ -37,7 +37,8 @@ def years(first, last=None):
     ],
 )
 def test_finite_costs_match_to_the_dollar(decks, solver, deck, run_file, settings, cost):
-    run = perennial.train(case_of(decks, deck, run_file, training={"solver": solver, "iterations": 50}, **settings))
+    enough = {"iterations": 50} if run_file == "run.csv" else {}  # the other files need all of their own
+    run = perennial.train(case_of(decks, deck, run_file, training={"solver": solver} | enough, **settings))
     assert run.summary["lower_bound"] == pytest.approx(cost, abs=1)
 
 
