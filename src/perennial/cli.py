@@ -116,9 +116,9 @@ def export(run: Annotated[Path, typer.Argument(help="A trained run's folder.")])
         require_whole_run(run)
         from perennial import steps
 
-        steps.export_cuts(Layout.within(run))
-        steps.export_tables(Layout.within(run))
-        print(f"The workbook is {steps.export_workbook(Layout.within(run))}")
+        steps.export_cuts(layout := Layout.within(run))
+        steps.export_tables(layout)
+        print(f"The workbook is {steps.export_workbook(layout)}")
 
 
 @app.command()

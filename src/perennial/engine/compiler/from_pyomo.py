@@ -1,4 +1,4 @@
-"""From a linear Pyomo model to arrays."""
+"""From a linear Pyomo model to arrays. Pyomo's own compiler would load SciPy, which `compiled.py` avoids."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from math import inf
@@ -30,8 +30,8 @@ def compile_model(
     objective, reader = objective_of(model), TermReader()
     _check_parts(model, [*incoming, *uncertain, *outgoing])
     try:
-        cost = reader.exact(objective.expr, objective)
-        reported = [reader.quick(expression, label) for label, expression in reports.items()]
+        cost = reader.read(objective.expr, objective)
+        reported = [reader.read(expression, label) for label, expression in reports.items()]
         rows = list(_rows(model, reader))
     except PyomoException as error:
         raise InputError(f"{model.name}: {error}") from None
@@ -87,7 +87,7 @@ def _rows(model: core.ConcreteModel, reader: TermReader) -> Iterator[tuple[Any, 
     for constraint in model.component_data_objects(core.Constraint, active=True, sort=ORDER):
         lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
         lower, upper = -inf if lower is None else lower, inf if upper is None else upper
-        terms = reader.exact(body, constraint)
+        terms = reader.read(body, constraint)
         if len(terms) == 1:
             if not lower <= terms[CONSTANT] <= upper:
                 raise InputError(f"{model.name}: nothing can satisfy the constraint {constraint.name}")
