@@ -102,6 +102,7 @@ def test_a_long_thinned_run_is_the_same_resumed_and_on_more_threads(trainer, kin
         return trainer(problem, kind, {"discount": 0.9}, iterations=iterations, J=30, **QUIET)
 
     unbroken, (_, snapshots) = new(1100).run(), snapshots_of(new(720), threads=3)
+    assert len(unbroken.policy.pools[0][0]) > 500  # so that threads have shared its touching
     for iteration in (20, 680, 720):
         resumed = new(1100)
         resumed.restore(snapshots[iteration])

@@ -80,6 +80,8 @@ class Planes(NamedTuple):
 
     table: Floats
     size: int
+    outline: Floats = np.zeros((1, 0))
+    """The ceilings of the first batches, as in outline.py."""
 
     @classmethod
     def of(cls, cuts: Floats, spare: int = 0) -> "Planes":

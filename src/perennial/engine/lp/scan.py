@@ -4,8 +4,9 @@ import numpy as np
 
 from perennial.arrays import Floats
 from perennial.engine.lp.jit import entry, inner, signed
+from perennial.engine.lp.outline import ceilings
 from perennial.engine.lp.program import Planes
-from perennial.engine.lp.simd import Vector, bits, copies, counting, larger, least, load, most, where
+from perennial.engine.lp.simd import Vector, bits, copies, counting, larger, least, load, lowest_bit, most, where
 from perennial.engine.lp.sizes import BATCH, WIDTH
 
 
@@ -22,18 +23,30 @@ def combine(table: Floats, start: int, weights: Floats, first: float) -> tuple[V
 
 
 @inner
+def _scan_batch(cuts: Planes, start: int, state: Floats, best: int, top: float) -> tuple[int, float]:
+    a, b, c, d = combine(cuts.table, start, state, 1.0)
+    if bits(larger(larger(a, b), larger(c, d)) > top):
+        tops, owners, columns = copies(top), copies(best), counting(start)
+        for heights in (a, b, c, d):
+            higher = (heights > tops) & (columns < cuts.size)
+            tops, owners, columns = where(higher, heights, tops), where(higher, columns, owners), columns + WIDTH
+        top = most(tops)
+        best = signed(least(where(tops == top, owners, cuts.size)))
+    return best, top
+
+
+@inner
 def highest_cut(cuts: Planes, state: Floats, above: float) -> tuple[int, float]:
     """The first of the highest cuts at a state and its height, or -1 and `above` if none is above that."""
     best, top = -1, above
-    for start in range(0, cuts.size, BATCH):
-        a, b, c, d = combine(cuts.table, start, state, 1.0)
-        if bits(larger(larger(a, b), larger(c, d)) > top):
-            tops, owners, columns = copies(top), copies(best), counting(start)
-            for heights in (a, b, c, d):
-                higher = (heights > tops) & (columns < cuts.size)
-                tops, owners, columns = where(higher, heights, tops), where(higher, columns, owners), columns + WIDTH
-            top = most(tops)
-            best = signed(least(where(tops == top, owners, cuts.size)))
+    batches = (cuts.size + BATCH - 1) // BATCH
+    for first in range(0, batches, WIDTH):
+        unseen = (1 << min(WIDTH, batches - first)) - 1
+        if first < cuts.outline.shape[1]:
+            unseen &= ~signed(bits(ceilings(cuts.outline, first, state) <= top))
+        while unseen:
+            best, top = _scan_batch(cuts, BATCH * (first + lowest_bit(unseen)), state, best, top)
+            unseen &= unseen - 1
     return best, top
 
 
@@ -46,10 +59,10 @@ def height(cut: Floats, state: Floats) -> float:
 
 
 @entry
-def _highest(table: Floats, size: int, state: Floats) -> tuple[int, float]:
-    return highest_cut(Planes(table, size), state, -np.inf)
+def _highest(table: Floats, size: int, outline: Floats, state: Floats) -> tuple[int, float]:
+    return highest_cut(Planes(table, size, outline), state, -np.inf)
 
 
 def highest(cuts: Planes, state: Floats) -> tuple[int, float]:
     """The highest cut at a state: its column and its height."""
-    return _highest(cuts.table, cuts.size, state)
+    return _highest(*cuts, state)

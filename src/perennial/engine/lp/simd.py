@@ -147,6 +147,16 @@ def bits(_: Any, mask: Any) -> Any:
     return types.uint64(mask), _elementwise(build)
 
 
+@intrinsic
+def lowest_bit(_: Any, number: Any) -> Any:
+    """The place of the lowest 1 in an integer that is not 0."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], ir.IntType(1)(1))
+
+    return types.int64(types.int64), generate
+
+
 def _across(combine: Callable[..., Any]) -> Any:
     """A function that folds a vector in halves, down to one number."""
 

@@ -18,8 +18,8 @@ _ROUNDING = 2.0**-50
 
 @inner
 def planes_at(pools: Ints, stage: int, regime: int, states: int) -> Planes:
-    address, width, size = pools[stage, regime, 0], pools[stage, regime, 1], pools[stage, regime, 2]
-    return Planes(table_at(address, states + 1, width), size)
+    at = pools[stage, regime]
+    return Planes(table_at(at[1], states + 1, at[2]), at[0], table_at(at[3], 3 * states + 1, at[4]))
 
 
 @inner

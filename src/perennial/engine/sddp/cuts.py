@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from perennial.arrays import Arrays, Floats, Ints, Mask
+from perennial.engine.lp.outline import alike_together, outline_of
 from perennial.engine.lp.program import Planes
 from perennial.engine.lp.scan import highest
 from perennial.engine.sddp.selection import Dominance
@@ -25,8 +26,8 @@ class CutPool:
     planes: Planes
     _cuts: Floats
     _states: Floats
-    location: tuple[int, int, int]
-    """`planes` for compiled code: the table's address and width, and the size."""
+    location: tuple[int, ...]
+    """`planes` for compiled code: the size, then the address and width of the table and of the outline."""
     _count: int
 
     def __init__(self, states: int, floor: float, dominance: Dominance | None = None) -> None:
@@ -91,11 +92,11 @@ class CutPool:
         if self._count == len(self._cuts):
             self._cuts, self._states = _lengthened(self._cuts), _lengthened(self._states)
         if self.planes.size == self.planes.table.shape[1]:
-            self._tabulate(self.planes.table.T)
-        table, size = self.planes
+            self._tabulate()
+        table, size, outline = self.planes
         self._cuts[self._count], self._states[self._count], table[:, size] = cut, state, cut
         self._count += 1
-        self.planes, self.location = Planes(table, size + 1), (*self.location[:2], size + 1)
+        self.planes, self.location = Planes(table, size + 1, outline), (size + 1, *self.location[1:])
         return self._count - 1
 
     @contextmanager
@@ -103,12 +104,15 @@ class CutPool:
         """Give the cuts, for their intercepts to be raised. No pass may be running."""
         yield self.cuts
         self.planes.table[0, : self.planes.size] = self._cuts[self.selected, 0]
+        if self.planes.outline.size:
+            self._publish(self.planes)
         if self._dominance is not None:
             self._dominance.forget()
 
     def select(self, buried: Mask | None = None) -> None:
         if self._dominance is not None and not self._dominance.has_judged(self._count):
-            self._show(self._dominance.select(self.cuts, self.states, buried))
+            kept = self._dominance.select(self.cuts, self.states, buried)
+            self._show(alike_together(self.cuts, self.states, kept))
 
     def reinstate(self, rows: Ints) -> None:
         """Select these cuts too, until the next `select`. The others keep their columns."""
@@ -134,11 +138,15 @@ class CutPool:
 
     def _show(self, selected: Ints) -> None:
         self._kept, self._judged = selected, self._count
-        self._tabulate(self._cuts[selected])
+        self._tabulate()
 
-    def _tabulate(self, cuts: Floats) -> None:
-        self.planes = table, size = Planes.of(cuts, _room(len(cuts)))
-        self.location = table.ctypes.data, table.shape[1], size
+    def _tabulate(self) -> None:
+        cuts = self._cuts[self.selected]
+        self._publish(Planes.of(cuts, _room(len(cuts))))
+
+    def _publish(self, planes: Planes) -> None:
+        self.planes = table, size, outline = planes._replace(outline=outline_of(self.cuts, self.states, self._kept))
+        self.location = size, table.ctypes.data, table.shape[1], outline.ctypes.data, outline.shape[1]
 
 
 def _room(count: int) -> int:

@@ -4,12 +4,15 @@ import numpy as np
 
 from perennial.arrays import Arrays, Floats, Ints, Rows
 from perennial.engine.lp.jit import entry
+from perennial.engine.lp.outline import alike_together, outline_of
+from perennial.engine.lp.program import Planes
 from perennial.engine.lp.touch import Function, Touches, touch, touched_level
 from perennial.engine.sddp.cuts import CutPool
+from perennial.engine.sddp.workers import Mapper
 
 _TOLERANCE = 1e-5
 _ROUNDING = 1e-9
-_MANY_CUTS = 2500
+_PARTS = 8
 _FEW_CUTS = 500
 """Up to this many, the visited states are too few to judge by, and scanning the cuts costs little."""
 
@@ -60,14 +63,27 @@ class Levels:
         function = Function(pool.cuts, levels, pool.planes, pool.selected, *self.box)
         return touch(function, pool.cuts, levels, rows, pool.states[rows], self._all_touches(), tolerance)
 
-    def select(self, turn: int) -> None:
-        """Select, and touch the cuts that are left out. Of many, those touched before take turns."""
-        depths = self._depths()
-        self.pool.select(depths > _ROUNDING)
-        rows = self.pool.maybe_buried
-        if len(self.pool) > _MANY_CUTS:
-            rows = rows[np.isinf(depths[rows]) | ((rows + turn) % 2 == 0)]
-        self.touch(rows, _TOLERANCE)
+    def touch_all(self, tolerance: float, mapper: Mapper) -> Floats:
+        """As `touch`, for a pool that selects nothing. Many cuts are shared out among the threads.
+
+        Each part then reads the levels as they were, so that its result does not depend on the others' pace.
+        """
+        pool, levels = self.pool, self.values
+        if len(pool) <= _FEW_CUTS:
+            return self.touch(np.arange(len(pool)), tolerance)
+        rows = alike_together(pool.cuts, pool.states, np.union1d(0, np.flatnonzero(self._depths() <= _ROUNDING)))
+        planes = Planes.of(pool.cuts[rows])._replace(outline=outline_of(pool.cuts, pool.states, rows))
+        function, touches = Function(pool.cuts, levels.copy(), planes, rows, *self.box), self._all_touches()
+
+        def touch_part(part: Ints) -> Floats:
+            return touch(function, pool.cuts, levels, part, pool.states[part], touches, tolerance)
+
+        return np.concatenate(list(mapper(touch_part, np.array_split(np.arange(len(pool)), _PARTS))))
+
+    def select(self) -> None:
+        """Select, and touch the cuts that are left out."""
+        self.pool.select(self._depths() > _ROUNDING)
+        self.touch(self.pool.maybe_buried, _TOLERANCE)
 
     def reinstate(self) -> None:
         """Show the hidden cuts again that are not known to lie below others throughout the box."""

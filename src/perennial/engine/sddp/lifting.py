@@ -7,7 +7,7 @@ import numpy as np
 from perennial.arrays import Arrays, Ints
 from perennial.engine.sddp.cuts import CutPool
 from perennial.engine.sddp.levels import Levels
-from perennial.engine.sddp.parentage import Births, Parentage
+from perennial.engine.sddp.parentage import Parentage
 from perennial.engine.sddp.problem import Problem
 from perennial.engine.sddp.trail import Descent
 from perennial.engine.sddp.workers import Mapper
@@ -39,15 +39,15 @@ class Lineage:
         rows, descents = zip(*self._waiting, strict=True)
         rest, mix, spans, parents, shares = zip(*descents, strict=True)
         offsets = np.cumsum([0, *map(len, parents[:-1])]).reshape(-1, 1, 1, 1, 1)
-        joined = np.array(rest), np.array(mix), np.array(spans) + offsets, np.concatenate(parents)
-        births, self._waiting = Births(np.array(rows), *joined, np.concatenate(shares)), []
+        births = Descent(np.array(rest), np.array(mix), spans + offsets, *map(np.concatenate, (parents, shares)))
+        self._waiting, new_rows = [], np.array(rows)
         for stage, parentage in enumerate(self._parentage):
-            parentage.file(births, stage, _stacked(pool.selected for pool in self._pools[stage + 1]))
+            parentage.file(new_rows, births, stage, _stacked(pool.selected for pool in self._pools[stage + 1]))
 
-    def select(self, turn: int, mapper: Mapper) -> None:
+    def select(self, mapper: Mapper) -> None:
         """Select in every pool, and raise the levels of the cuts that others have buried."""
         self.settle()
-        list(mapper(lambda stage: [levels.select(turn) for levels in stage], self.levels[1:]))
+        list(mapper(lambda stage: [levels.select() for levels in stage], self.levels[1:]))
 
     def lift(self) -> None:
         """Go back through the stages, and raise each cut by as much as its parents have risen."""

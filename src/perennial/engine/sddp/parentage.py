@@ -1,30 +1,17 @@
 """The parents of one stage's cuts, and the intercepts that follow from theirs."""
 
-from typing import NamedTuple
-
 import numpy as np
 from numpy.typing import NDArray
 
 from perennial.arrays import Arrays, Floats, Ints, Rows
 from perennial.engine.lp.jit import entry
 from perennial.engine.lp.program import EXTRA
-
-
-class Births(NamedTuple):
-    """Some passes' `Descent`s joined, with the passes as the first axis."""
-
-    rows: Ints
-    """By stage and regime: the row of the new cut in its pool, or -1."""
-    rest: Floats
-    mix: Floats
-    spans: Ints
-    parents: NDArray[np.int32]
-    shares: NDArray[np.float32]
+from perennial.engine.sddp.trail import Descent
 
 
 @entry
 def _copy_parents(
-    spans: Ints, births: Births, extras: Ints, selected: Ints, parents: NDArray[np.uint32], shares: NDArray[np.float32]
+    spans: Ints, births: Descent, extras: Ints, selected: Ints, parents: NDArray[np.uint32], shares: NDArray[np.float32]
 ) -> None:
     count = 0
     for visit in range(len(spans)):
@@ -79,16 +66,19 @@ class Parentage:
     def __len__(self) -> int:
         return len(self._parts["parents"].all)
 
-    def file(self, births: Births, stage: int, selected: Ints) -> None:
-        """`selected` has the row of each column that the passes saw in the next stage, by regime."""
-        visits, parts = np.flatnonzero(births.rows[:, stage].max(axis=1) >= 0), self._parts
+    def file(self, rows: Ints, births: Descent, stage: int, selected: Ints) -> None:
+        """`rows` and `births` are those of several passes, which are their first axis.
+
+        `selected` has the row of each column that the passes saw in the next stage, by regime.
+        """
+        visits, parts = np.flatnonzero(rows[:, stage].max(axis=1) >= 0), self._parts
         spans = births.spans[visits, stage]
         counts = spans[..., 1] - spans[..., 0]
-        for name in ("rows", "rest", "mix"):
-            parts[name].extend(getattr(births, name)[visits, stage])
+        for name, values in (("rows", rows), ("rest", births.rest), ("mix", births.mix)):
+            parts[name].extend(values[visits, stage])
         parts["counts"].extend(counts)
         room = (parts[name].lengthen(counts.sum()) for name in ("parents", "shares"))
-        _copy_parents(spans, births, births.rows[visits, stage + 1], selected, *room)
+        _copy_parents(spans, births, rows[visits, stage + 1], selected, *room)
 
     def inherit(self, levels: Floats, most_rows: int) -> Floats:
         """Each cut's intercept by regime and row, from the next stage's levels. Without parents it is -inf."""

@@ -31,7 +31,7 @@ class Vantage:
     def __init__(self, course: Course, pools: list[list[CutPool]]) -> None:
         self._course, self._planes = course, [[pool.planes for pool in of_stage] for of_stage in pools]
         locations = [number for of_stage in pools for pool in of_stage for number in pool.location]
-        self._locations = np.array(locations).reshape(len(pools), -1, 3)
+        self._locations = np.array(locations).reshape(len(pools), len(pools[0]), -1)
 
     def forward(
         self,
@@ -75,7 +75,7 @@ class Vantage:
         return np.ones(self._course.tour.shape, bool) if chosen is None else chosen
 
     def _sweep(self, lane: Lane, start: Floats, task: Task, families: int) -> Trail:
-        trail = Trail.empty(self._course, start, families, self._locations[:, :, 2].max())
+        trail = Trail.empty(self._course, start, families, self._locations[:, :, 0].max())
         solvers = np.resize(lane.addresses, self._course.probability.shape[:2])  # the same ones in every lap
         while (stage := sweep(self._course, solvers, self._locations, task, trail, lane.solutions)) >= 0:
             outcomes = trail.queue[trail.cursor[DONE] : trail.cursor[WANTED]]

@@ -155,7 +155,7 @@ class Trainer:
         lineage = self.horizon.lineage
         with self._clocks.timing("train_seconds", "lifting_seconds"):
             if lineage:
-                lineage.select(self.iteration // self._schedule.epoch_length(self.iteration), self._workers.map)
+                lineage.select(self._workers.map)
             else:
                 list(self._workers.map(CutPool.select, self._named_pools().values()))
             if lineage and not self._schedule.renews(self.iteration):

@@ -75,8 +75,9 @@ class Cyclic(Horizon):
 
     def _affordable_rounds(self, span: int, links: int) -> int:
         """From counts, with rough costs in microseconds: a clock would make the policy depend on the machine."""
-        stages, first_cuts = len(self.problem.stages), sum(map(len, self.pools[0]))
-        one_round = 100 + 25 * stages * (1 + self.problem.regimes) + links / 500 + first_cuts * (2 + stages / 50)
+        stages, states = len(self.problem.stages), len(self.problem.initial_state)
+        touching = sum(cuts * (2 + stages / 50 + cuts * states / 10_000) for cuts in map(len, self.pools[0]))
+        one_round = 100 + 25 * stages * (1 + self.problem.regimes) + links / 500 + touching
         return int(np.clip(span * max(500, 25 * stages) / one_round, 1, _MOST_ROUNDS))
 
     def snapshot(self) -> Arrays:

@@ -43,9 +43,9 @@ class _Mirror:
                 slopes = cut[1:] / self._factor
                 first.add(np.r_[least_distance(first, np.r_[0.0, slopes], state, self._first.box)[0], slopes], state)
 
-    def distances(self) -> tuple[Floats, Floats]:
+    def distances(self, mapper: Mapper) -> tuple[Floats, Floats]:
         """For each cut of h, the least distance to V, and where it is met."""
-        states = self._first.touch(np.arange(len(self._first.pool)), _TOLERANCE)
+        states = self._first.touch_all(_TOLERANCE, mapper)
         return self._first.values[self.twins.all] - self._last.values / self._factor, states[self.twins.all]
 
     def extend(self, shift: float) -> None:
@@ -76,7 +76,7 @@ class Renewal:
         """With up to `wanted` distinct regimes and states at which V is least above h."""
         for mirror in self._mirrors:
             mirror.adopt()
-        distances, states = zip(*mapper(_Mirror.distances, self._mirrors), strict=True)
+        distances, states = zip(*(mirror.distances(mapper) for mirror in self._mirrors), strict=True)
         regimes = np.repeat(np.arange(len(distances)), [len(each) for each in distances])
         distance, state = np.concatenate(distances), np.concatenate(states)
         lowest = np.argsort(distance, kind="stable")[: 10 * wanted + 1]

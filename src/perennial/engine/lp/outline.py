@@ -1,0 +1,106 @@
+"""A ceiling over each batch of cuts, by which a scan skips most of them.
+
+From a centre, no cut of a batch rises faster than its steepest does, state by state. That is a close ceiling if the
+batch's slopes are alike. An outline has a column for each batch: the highest cut at the centre, then for each state the
+centre and the least and greatest slope. It changes how soon a scan ends, and never what it finds.
+"""
+
+import numpy as np
+
+from perennial.arrays import Floats, Ints
+from perennial.engine.lp.jit import entry, inner
+from perennial.engine.lp.simd import Vector, larger, load
+from perennial.engine.lp.sizes import BATCH, aligned, padded
+
+FEWEST_CUTS = 8 * BATCH
+"""Fewer are scanned sooner without an outline."""
+_ROUNDING = 1e-12
+
+
+@inner
+def ceilings(outline: Floats, first_batch: int, state: Floats) -> Vector:
+    """Of WIDTH batches, at a state."""
+    ceiling = load(outline[0], first_batch)
+    for j in range(len(state)):
+        step = state[j] - load(outline[3 * j + 1], first_batch)
+        ceiling += larger(step * load(outline[3 * j + 2], first_batch), step * load(outline[3 * j + 3], first_batch))
+    return ceiling
+
+
+@entry
+def _draw(cuts: Floats, states: Floats, rows: Ints, outline: Floats, heights: Floats) -> None:
+    for batch in range(len(rows) // BATCH):
+        members = rows[batch * BATCH : (batch + 1) * BATCH]
+        for k in range(BATCH):
+            heights[k] = cuts[members[k], 0] + _ROUNDING * abs(cuts[members[k], 0])
+        for j in range(states.shape[1]):
+            centre, least, most = 0.0, np.inf, -np.inf
+            for row in members:
+                centre += states[row, j] / BATCH
+                least, most = min(least, cuts[row, j + 1]), max(most, cuts[row, j + 1])
+            for k in range(BATCH):
+                term = cuts[members[k], j + 1] * centre
+                heights[k] += term + _ROUNDING * abs(term)
+            outline[3 * j + 1, batch] = centre
+            outline[3 * j + 2, batch] = least - _ROUNDING * abs(least)
+            outline[3 * j + 3, batch] = most + _ROUNDING * abs(most)
+        outline[0, batch] = -np.inf
+        for k in range(BATCH):
+            outline[0, batch] = max(outline[0, batch], heights[k])
+
+
+def outline_of(cuts: Floats, states: Floats, rows: Ints) -> Floats:
+    """For the cuts at `rows` as columns. Cut k was made at `states[k]`. A batch that is not full has no ceiling."""
+    if len(rows) < FEWEST_CUTS:
+        return np.zeros((1, 0))
+    outline = aligned(3 * states.shape[1] + 1, padded(len(rows) // BATCH))
+    outline[0] = np.inf
+    _draw(cuts, states, rows, outline, np.zeros(BATCH))
+    return outline
+
+
+@inner
+def _widest(points: Floats, order: Ints) -> int:
+    widest, most = 0, 0.0
+    for j in range(points.shape[1]):
+        total, squares = 0.0, 0.0
+        for k in order:
+            total, squares = total + points[k, j], squares + points[k, j] ** 2
+        if squares - total * total / len(order) > most:
+            widest, most = j, squares - total * total / len(order)
+    return widest
+
+
+@inner
+def _partition(keys: Floats, order: Ints, middle: int) -> None:
+    """Hoare's selection: no key before `middle` is left above one from there on."""
+    begin, end = 0, len(order) - 1
+    while begin < end:
+        pivot, left, right = keys[order[middle]], begin, end
+        while left <= right:
+            while keys[order[left]] < pivot:
+                left += 1
+            while keys[order[right]] > pivot:
+                right -= 1
+            if left <= right:
+                order[left], order[right] = order[right], order[left]
+                left, right = left + 1, right - 1
+        begin, end = left if right < middle else begin, right if middle < left else end
+
+
+@entry
+def _halve(points: Floats, order: Ints, span: int) -> None:
+    while span > BATCH:
+        for begin in range(0, len(order) - span // 2, span):
+            part = order[max(begin, 1) : begin + span]
+            _partition(points[:, _widest(points, part)], part, span // 2 - (begin == 0))
+        span //= 2
+
+
+def alike_together(cuts: Floats, states: Floats, rows: Ints) -> Ints:
+    """The rows in an order whose batches have like slopes. The first, which is the floor, stays first."""
+    if len(rows) < FEWEST_CUTS:
+        return rows
+    order = np.arange(len(rows))
+    _halve(cuts[rows, 1:] * states[rows[:: len(rows) // 64]].std(axis=0), order, 1 << len(rows).bit_length())
+    return rows[order]
