@@ -14,7 +14,7 @@ from benchmarks.peer_problem import SETTINGS, PeerProblem
 from benchmarks.workload import ROOT, bounds, seconds_to_iteration, show
 
 ENVIRONMENT = ROOT / ".venv-cobre"
-SHARE, SEEDS, MOST_SECONDS = 0.999, range(3), 1800
+SHARE, SEEDS, MOST_SECONDS = 0.999, range(3), 3600
 # Cobre's own clock starts with its training. It leaves at once, so that writing its results is not counted.
 _COBRE = """
 import json, os, sys, time, cobre
@@ -47,12 +47,8 @@ def against_cobre() -> None:
     show("Cobre", f"{peer['seconds']:.1f} s, {peer_whole:.1f} s with start-up; {passes} passes, bound {bound:.2f}")
     # Each bound lies below the optimum, and so below the other's policy.
     assert peer["lower_bound"] <= final["policy_cost"] + 3 * final["policy_cost_stderr"], "the problems differ"
-    ratios = f"{peer['seconds'] / training:.0f} for training, {peer_whole / whole:.1f} with start-up"
-    if peer["lower_bound"] < wanted:
-        reached = peer["lower_bound"] / final["lower_bound"]
-        show("the bounds are not shown to agree", f"Cobre was stopped at {reached:.2%} of the final bound")
-        ratios = f"over {ratios}, if the problems are the same"
-    show("Cobre / Perennial", ratios)
+    assert peer["lower_bound"] >= wanted, "the bounds do not agree: Cobre was stopped short"
+    show("Cobre / Perennial", f"{peer['seconds'] / training:.0f} for training, {peer_whole / whole:.1f} with start-up")
 
 
 def _our_seconds(folder: Path, wanted: float, seed: int) -> tuple[float, float]:

@@ -227,7 +227,8 @@ class PeerProblem:
         training = {
             "selection": {"method": "sampled", "forward_passes": 2},
             "stopping_rules": [{"type": "iteration_limit", "limit": 5000}],
-            "cut_selection": {"selection": {"method": "lml1"}},  # the fastest of four choices over 100 passes
+            # Its `level1` and `lml1` make faster passes, but drop cuts that it needs, and the bound stalls.
+            "cut_selection": {"selection": {"method": "dynamic"}},
             "scenario_source": {"openings": {"source": "file"}},
         }
         return {
