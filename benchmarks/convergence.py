@@ -23,12 +23,12 @@ CHOICES += [{"repair_share": 0.03}, {"repair_share": 0.25}]
 
 
 def long_run() -> None:
-    """`perennial solve` to 3% and to 1% on two threads, and how far two seeds' water values then differ"""
+    """`perennial solve` to 3%, 1.5% and 1% on two threads, and how far two seeds' water values then differ"""
     with tempfile.TemporaryDirectory() as name:
-        runs = [[solve_to_gap(Path(name, f"{gap} {seed}"), gap, seed) for seed in range(2)] for gap in (0.03, 0.01)]
-        for title, pair in zip(
-            ("two seeds at 3%", "at 1%", "1% and 3%"), (*runs, (runs[1][0], runs[0][1])), strict=True
-        ):
+        rough, _, fine = (
+            [solve_to_gap(Path(name, f"{gap} {seed}"), gap, seed) for seed in range(2)] for gap in (0.03, 0.015, 0.01)
+        )
+        for title, pair in {"two seeds at 3%": rough, "at 1%": fine, "1% and 3%": [fine[0], rough[1]]}.items():
             show(title, "")
             compare_water_values(*pair)
 
@@ -42,14 +42,12 @@ def with_fuel_stores() -> None:
 def solve_to_gap(folder: Path, gap: float, seed: int, more: dict[str, Any] | None = None) -> Path:
     settings = {"training.iterations": 50_000, "training.gap": gap, "training.seed": seed}
     seconds, peak_mb = solve(folder, settings | (more or {}))
-    summary, record = read_json(folder / "summary.json"), read_table(folder / "convergence.parquet")
-    show(f"to {gap:.0%}, seed {seed}: whole command", f"{seconds:.0f} s, {peak_mb:.0f} MB; {bounds(summary)}")
-    share = summary["lifting_seconds"] / record.seconds.iloc[-1]
-    show("  training with its estimates", f"{record.seconds.iloc[-1]:.0f} s, {share:.0%} of it lifting and selecting")
+    summary = read_json(folder / "summary.json")
+    show(f"to {gap:.1%}, seed {seed}: whole command", f"{seconds:.0f} s, {peak_mb:.0f} MB; {bounds(summary)}")
+    training = sum(summary[f"{part}_seconds"] for part in ("train", "bound", "evaluation"))
+    share = summary["lifting_seconds"] / training
+    show("  training with its estimates", f"{training:.0f} s, {share:.0%} of it lifting and selecting")
     show("  fallbacks", f"{summary['fallbacks']} of {summary['lp_solves']:,}")
-    # Against the final policy's cost, which is a little below that of the policy of the time.
-    for first in record[record.lower_bound_nzd >= 0.985 * summary["policy_cost"]].head(1).itertuples():
-        show("  bound within 1.5% of that cost", f"{first.seconds:.0f} s, {first.iteration} iterations")
     return folder
 
 
