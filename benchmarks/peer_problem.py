@@ -227,7 +227,7 @@ class PeerProblem:
         training = {
             "selection": {"method": "sampled", "forward_passes": 2},
             "stopping_rules": [{"type": "iteration_limit", "limit": 5000}],
-            # Its `level1` and `lml1` make faster passes, but drop cuts that it needs, and the bound stalls.
+            # Its `level1` and `lml1` make faster passes, but the bound rises more slowly.
             "cut_selection": {"selection": {"method": "dynamic"}},
             "scenario_source": {"openings": {"source": "file"}},
         }
