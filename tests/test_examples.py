@@ -7,6 +7,11 @@ import pytest
 ROOT = Path(__file__).parents[1]
 
 
+def run_example(name):
+    """The path becomes `__file__`, which a first import of a dependency takes for a string."""
+    return runpy.run_path(str(ROOT / "examples" / f"{name}.py"))
+
+
 @pytest.mark.parametrize(
     ("name", "page"), [("inventory", "own-model"), ("grain_store", "own-model"), ("water_values", "python")]
 )
@@ -16,13 +21,13 @@ def test_the_page_shows_the_code_that_runs(name, page):
 
 
 def test_the_inventory_s_average_cost():
-    summary = runpy.run_path(ROOT / "examples" / "inventory.py")["run"].summary
+    summary = run_example("inventory")["run"].summary
     assert (summary["lower_bound"], summary["delta"], summary["policy_cost"]) == pytest.approx((4, 4, 4))
 
 
 def test_the_water_values_are_between_the_prices_of_gas_and_lost_load(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    names = runpy.run_path(ROOT / "examples" / "water_values.py")
+    names = run_example("water_values")
     assert len(names["weeks"]) == 20 * 52
     assert len(names["values"]) == 7
     assert 40 < names["values"].water_value_nzd_per_mwh.median() < 1000
@@ -30,7 +35,7 @@ def test_the_water_values_are_between_the_prices_of_gas_and_lost_load(tmp_path, 
 
 def test_the_grain_store_against_value_iteration(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    names, levels, value = runpy.run_path(ROOT / "examples" / "grain_store.py"), np.arange(0, 31, 5), np.zeros((2, 7))
+    names, levels, value = run_example("grain_store"), np.arange(0, 31, 5), np.zeros((2, 7))
     sold = levels[:, None, None] + np.array([0, 10, 20])[:, None] - levels  # by start, harvest and end
     for _ in range(3000):
         gains = [
