@@ -15,6 +15,13 @@ def planes(cuts):
     return Planes.of(np.array(cuts, float))
 
 
+def shaped_heights(pool, state):
+    """Of each selected cut: its plane, and for each stock the highest of 0 and of all its lines."""
+    lines = pool.planes.curves.lines.astype(float).reshape(pool.planes.size, len(state), 2, -1)
+    curves = (lines[:, :, 0] + lines[:, :, 1] * state[:, None]).max(axis=2, initial=0.0)
+    return pool.cuts[pool.selected] @ np.r_[1, state] + curves.sum(axis=1)
+
+
 def solve_all(program, state, cuts, solver="kernel"):
     """Every outcome on a new solver: the solutions, and the solver."""
     made, solutions = SolverMaker(program, solver)(), Solutions.empty(program, detailed=True)
@@ -46,16 +53,38 @@ def stage_value(program, state, outcome, cuts):
     return value + program.offset[outcome] + program.state_cost @ state
 
 
-def tree_value(problem, cyclic=False):
-    """One LP of the whole scenario tree, with no terminal value. A `cyclic` chain starts where it ends."""
+def _terminal_program(cuts):
+    """Its one decision lies above each of the cuts."""
+    count, states = len(cuts), cuts.shape[1] - 1
+    return Program(
+        matrix=sparse.csr_array(np.c_[np.zeros((count, states)), np.ones(count)]),
+        cost=np.r_[np.zeros(states), 1.0],
+        lower=np.r_[np.zeros(states), -np.inf],
+        upper=np.r_[np.zeros(states), np.inf],
+        row_lower=np.zeros(count),
+        row_upper=np.full(count, np.inf),
+        rhs=cuts[None, :, 0],
+        coupling=cuts[:, 1:],
+        offset=np.zeros(1),
+        state_cost=np.zeros(states),
+    )
+
+
+def tree_value(problem, cyclic=False, terminal=None, discounts=None):
+    """One LP of the whole scenario tree. A `cyclic` chain starts where it ends.
+
+    `terminal` has each regime's terminal planes, and `discounts` the factor after each stage but the last.
+    """
     nodes, leaves = [], [(None, None, 1.0)]
-    for stage in problem.stages:
+    for stage, discount in zip(problem.stages, [1.0, *(discounts or [1.0] * len(problem.stages))], strict=False):
         parents, leaves = leaves, []
         for parent, regime, weight in parents:
-            probability = problem.opening if regime is None else stage.probability[regime]
+            probability = discount * (problem.opening if regime is None else stage.probability[regime])
             for outcome in np.flatnonzero(probability):
                 leaves.append((len(nodes), stage.regime[outcome], weight * probability[outcome]))
                 nodes.append((stage.program, outcome, parent, weight * probability[outcome]))
+    if terminal:
+        nodes += [(_terminal_program(terminal[regime]), 0, parent, weight) for parent, regime, weight in leaves]
     blocks, rhs = [[None] * len(nodes) for _ in nodes], []
     for place, (program, outcome, parent, _) in enumerate(nodes):
         blocks[place][place] = program.matrix

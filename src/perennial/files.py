@@ -23,6 +23,7 @@ _ARRAYS = pa.schema(
         "type": pa.string(),
         "shape": pa.list_(pa.int64()),
         "values": pa.list_(pa.float64()),
+        "singles": pa.list_(pa.float32()),
     }
 )
 
@@ -50,7 +51,8 @@ def table_writer(
     A `dense` table's numbers seldom repeat, and shrink more if their bytes are sorted by rank.
     """
     stamp = {_METADATA_KEY: json.dumps({"format_version": FORMAT_VERSION, **(metadata or {})})}
-    repetitive = [field.name for field in schema if not pa.types.is_floating(field.type)]
+    leaves = dict(map(_leaf, schema))
+    repetitive = [name for name, kind in leaves.items() if not pa.types.is_floating(kind)]
     with (
         atomic(path) as partial,
         pq.ParquetWriter(
@@ -58,11 +60,18 @@ def table_writer(
             schema.with_metadata(stamp),
             compression="zstd",
             use_dictionary=repetitive,
-            use_byte_stream_split=[name for name in schema.names if dense and name not in repetitive],
+            use_byte_stream_split=[name for name in leaves if dense and name not in repetitive],
             write_page_checksum=True,
         ) as writer,
     ):
         yield writer
+
+
+def _leaf(field: pa.Field) -> tuple[str, pa.DataType]:
+    """The path and type under which Parquet stores a column's values."""
+    if pa.types.is_list(field.type) or pa.types.is_fixed_size_list(field.type):
+        return f"{field.name}.list.element", field.type.value_type
+    return field.name, field.type
 
 
 def write_table(table: pd.DataFrame | pa.Table, path: Path, metadata: Mapping[str, Any] | None = None) -> None:
@@ -95,7 +104,11 @@ def read_table(path: Path, columns: list[str] | None = None) -> pd.DataFrame:
 
 
 def write_arrays(groups: Mapping[str, Mapping[str, np.ndarray]], path: Path, metadata: Mapping[str, Any]) -> None:
-    """Store named groups of named arrays, a row for each, in row groups so that no copy of them all is made."""
+    """Store named groups of named arrays, a row for each, in row groups so that no copy of them all is made.
+
+    The numbers are in `values`, or in `singles` where they have single precision.
+    """
+    none = np.zeros(0, np.float32)
     with table_writer(path, _ARRAYS, metadata) as writer:
         for group, arrays in groups.items():
             columns = [
@@ -103,7 +116,8 @@ def write_arrays(groups: Mapping[str, Mapping[str, np.ndarray]], path: Path, met
                 list(arrays),
                 [array.dtype.name for array in arrays.values()],
                 [array.shape for array in arrays.values()],
-                [array.ravel().astype(float) for array in arrays.values()],
+                [(none if array.dtype == np.float32 else array).ravel().astype(float) for array in arrays.values()],
+                [(array if array.dtype == np.float32 else none).ravel() for array in arrays.values()],
             ]
             writer.write_table(pa.table(columns, schema=_ARRAYS))
 
@@ -111,7 +125,10 @@ def write_arrays(groups: Mapping[str, Mapping[str, np.ndarray]], path: Path, met
 def read_arrays(path: Path) -> tuple[dict[str, dict[str, np.ndarray]], dict[str, Any]]:
     table, metadata = read_arrow(path)
     groups: dict[str, dict[str, np.ndarray]] = {}
-    for row, values in zip(table.drop_columns("values").to_pylist(), table["values"], strict=True):
+    singles = table["singles"] if "singles" in table.column_names else table["values"]  # earlier files lack them
+    labels = table.select(["group", "name", "type", "shape"]).to_pylist()
+    for row, doubles, single in zip(labels, table["values"], singles, strict=True):
+        values = single if row["type"] == "float32" else doubles
         array = values.values.to_numpy().astype(row["type"]).reshape(row["shape"])
         groups.setdefault(row["group"], {})[row["name"]] = array
     return groups, metadata

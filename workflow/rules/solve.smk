@@ -1,5 +1,6 @@
 # Training and simulation.
 
+from perennial.model.names import CURVES_FILE
 from perennial.runs.layout import POLICY_FILE, TRAINING_FILE, TRAINING_TABLES
 
 
@@ -22,6 +23,7 @@ rule train:
         [RUN / f"{table}.parquet" for table in TRAINING_TABLES],
         RUN / TRAINING_FILE,
         policy=RUN / POLICY_FILE,
+        curves=RUN / CURVES_FILE,
     log:
         RUN / folders.LOGS / "train.log",
     benchmark:
@@ -38,6 +40,7 @@ rule simulate:
     input:
         case_files,
         rules.train.output.policy,
+        rules.train.output.curves,
         lambda w: run_of(w).shared("check_simulation"),
     output:
         directory(RUN / "simulation"),

@@ -1,13 +1,11 @@
 """Water values along the slice of the cuts on which all lakes are equally full, and other stocks as usual."""
 
-from collections.abc import Iterator
-
 import numpy as np
 import pandas as pd
 
 from perennial.arrays import Floats
 from perennial.model.stock_policy import StockPolicy
-from perennial.system.stocks import LAKE, other_places, places_of, worth_gwh
+from perennial.system.stocks import LAKE, places_of, worth_gwh
 
 FILL_SHARES = np.arange(101) / 100
 _NUDGE = 1e-9
@@ -18,8 +16,8 @@ def water_value_curves(policy: StockPolicy) -> pd.DataFrame:
     lakes = places_of(policy.stocks, LAKE)
     max_gl = policy.most[:, None, lakes, None]  # by stage, state, lake and fill
     gwh_per_gl = worth_gwh(policy.stocks)[lakes, None]
-    max_gwh, stages = max_gl * gwh_per_gl, enumerate(policy.most[:, lakes])
-    per_gl = np.array([[_slopes(cuts, full) for cuts in _in_lakes(policy, stage)] for stage, full in stages])
+    max_gwh = max_gl * gwh_per_gl
+    per_gl = np.array([_slopes(policy, stage) for stage in range(len(policy.weeks))])
     # The nation's next unit is shared among the lakes by their size, which keeps them equally full.
     nzd_per_fill = (per_gl * max_gl).sum(axis=2, keepdims=True)
     national_gl, national_gwh = max_gl.sum(axis=2, keepdims=True), max_gwh.sum(axis=2, keepdims=True)
@@ -44,22 +42,15 @@ def water_value_curves(policy: StockPolicy) -> pd.DataFrame:
     )
 
 
-def _in_lakes(policy: StockPolicy, stage: int) -> Iterator[Floats]:
-    """Each Markov state's selected cuts after a stage, as functions of the lakes alone."""
-    others, usual = other_places(policy.stocks), policy.usual_levels(stage)
-    for pool in policy.cuts.pools[stage + 1]:
-        intercepts, slopes = np.hsplit(pool.cuts[pool.selected], [1])
-        yield np.c_[intercepts[:, 0] + slopes[:, others] @ usual[others], np.delete(slopes, others, axis=1)]
-
-
-def _slopes(cuts: Floats, full: Floats) -> Floats:
-    """Minus the gradient of the highest cut, by lake and fill.
+def _slopes(policy: StockPolicy, stage: int) -> Floats:
+    """Minus the gradient of the cost to come after a stage, by Markov state, lake and fill.
 
     At a kink the cut on the fuller side counts, which prices the next unit; full lakes have only the other side.
     """
-    fills = np.minimum(FILL_SHARES + _NUDGE, 1 - _NUDGE)
-    heights = cuts[:, :1] + np.outer(cuts[:, 1:] @ full, fills)
-    return 0.0 - cuts[heights.argmax(axis=0), 1:].T
+    lakes, fills = places_of(policy.stocks, LAKE), np.minimum(FILL_SHARES + _NUDGE, 1 - _NUDGE)
+    states = np.tile(policy.usual_levels(stage), (len(fills), 1))
+    states[:, lakes] = np.outer(fills, policy.most[stage, lakes])
+    return np.array([0.0 - pool.tangents(states)[:, 1:].T[lakes] for pool in policy.cuts.pools[stage + 1]])
 
 
 def _per(amount: Floats, units: Floats) -> Floats:

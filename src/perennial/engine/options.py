@@ -62,6 +62,8 @@ class Algorithm(Section):
     """Correlation of a forward pass's outcomes from stage to stage, which takes it to the extremes; 0 for none."""
     lift_cuts: bool = True
     """Raise old cuts as the cost to come rises. False gives the update of Foster (2018), and solves every outcome."""
+    shaped_cuts: bool = True
+    """Give each cut a curve for each stock, and make cuts in batches. False, or `lift_cuts: false`, gives planes."""
     repair_share: float = Field(default=0.1, ge=0, le=0.5)
     """Infinite horizons: the share of iterations that start where the lower bound is weakest."""
     evaluation_years: int | None = Field(default=None, ge=0, le=limits.MAX_SIMULATED_YEARS)

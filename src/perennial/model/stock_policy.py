@@ -15,6 +15,8 @@ from perennial.engine.sddp.cuts import CutPool
 from perennial.engine.sddp.policy import Policy
 from perennial.errors import InputError
 from perennial.files import read_arrow, table_writer
+from perennial.model.curves_file import with_curves, write_curves
+from perennial.model.names import CURVES_FILE
 from perennial.system.stocks import LAKE, Stock, checked_storage, other_places, places_of, worth_gwh
 from perennial.text.names import fold
 
@@ -75,9 +77,12 @@ class StockPolicy:
         return pd.DataFrame({name: value[:, lakes].ravel() for name, value in values.items()}, index).reset_index()
 
     def save(self, path: Path) -> None:
+        """The cuts' planes go to `path`, and their curves to a file beside it."""
         keys = {"stage": pa.int32(), "week": pa.int32(), "markov_state": pa.string(), "selected": pa.bool_()}
         schema = pa.schema(keys | dict.fromkeys(_number_columns(self.stocks), pa.float64()))
         described = {name: getattr(self, name) for name in _DESCRIPTION} | self._stocks()
+        if mark := write_curves(self.cuts, self.stocks, self.markov_states, path.with_name(CURVES_FILE)):
+            described["curves"] = mark
         with table_writer(path, schema, described, dense=True) as writer:
             for stage, pools in enumerate(self.cuts.pools):
                 for name, pool in zip(self.markov_states, pools, strict=True):
@@ -109,7 +114,10 @@ class StockPolicy:
             return CutPool.of(numbers[:, :width], numbers[:, width:], np.flatnonzero(part["selected"].to_numpy()))
 
         pools = [[pool(stage, name) for name in stored["markov_states"]] for stage in range(len(stored["weeks"]) + 1)]
-        return cls(Policy(pools), stocks, *(stored[name] for name in _DESCRIPTION))
+        cuts = Policy(pools)
+        if mark := stored.get("curves"):
+            cuts = with_curves(cuts, stocks, mark, path.with_name(CURVES_FILE))
+        return cls(cuts, stocks, *(stored[name] for name in _DESCRIPTION))
 
 
 def refitted(pool: CutPool, found: Sequence[Stock], wanted: Sequence[Stock], key: str) -> CutPool:
@@ -119,8 +127,7 @@ def refitted(pool: CutPool, found: Sequence[Stock], wanted: Sequence[Stock], key
     if not {*range(len(found))} <= {*order} or len(found) in np.delete(order, other_places(wanted)):
         names = [", ".join(stock.name for stock in each) for each in (found, wanted)]
         raise InputError(f"{key}: found cuts for {names[0]}, expected cuts for {names[1]}")
-    cuts, states = (np.pad(part, ((0, 0), (0, 1))) for part in (pool.cuts, pool.states))
-    return CutPool.of(cuts[:, np.r_[0, order + 1]], states[:, order], pool.selected)
+    return pool.rearranged(order)
 
 
 def warn_of_unvalued(found: Sequence[Stock], wanted: Sequence[Stock], key: str) -> None:

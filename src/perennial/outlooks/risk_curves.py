@@ -138,5 +138,4 @@ def _watching(program: Program, watched: Floats) -> Program:
 
 
 def _with_flat_state(pool: CutPool) -> CutPool:
-    cuts, states = (np.pad(part[pool.selected], ((0, 0), (0, 1))) for part in (pool.cuts, pool.states))
-    return CutPool.of(cuts, states, np.arange(len(cuts)))
+    return pool.pruned().rearranged(np.arange(pool.states.shape[1] + 1))

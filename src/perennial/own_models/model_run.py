@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from perennial.arrays import Floats
-from perennial.engine.sddp.cuts import CutPool
 from perennial.engine.sddp.following import follow, sampled_paths
 from perennial.engine.sddp.policy import Policy
+from perennial.engine.sddp.shaped_pool import stored_pool
 from perennial.errors import InputError
 from perennial.files import read_arrays, write_arrays
 from perennial.own_models.graph import Graph
@@ -64,7 +64,7 @@ class ModelRun:
         groups, described = self._graph.to_store()
         for stage, pools in enumerate(self._policy.pools):
             for regime, pool in enumerate(pools):
-                groups[f"pool {stage} {regime}"] = {"cuts": pool.cuts, "states": pool.states, "selected": pool.selected}
+                groups[f"pool {stage} {regime}"] = pool.to_store()
         groups["convergence"] = {name: column.to_numpy() for name, column in self.convergence.items()}
         own = {"graph": described, "summary": self.summary, "repeats": self._repeats, "solver": self._solver}
         write_arrays(groups, Path(folder, MODEL_POLICY_FILE), own)
@@ -76,7 +76,7 @@ class ModelRun:
         groups, stored = read_arrays(path)
         graph = Graph.from_store(groups, stored["graph"])
         regimes, stages = range(graph.problem.regimes), range(len(graph.nodes) + 1)
-        policy = Policy([[CutPool.of(**groups[f"pool {stage} {regime}"]) for regime in regimes] for stage in stages])
+        policy = Policy([[stored_pool(groups[f"pool {stage} {regime}"]) for regime in regimes] for stage in stages])
         return cls(
             stored["summary"], pd.DataFrame(groups["convergence"]), graph, policy, stored["repeats"], stored["solver"]
         )

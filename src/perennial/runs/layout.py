@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from perennial.errors import InputError
+from perennial.model.names import CURVES_FILE
 
 POLICY_FILE = "policy.parquet"
 MODEL_POLICY_FILE = "model_policy.parquet"
@@ -33,7 +34,7 @@ class Layout:
 
     def result_tables(self) -> list[Path]:
         tables = [table for folder in (self.run, self.simulation, self.inflows) for table in folder.glob("*.parquet")]
-        return sorted(set(tables) - {self.model, self.run / CHECKPOINT_FILE})
+        return sorted(set(tables) - {self.model, self.run / CHECKPOINT_FILE, self.run / CURVES_FILE})
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ import numpy as np
 
 from perennial.engine.sddp.cuts import CutPool
 from perennial.engine.sddp.policy import Policy
+from perennial.engine.sddp.shaped_pool import stored_pool
 from perennial.errors import InputError
 from perennial.jade.cut_files import read_jade_cuts
 from perennial.model.case import Case
@@ -55,9 +56,8 @@ def terminal_cuts(case: Case, source: Path) -> list[CutPool]:
         return pools
     # Average-cost cuts have no natural level. As with the table, full lakes cost nothing.
     level = min(pool.height(last.model.upper[: len(case.stocks)]) for pool in pools)
-    return [
-        CutPool.of(pool.cuts - np.r_[level, np.zeros(len(case.stocks))], pool.states, pool.selected) for pool in pools
-    ]
+    lowering = np.r_[level, np.zeros(len(case.stocks))]
+    return [stored_pool(pool.to_store() | {"cuts": pool.cuts - lowering}) for pool in pools]
 
 
 def _fitted(case: Case, pools: list[CutPool], stocks: Sequence[Stock], key: str) -> list[CutPool]:

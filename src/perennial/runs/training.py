@@ -9,7 +9,7 @@ from perennial.digests import digest_of
 from perennial.engine.sddp.crew import GivenPaths
 from perennial.engine.sddp.horizons.base import Horizon
 from perennial.engine.sddp.summary import summarise
-from perennial.engine.sddp.trainer import Observer, Result, Snapshot, Trainer
+from perennial.engine.sddp.trainer import Observer, Result, Snapshot, Trainer, has_shaped_cuts
 from perennial.engine.sddp.trust import caveats
 from perennial.engine.sddp.updates import History
 from perennial.inflows.understatement import understatement
@@ -29,7 +29,8 @@ logger = logging.getLogger(__name__)
 
 # A run that differs only in these passes through the same states.
 _FREE_ON_RESUMING = {"iterations", "time_limit_seconds", "checkpoint_seconds", "warm_start", "sequences", "keep"}
-_UNKNOWN_TO_FIRST_RELEASE = {"lift_cuts"}
+# The settings that this release, and each earlier one, did not know.
+_UNKNOWN_SETTINGS: tuple[set[str], ...] = (set(), {"shaped_cuts"}, {"shaped_cuts", "lift_cuts"})
 # Checkpoints resume in every release with this value. A new one is for a fault that makes their cuts wrong.
 _CHECKPOINT_MEANING = "2d2ed31430f57f19225dfc5990b25e196031dc644b9e975c1190eb2d058cc78a"
 
@@ -39,15 +40,20 @@ def train_case(case: Case, threads: int = 1, checkpoint: Path | None = None, reu
     sequences = read_sequences(settings.sequences, len(case.weeks)) if settings.sequences else []
     staged = stage_sampled(case, sequences)
     horizon, identity = case_horizon(case, staged.problem)
-    trainer = Trainer(horizon, GivenPaths([staged.path(years) for years in sequences], settings.sampled_share))
-    checkpoints = None
+    checkpoints = snapshot = None
     if checkpoint is not None:
         paths = map(staged.path, sequences)
         given = [staged.uncertain[t][k].tolist() for path in paths for t, k in enumerate(path)]
-        keys = [_checkpoint_key(case, horizon, given, unknown) for unknown in (set(), _UNKNOWN_TO_FIRST_RELEASE)]
+        keys = [_checkpoint_key(case, horizon, given, unknown) for unknown in _UNKNOWN_SETTINGS]
         checkpoints = Checkpoints(checkpoint, keys, settings.checkpoint_seconds)
-        if snapshot := checkpoints.load(settings, reuse_finished):
-            trainer.restore(snapshot)
+        snapshot = checkpoints.load(settings, reuse_finished)
+    if snapshot and horizon.shaped and not has_shaped_cuts(snapshot):
+        logger.warning(f"{checkpoint} holds planes, so training goes on with those; delete it to get shaped cuts")
+        horizon, identity = case_horizon(_with_planes(case), staged.problem)
+    trainer = Trainer(horizon, GivenPaths([staged.path(years) for years in sequences], settings.sampled_share))
+    if snapshot:
+        trainer.restore(snapshot)
+        del snapshot  # or its arrays would stay in memory beside those that replace them
     result = _run(trainer, threads, checkpoints)
     if settings.keep == "policy":
         result = replace(result, policy=result.policy.pruned())
@@ -68,6 +74,11 @@ def train_case(case: Case, threads: int = 1, checkpoint: Path | None = None, reu
     }
     tables = training_tables(result, staged.problem, policy.markov_states) | {"history": history}
     return Run(policy, summary, tables, provenance)
+
+
+def _with_planes(case: Case) -> Case:
+    training = case.settings.training.model_copy(update={"shaped_cuts": False})
+    return replace(case, settings=case.settings.model_copy(update={"training": training}))
 
 
 def _checkpoint_key(case: Case, horizon: Horizon, given_inflows: list[list[float]], unknown: set[str]) -> str:

@@ -12,6 +12,7 @@ from perennial.engine.sddp.trainer import Observer
 SEEDS = st.integers(0, 10_000)
 AVERSE = {"weight": 0.6, "tail": 0.3}
 QUIET = {"evaluation_years": 0}
+PLANES = {"shaped_cuts": False}
 
 
 def highest_planes(horizon, stage, regime):
@@ -28,7 +29,7 @@ def highest_planes(horizon, stage, regime):
 @given(seed=SEEDS, lanes=st.integers(1, 5), iterations=st.integers(15, 70))
 def test_no_lifted_cut_lies_above_its_stage_s_lps(trainer, kind, solver, outcomes, risk, seed, lanes, iterations):
     problem = Reservoirs(seed, 2, 2, outcomes=outcomes).problem()
-    training = {"solver": solver, "lanes": lanes, "iterations": iterations, "J": 7, "risk": risk}
+    training = {"solver": solver, "lanes": lanes, "iterations": iterations, "J": 7, "risk": risk, **PLANES}
     made = trainer(problem, kind, {"discount": 0.9}, **training, **QUIET)
     pools, horizon, random = made.run().policy.pools, made.horizon, np.random.default_rng(seed)
     for t, stage in enumerate(problem.stages):
@@ -99,7 +100,7 @@ def snapshots_of(made, threads=1):
 def test_a_long_thinned_run_is_the_same_resumed_and_on_more_threads(trainer, kind):
     def new(iterations):
         problem = Reservoirs(1, 2, 3, outcomes=6).problem()
-        return trainer(problem, kind, {"discount": 0.9}, iterations=iterations, J=30, **QUIET)
+        return trainer(problem, kind, {"discount": 0.9}, iterations=iterations, J=30, **PLANES, **QUIET)
 
     unbroken, (_, snapshots) = new(1100).run(), snapshots_of(new(720), threads=3)
     assert len(unbroken.policy.pools[0][0]) > 500  # so that threads have shared its touching
@@ -115,8 +116,12 @@ def test_cuts_without_parents_resume_and_warm_start(trainer, kind):
     problem = replace(system.problem(), initial_state=np.ones(2))
     exact = system.average_cost() if kind == "average" else system.discounted_cost([1, 1], [0.9] * 3)
     old, snapshots = snapshots_of(trainer(problem, kind, {"discount": 0.9**3}, iterations=40, lift_cuts=False, **QUIET))
-    resumed, warm = (trainer(problem, kind, {"discount": 0.9**3}, iterations=800, **QUIET) for _ in range(2))
+    resumed, *warm = (
+        trainer(problem, kind, {"discount": 0.9**3}, iterations=800, shaped_cuts=shaped, **QUIET)
+        for shaped in (False, False, True)
+    )
     resumed.restore(snapshots[40])
-    warm.horizon.warm_start(old.policy)
-    for made in (resumed, warm):
+    for made in warm:
+        made.horizon.warm_start(old.policy)
+    for made in (resumed, *warm):
         assert exact * (1 - 1e-3) <= made.run().history.updates[-1].lower_bound <= exact + 1e-7

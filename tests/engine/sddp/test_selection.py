@@ -49,6 +49,7 @@ def test_selecting_in_batches_is_selecting_among_all_cuts_at_once(seed, level, b
 @pytest.mark.parametrize("selection", [{"level": 0}, {"level": 1}, {"level": 3}, {"extra_states": 50}])
 def test_every_kind_of_selection_reaches_the_optimum(trainer, selection):
     system = Reservoirs(5, 2)
-    last = trainer(system.problem(), iterations=600, J=10, selection=selection).run().history.updates[-1]
+    made = trainer(system.problem(), iterations=600, J=10, selection=selection, shaped_cuts=False)
+    last = made.run().history.updates[-1]
     assert last.lower_bound == pytest.approx(system.average_cost(), rel=1e-3)
     assert (last.selected_cuts == last.cuts) == (selection == {"level": 0})

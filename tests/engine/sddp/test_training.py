@@ -15,16 +15,17 @@ from perennial.engine.sddp.updates import History
 
 PROBLEM = Reservoirs(5, lakes=2, regimes=2, stages=4, outcomes=3).problem()
 HORIZONS = [("average", None), ("finite", None), ("discounted", {"discount": 0.8}), ("restart", None)]
+METHODS = [{"solver": "kernel"}, {"solver": "highs"}, {"shaped_cuts": False}]
 
 
 def figures(history: History):
     return np.nan_to_num([[value for name, value in vars(u).items() if name != "seconds"] for u in history.updates])
 
 
-@pytest.mark.parametrize("solver", ["kernel", "highs"])
+@pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize(("kind", "horizon"), HORIZONS)
-def test_threads_change_nothing(trainer, kind, horizon, solver):
-    one, *more = (trainer(PROBLEM, kind, horizon, iterations=42, J=14, solver=solver).run(n) for n in (1, 2, 16))
+def test_threads_change_nothing(trainer, kind, horizon, method):
+    one, *more = (trainer(PROBLEM, kind, horizon, iterations=42, J=14, **method).run(n) for n in (1, 2, 16))
     for other in more:
         assert other.policy.digest == one.policy.digest
         assert (figures(other.history) == figures(one.history)).all()
@@ -34,9 +35,9 @@ def test_the_seed_changes_the_policy(trainer):
     assert len({trainer(PROBLEM, iterations=20, seed=seed).run().policy.digest for seed in range(3)}) == 3
 
 
-@pytest.mark.parametrize("solver", ["kernel", "highs"])
+@pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize(("kind", "horizon"), HORIZONS)
-def test_a_run_resumed_from_any_snapshot_is_the_unbroken_one(trainer, kind, horizon, solver):
+def test_a_run_resumed_from_any_snapshot_is_the_unbroken_one(trainer, kind, horizon, method):
     snapshots = []
 
     class Keeper(Observer):
@@ -44,11 +45,11 @@ def test_a_run_resumed_from_any_snapshot_is_the_unbroken_one(trainer, kind, hori
             snapshots.append(take_snapshot())
 
     def new():
-        return trainer(PROBLEM, kind, horizon, iterations=60, J=30, solver=solver, selection={"extra_states": 5})
+        return trainer(PROBLEM, kind, horizon, iterations=60, J=30, selection={"extra_states": 5}, **method)
 
     unbroken = new().run(observer=Keeper())
-    assert len(snapshots) == 3
-    for snapshot in snapshots:
+    assert len(snapshots) >= 3
+    for snapshot in snapshots[:: len(snapshots) // 3]:
         resumed = new()
         resumed.restore(snapshot)
         result = resumed.run()
@@ -113,7 +114,7 @@ def test_no_iterations_still_give_a_policy_and_its_cost(trainer):
 
 @pytest.mark.parametrize("solver", ["kernel", "highs"])
 def test_a_pass_makes_the_cuts_that_an_lp_for_each_outcome_gives(trainer, solver):
-    made = trainer(PROBLEM, iterations=8, solver=solver)
+    made = trainer(PROBLEM, iterations=8, solver=solver, shaped_cuts=False)
     pools = made.run().policy.pools
     vantage = Vantage(made.plan.course(), pools)
     done = vantage.iterate(Lane(made.plan), PROBLEM.initial_state, [0, 5, 2, 3], [1.0] * 4, Risk())

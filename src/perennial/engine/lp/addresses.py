@@ -7,25 +7,32 @@ from collections.abc import Callable
 from typing import Any
 
 import numba
+import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-_TABLE = types.float64[:, ::1]
+from perennial.engine.lp.jit import entry
 
 
-@intrinsic
-def table_at(_: Any, address: Any, rows: Any, columns: Any) -> Any:
+def _table_reader(number: Any) -> Any:
+    """A function for compiled code, from an address and the counts of rows and columns to a table of such numbers."""
+    kind = number[:, ::1]
+
     def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        table, step = context.make_array(_TABLE)(context, builder), context.get_constant(types.intp, 8)
+        table, step = context.make_array(kind)(context, builder), context.get_constant(types.intp, number.bitwidth // 8)
         data, strides = builder.inttoptr(arguments[0], table.data.type), [builder.mul(arguments[2], step), step]
         context.populate_array(table, data=data, shape=arguments[1:], strides=strides, itemsize=step, meminfo=None)
         return table._getvalue()
 
-    return _TABLE(types.int64, types.intp, types.intp), generate
+    return intrinsic(lambda _, address, rows, columns: (kind(types.int64, types.intp, types.intp), generate))
+
+
+table_at = _table_reader(types.float64)
+singles_at = _table_reader(types.float32)
 
 
 @intrinsic
-def write_tuple(_: Any, value: Any, room: Any) -> Any:
+def _write_tuple(_: Any, value: Any, room: Any) -> Any:
     """Copy a tuple, as compiled code holds it, into an array of bytes if it fits. Gives its size."""
 
     def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
@@ -36,6 +43,21 @@ def write_tuple(_: Any, value: Any, room: Any) -> Any:
         return context.get_constant(types.int64, size)
 
     return types.int64(value, room), generate
+
+
+@entry
+def _write(value: tuple, room: np.ndarray) -> int:
+    return _write_tuple(value, room)
+
+
+class Written:
+    """A tuple that compiled code can read at `address`, by a `tuple_reader`, for as long as this lives."""
+
+    def __init__(self, value: tuple) -> None:
+        self._value = value
+        self._bytes = np.zeros(_write(value, np.zeros(0, np.uint8)), np.uint8)
+        _write(value, self._bytes)
+        self.address: int = self._bytes.ctypes.data
 
 
 def tuple_reader(example: Callable[[], tuple]) -> Any:

@@ -218,6 +218,8 @@ def install_cut(data: Data, basis: Basis, scratch: Scratch, column: int) -> bool
     if slot < 0:
         return False
     basis.held[slot] = column
+    for j in range(len(scratch.bend)):
+        basis.bends[slot, j] = scratch.bend[j]
     slack = basis.rhs[data.rows + slot] = (basis.future_floor[0] - scratch.cut[0]) / data.cost_unit
     by_position = scratch.column
     clear(by_position)

@@ -81,6 +81,17 @@ def record(
 
 
 @inner
+def record_reduced(data: Data, dual: Floats, priced: Floats, outcome: int, into: Solutions) -> None:
+    """Store the reduced costs in money, from what `dual_bound` has priced. A logical's is minus its row's dual."""
+    reduced = into.reduced[outcome]
+    if len(reduced):
+        for j in range(0, data.first_logical, WIDTH):
+            store(reduced, j, data.cost_unit * (load(data.cost, j) - load(priced, j)))
+        for i in range(0, data.rows, WIDTH):
+            store(reduced, data.first_logical + i, -data.cost_unit * load(dual, i))
+
+
+@inner
 def record_spread(data: Data, dual: Floats, priced: Floats, places: Indices, outcome: int, into: Solutions) -> None:
     """Bound every outcome by these duals, which are feasible whatever the right-hand side and the finite bounds.
 

@@ -9,11 +9,12 @@ import highspy
 import numpy as np
 
 from perennial.arrays import Floats, Ints
-from perennial.engine.lp.duality import dual_bound, record, record_spread, violated_above
+from perennial.engine.lp.curves import Cell
+from perennial.engine.lp.duality import dual_bound, record, record_reduced, record_spread, violated_above
 from perennial.engine.lp.jit import entry
 from perennial.engine.lp.parents import recall_extras, record_parents
-from perennial.engine.lp.program import EXTRA, Planes, Program, Solutions, SolveError
-from perennial.engine.lp.scan import highest
+from perennial.engine.lp.program import UNKNOWN, Planes, Program, Solutions, SolveError
+from perennial.engine.lp.scan import find_tangents
 from perennial.engine.lp.sizes import Indices, padded
 from perennial.engine.lp.workspace import Data
 
@@ -39,6 +40,8 @@ def _record_solution(
     data: Data,
     slots: Floats,
     held: Ints,
+    bends: Floats,
+    upper: Floats,
     rhs: Floats,
     state: Floats,
     outcome: int,
@@ -49,9 +52,10 @@ def _record_solution(
     places: Indices,
     into: Solutions,
 ) -> bool:
-    bound = dual_bound(data, data.upper, slots, rhs, dual, x, priced)
+    bound = dual_bound(data, upper, slots, rhs, dual, x, priced)
     record(data, slots, state, outcome, floor, bound, dual, x, into)
-    record_parents(data, held, rhs, floor, dual, outcome, into)
+    record_parents(data, held, bends, rhs, floor, dual, outcome, into)
+    record_reduced(data, dual, priced, outcome, into)
     record_spread(data, dual, priced, places, outcome, into)
     return bound > -np.inf
 
@@ -75,6 +79,11 @@ class HighsSolver:
         self._program, self._data, self._hold_all = program, data, hold_all
         self._rows = np.arange(data.rows, dtype=np.int32)
         self._x = np.zeros(data.first_logical)
+        self._upper = data.upper.copy()
+        """In the present outcome."""
+        self._varying = np.arange(data.first_logical - data.varying_upper.shape[1], data.first_logical, dtype=np.int32)
+        self._columns = data.first_logical if len(self._varying) else len(data.variable) + 1
+        self._cell = Cell.of(data.states)
         self.reset()
 
     def reset(self) -> None:
@@ -83,6 +92,7 @@ class HighsSolver:
         self._known = 1
         self._held: Ints = np.zeros(0, np.int64)
         self._slots: Floats = np.zeros((0, padded(self._data.states + 1)))
+        self._bends: Floats = np.zeros((0, 2 * self._data.states))
         self._slot_rhs: Floats = np.zeros(0)
         self._slack: Floats = np.zeros(0)
 
@@ -92,25 +102,32 @@ class HighsSolver:
             self._floor = cuts.table[0, 0]
             self._highs = self._new_instance()
         if self._hold_all:
-            self._add_cuts(cuts.table[:, self._known : cuts.size].T, np.arange(self._known, cuts.size))
+            new = np.arange(self._known, cuts.size)
+            self._add_cuts(cuts.table.T[new], new, np.zeros((len(new), 2 * self._data.states)))
             self._known = cuts.size
         else:
             self._drop_slack_cuts()
-        _recall_extras(self._data, self._slots, self._held, cuts, np.ascontiguousarray(extra, float))
-        cuts = Planes.of(np.vstack((cuts.table.T[: cuts.size], extra)))
+        extra = np.ascontiguousarray(extra, float)
+        _recall_extras(self._data, self._slots, self._held, cuts, extra)
         coupled = self._program.coupling @ state
         with _own_thread_pool():
             for outcome in outcomes.tolist():
                 rhs = self._program.rhs[outcome] + coupled
                 lower, upper = rhs + self._program.row_lower, rhs + self._program.row_upper
                 self._highs.changeRowsBounds(len(rhs), self._rows, lower, upper)
-                if not self._optimise(state, outcome, rhs, cuts, into):
-                    self._retry(state, outcome, rhs, cuts, into)
+                self._move_bounds(outcome)
+                if not self._optimise(state, outcome, rhs, cuts, extra, into):
+                    self._retry(state, outcome, rhs, cuts, extra, into)
+
+    def _move_bounds(self, outcome: int) -> None:
+        if len(varying := self._varying):
+            self._upper[varying] = self._data.varying_upper[outcome]
+            self._highs.changeColsBounds(len(varying), varying, self._data.lower[varying], self._upper[varying])
 
     def _new_instance(self) -> highspy.Highs:
         data, highs = self._data, highspy.Highs()
         _configure(highs, _TUNED)
-        count, none = len(data.variable) + 1, np.zeros(0, np.int32)
+        count, none = self._columns, np.zeros(0, np.int32)
         highs.addRows(data.rows, self._program.row_lower, self._program.row_upper, 0, none, none, np.zeros(0))
         highs.addCols(
             count,
@@ -120,34 +137,35 @@ class HighsSolver:
         )
         return highs
 
-    def _optimise(self, state: Floats, outcome: int, rhs: Floats, cuts: Planes, into: Solutions) -> bool:
+    def _optimise(self, state: Floats, outcome: int, rhs: Floats, cuts: Planes, extra: Floats, into: Solutions) -> bool:
         data, x = self._data, self._x
         while True:
             self._highs.run()
             if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
                 return False
             solution = self._highs.getSolution()
-            x[: len(data.variable) + 1] = np.fromiter(solution.col_value, float, len(data.variable) + 1)
+            x[: self._columns] = np.fromiter(solution.col_value, float, self._columns)
             self._slack = self._slot_rhs - self._slots @ x[: self._slots.shape[1]]
             # HiGHS drops tiny coefficients, so a cut that it holds can look violated. It must not be added again.
             future = x[data.states] - self._slack.min(initial=0.0)
-            best, height = highest(cuts, x[: data.states])
-            if not height > violated_above(data.cost_unit, self._floor, future):
+            limit = violated_above(data.cost_unit, self._floor, future) + cuts.tolerance
+            column, tangent, bend = np.zeros(1, np.int64), np.zeros((1, data.states + 1)), np.zeros(2 * data.states)
+            find_tangents(cuts, extra, x[None, : data.states], limit, self._cell, column, tangent, bend)
+            if column[0] == UNKNOWN:
                 break
-            self._add_cuts(cuts.table.T[[best]], np.array([EXTRA if best == cuts.size - 1 else best]))
+            self._add_cuts(tangent, column, bend[None])
         rows = data.rows + len(self._slots)
         dual, limits = np.zeros((2, padded(rows)))
         dual[:rows], limits[: data.rows], limits[data.rows : rows] = solution.row_dual, rhs, self._slot_rhs
         room = np.empty(len(data.cost)), np.empty(len(data.cost), np.uint32)
-        return _record_solution(
-            data, self._slots, self._held, limits, state, outcome, self._floor, dual, x, *room, into
-        )
+        slots = self._slots, self._held, self._bends
+        return _record_solution(data, *slots, self._upper, limits, state, outcome, self._floor, dual, x, *room, into)
 
-    def _retry(self, state: Floats, outcome: int, rhs: Floats, cuts: Planes, into: Solutions) -> None:
+    def _retry(self, state: Floats, outcome: int, rhs: Floats, cuts: Planes, extra: Floats, into: Solutions) -> None:
         for options in _RETRIES:
             self._highs.clearSolver()
             _configure(self._highs, options)
-            if self._optimise(state, outcome, rhs, cuts, into):
+            if self._optimise(state, outcome, rhs, cuts, extra, into):
                 _configure(self._highs, _TUNED)
                 return
         status = self._highs.modelStatusToString(self._highs.getModelStatus()).lower()
@@ -156,7 +174,7 @@ class HighsSolver:
             self._highs.writeModel(str(path))
             raise SolveError("not solved reliably" if status == "optimal" else status, outcome, path.read_text())
 
-    def _add_cuts(self, cuts: Floats, columns: Ints) -> None:
+    def _add_cuts(self, cuts: Floats, columns: Ints, bends: Floats) -> None:
         count, width = cuts.shape
         slots = np.zeros((count, padded(width)))
         slots[:, : width - 1], slots[:, width - 1] = cuts[:, 1:] / self._data.cost_unit, -1.0
@@ -173,6 +191,7 @@ class HighsSolver:
         )
         self._slots, self._slot_rhs = np.concatenate((self._slots, slots)), np.concatenate((self._slot_rhs, rhs))
         self._held = np.concatenate((self._held, columns))
+        self._bends = np.concatenate((self._bends, bends))
 
     def _drop_slack_cuts(self) -> None:
         # Only rows with slack are sure to be basic, and deleting any other would cost HiGHS its basis.
@@ -180,8 +199,8 @@ class HighsSolver:
         dropped = np.sort(slackest[self._slack[slackest] > 1e-6])
         if len(dropped) > SPARE_ROWS // 2:
             self._highs.deleteRows(len(dropped), self._data.rows + dropped)
-            self._slots, self._slot_rhs, self._slack = (
-                np.delete(values, dropped, axis=0) for values in (self._slots, self._slot_rhs, self._slack)
+            self._slots, self._bends, self._slot_rhs, self._slack = (
+                np.delete(values, dropped, axis=0) for values in (self._slots, self._bends, self._slot_rhs, self._slack)
             )
             self._held = np.delete(self._held, dropped)
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from perennial.arrays import Floats, Ints
-from perennial.engine.lp.addresses import tuple_reader, write_tuple
+from perennial.engine.lp.addresses import Written, tuple_reader
 from perennial.engine.lp.basis import (
     correct_solution,
     install_cut,
@@ -15,11 +15,11 @@ from perennial.engine.lp.basis import (
     start_cold,
     value_of,
 )
-from perennial.engine.lp.duality import dual_bound, record, record_spread, violated_above
+from perennial.engine.lp.duality import dual_bound, record, record_reduced, record_spread, violated_above
 from perennial.engine.lp.jit import entry, inner
 from perennial.engine.lp.parents import recall_extras, record_parents
-from perennial.engine.lp.program import EXTRA, UNKNOWN, Planes, Program, Solutions, StageSolver
-from perennial.engine.lp.scan import height, highest_cut
+from perennial.engine.lp.program import UNKNOWN, Planes, Program, Solutions, StageSolver
+from perennial.engine.lp.scan import tangent_above
 from perennial.engine.lp.simd import bits, counting, load, magnitude, store, where
 from perennial.engine.lp.simplex import choose_leaving_row, pivot
 from perennial.engine.lp.sizes import WIDTH
@@ -36,12 +36,7 @@ def find_violated_cut(data: Data, basis: Basis, scratch: Scratch, cuts: Planes, 
     for j in range(data.states):
         scratch.point[j] = value_of(basis, j)
     limit = violated_above(data.cost_unit, basis.future_floor[0], value_of(basis, data.states))
-    best, top = highest_cut(cuts, scratch.point, max(limit, height(extra, scratch.point)))
-    if not top > limit:
-        return UNKNOWN
-    for j in range(data.states + 1):
-        scratch.cut[j] = extra[j] if best < 0 else cuts.table[j, best]
-    return EXTRA if best < 0 else best
+    return tangent_above(cuts, extra, scratch.point, limit + cuts.tolerance, scratch.cell, scratch.cut, scratch.bend)
 
 
 @inner
@@ -120,7 +115,8 @@ def solve_outcomes(address: int, state: Floats, outcomes: Ints, cuts: Planes, ex
         if np.isnan(bound):
             return done
         record(data, basis.slots, state, outcomes[done], floor, bound, scratch.dual, basis.x, into)
-        record_parents(data, basis.held, basis.rhs, floor, scratch.dual, outcomes[done], into)
+        record_parents(data, basis.held, basis.bends, basis.rhs, floor, scratch.dual, outcomes[done], into)
+        record_reduced(data, scratch.dual, scratch.row, outcomes[done], into)
         record_spread(data, scratch.dual, scratch.row, scratch.flips, outcomes[done], into)
     return len(outcomes)
 
@@ -129,14 +125,9 @@ def _new_parts(data: Data) -> tuple[Data, Basis, Scratch]:
     return data, new_basis(data), new_scratch(data)
 
 
-@entry
-def _write_parts(parts: tuple[Data, Basis, Scratch], room: np.ndarray) -> int:
-    return write_tuple(parts, room)
-
-
 def load_kernel() -> None:
     """Have Numba ready, which otherwise happens at the first solve."""
-    _write_parts(_smallest_parts(), np.zeros(0, np.uint8))
+    Written(_smallest_parts())
 
 
 class KernelSolver:
@@ -146,9 +137,8 @@ class KernelSolver:
         self.fallbacks = 0
         self._new_fallback, parts = new_fallback, _new_parts(data)
         self._data, self._basis, self._scratch = parts
-        self._written = np.zeros(_write_parts(parts, np.zeros(0, np.uint8)), np.uint8)
-        _write_parts(parts, self._written)
-        self.address = self._written.ctypes.data
+        self._written = Written(parts)
+        self.address = self._written.address
 
     def solve(self, state: Floats, outcomes: Ints, cuts: Planes, extra: Floats, into: Solutions) -> None:
         state, extra = np.ascontiguousarray(state, float), np.ascontiguousarray(extra, float)

@@ -29,11 +29,14 @@ def recall_extras(data: Data, slots: Floats, held: Ints, cuts: Planes, extra: Fl
 
 @inner
 def record_parents(
-    data: Data, held: Ints, rhs: Floats, floor: float, dual: Floats, outcome: int, into: Solutions
+    data: Data, held: Ints, bends: Floats, rhs: Floats, floor: float, dual: Floats, outcome: int, into: Solutions
 ) -> None:
     """The floor takes what the slots' duals leave of 1. A cut that is left out only stays at its present height."""
     parents, shares = into.parents[outcome], into.shares[outcome]
     count, left, inherited = 0, 1.0, 0.0
+    bend = into.bend[outcome]
+    for j in range(len(bend)):
+        bend[j] = 0.0
     for slot in range(len(held)):
         share = min(-dual[data.rows + slot], left)
         left -= share
@@ -41,6 +44,10 @@ def record_parents(
             parents[count], shares[count] = held[slot], share
             inherited += share * (floor - data.cost_unit * rhs[data.rows + slot])
             count += 1
+            for j in range(len(bend)):
+                bend[j] += share * bends[slot, j]
+    for j in range(data.states):
+        inherited -= bend[j]  # a slot's intercept is its cut's, plus those of the curves' lines
     for k in range(count, len(shares)):
         parents[k], shares[k] = 0, left if k == count and left > 1e-12 else 0.0
         inherited += shares[k] * floor

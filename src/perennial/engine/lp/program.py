@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from scipy.sparse import csr_array
 
-from perennial.arrays import Floats, Ints
+from perennial.arrays import Floats, Ints, Singles
 from perennial.engine.lp.sizes import aligned, batched, whole_batches
 
 EXTRA, UNKNOWN = -1, -2
@@ -72,6 +72,19 @@ class Program:
         return np.nan_to_num(np.abs(self.box), posinf=0.0).max(axis=0)
 
 
+class Curves(NamedTuple):
+    """What shaped cuts add to their planes: a curve for each state, never below 0. curves.py has the layout."""
+
+    grid: Floats
+    """The points of each state at which curves have a line."""
+    lines: Singles
+    """A row for each cut."""
+    ceilings: Singles
+
+
+NO_CURVES = Curves(np.zeros((0, 0)), np.zeros((0, 0), np.float32), np.zeros((0, 0), np.float32))
+
+
 class Planes(NamedTuple):
     """The cuts that a solver looks at: the first `size` columns of `table`, each an intercept over its slopes.
 
@@ -82,6 +95,9 @@ class Planes(NamedTuple):
     size: int
     outline: Floats = np.zeros((1, 0))
     """The ceilings of the first batches, as in outline.py."""
+    curves: Curves = NO_CURVES
+    tolerance: float = 0.0
+    """A solve may leave cuts broken by this much money. Its value is then a little low, and still a bound."""
 
     @classmethod
     def of(cls, cuts: Floats, spare: int = 0) -> "Planes":
@@ -108,10 +124,14 @@ class Solutions(NamedTuple):
     """The lower bound that these duals give for every outcome with the same cuts. No columns where unwanted."""
     detail: Floats
     """x, the rows' duals, then the future cost's gradient in the outgoing state. No columns where unwanted."""
+    bend: Floats
+    """The mean, by `shares`, of the lines of their curves that the parents were held by: intercepts, then slopes."""
+    reduced: Floats
+    """The reduced cost of each of the solver's variables. No columns where unwanted."""
 
     @classmethod
-    def empty(cls, *programs: Program, detailed: bool = False, spread: bool = False) -> "Solutions":
-        """With room for any of the programs."""
+    def empty(cls, *programs: Program, detailed: bool = False, spread: bool = False, variables: int = 0) -> "Solutions":
+        """With room for any of the programs, and for the reduced costs of this many `variables`."""
         outcomes, states = max(program.outcomes for program in programs), programs[0].states
         width = max(sum(program.matrix.shape) for program in programs) + states if detailed else 0
         return cls(
@@ -124,6 +144,8 @@ class Solutions(NamedTuple):
             inherited=np.zeros(outcomes),
             spread=aligned(outcomes, whole_batches(outcomes) if spread else 0),
             detail=np.zeros((outcomes, width)),
+            bend=np.zeros((outcomes, 2 * states)),
+            reduced=aligned(outcomes, variables),
         )
 
 

@@ -2,6 +2,7 @@
 
 The kernel's loops are a few vectors long. Left to the compiler, they would spend their time choosing among
 versions of themselves. Arithmetic and comparisons work on vectors, and a plain number stands for WIDTH copies.
+Single precision has vectors of its own, twice as long, which only add, multiply and compare.
 Places count elements from the start of an array, and nothing checks them.
 """
 
@@ -14,38 +15,53 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from perennial.engine.lp.sizes import WIDTH
+from perennial.engine.lp.sizes import SINGLES, WIDTH
 
 Vector = Any
-_DOUBLES, _BITS, _INDEX = ir.VectorType(ir.DoubleType(), WIDTH), ir.VectorType(ir.IntType(1), WIDTH), ir.IntType(32)
+_DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
+_INDEX = ir.IntType(32)
 
 
 class _VectorType(types.Type):
-    def __init__(self) -> None:
-        super().__init__("perennial.vector")
+    def __init__(self, number: Any, length: int) -> None:
+        self.number, self.length = number, length
+        super().__init__(f"perennial.vector({number}, {length})")
 
 
 class _MaskType(types.Type):
-    def __init__(self) -> None:
-        super().__init__("perennial.mask")
+    def __init__(self, length: int) -> None:
+        self.length = length
+        super().__init__(f"perennial.mask({length})")
 
 
-_vector, _mask = _VectorType(), _MaskType()
-register_model(_VectorType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _DOUBLES))
-register_model(_MaskType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _BITS))
+_vector, _mask = _VectorType(types.float64, WIDTH), _MaskType(WIDTH)
+_singles, _singles_mask = _VectorType(types.float32, SINGLES), _MaskType(SINGLES)
 
 
-def _spread(context: Any, builder: Any, kind: Any, value: Any) -> Any:
-    if kind in (_vector, _mask):
+@register_model(_VectorType)
+def _vector_model(manager: Any, kind: _VectorType) -> Any:
+    element = manager.lookup(kind.number).get_value_type()
+    return models.PrimitiveModel(manager, kind, ir.VectorType(element, kind.length))
+
+
+@register_model(_MaskType)
+def _mask_model(manager: Any, kind: _MaskType) -> Any:
+    return models.PrimitiveModel(manager, kind, ir.VectorType(ir.IntType(1), kind.length))
+
+
+def _spread(context: Any, builder: Any, kind: Any, value: Any, wanted: _VectorType = _vector) -> Any:
+    if isinstance(kind, _VectorType | _MaskType):
         return value
-    first = builder.insert_element(_DOUBLES(None), context.cast(builder, value, kind, types.float64), _INDEX(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(_INDEX, WIDTH)(None))
+    empty = context.get_value_type(wanted)(None)
+    first = builder.insert_element(empty, context.cast(builder, value, kind, wanted.number), _INDEX(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(_INDEX, wanted.length)(None))
 
 
 def _elementwise(build: Callable[..., Any]) -> Callable[..., Any]:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         operands = zip(signature.args, arguments, strict=True)
-        return build(builder, *(_spread(context, builder, *operand) for operand in operands))
+        wanted = _singles if _singles in signature.args else _vector
+        return build(builder, *(_spread(context, builder, kind, value, wanted) for kind, value in operands))
 
     return generate
 
@@ -66,29 +82,43 @@ def _extreme(symbol: str) -> Callable[..., Any]:
 
 for _name, _build in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
     for _function in (_name, f"i{_name}"):
-        _define(getattr(operator, _function), _vector, getattr(ir.IRBuilder, _build))
+        for _kind in (_vector, _singles):
+            _define(getattr(operator, _function), _kind, getattr(ir.IRBuilder, _build), _kind)
 for _name, _symbol in {"lt": "<", "le": "<=", "eq": "==", "ne": "!=", "ge": ">=", "gt": ">"}.items():
     _define(getattr(operator, _name), _mask, _comparison(_symbol))
+_define(operator.gt, _singles_mask, _comparison(">"), _singles)
 _define(operator.and_, _mask, ir.IRBuilder.and_, _mask)
 _define(operator.or_, _mask, ir.IRBuilder.or_, _mask)
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def _address(context: Any, builder: Any, signature: Any, arguments: Any, length: int = WIDTH) -> Any:
     data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
     place = context.cast(builder, arguments[1], signature.args[1], types.intp)
     element = context.get_data_type(signature.args[0].dtype)
-    return builder.bitcast(builder.gep(data, [place]), ir.VectorType(element, WIDTH).as_pointer())
+    return builder.bitcast(builder.gep(data, [place]), ir.VectorType(element, length).as_pointer())
 
 
 @intrinsic
 def load(_: Any, array: Any, place: Any) -> Any:
-    """WIDTH floats, or WIDTH signed integers as floats."""
+    """WIDTH numbers, which may be stored in single precision or as signed integers."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         loaded = builder.load(_address(context, builder, signature, arguments), align=4)
+        if array.dtype == types.float32:
+            return builder.fpext(loaded, _DOUBLES)
         return loaded if array.dtype == types.float64 else builder.sitofp(loaded, _DOUBLES)
 
     return _vector(array, place), generate
+
+
+@intrinsic
+def load_singles(_: Any, array: Any, place: Any) -> Any:
+    """SINGLES numbers, which stay in single precision."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_address(context, builder, signature, arguments, SINGLES), align=4)
+
+    return _singles(array, place), generate
 
 
 @intrinsic
@@ -142,7 +172,7 @@ def bits(_: Any, mask: Any) -> Any:
     """The mask as an integer, whose lowest bit is the first element."""
 
     def build(builder: Any, value: Any) -> Any:
-        return builder.zext(builder.bitcast(value, ir.IntType(WIDTH)), ir.IntType(64))
+        return builder.zext(builder.bitcast(value, ir.IntType(value.type.count)), ir.IntType(64))
 
     return types.uint64(mask), _elementwise(build)
 

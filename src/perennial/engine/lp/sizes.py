@@ -3,12 +3,14 @@
 from math import prod
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from perennial.arrays import Floats
 
 WIDTH = 8
 """The numbers in a vector."""
+SINGLES = 2 * WIDTH
+"""The numbers in a vector of single precision."""
 BATCH = 4 * WIDTH
 """Cuts and states are scanned this many at a time."""
 
@@ -23,10 +25,10 @@ def whole_batches(length: int) -> int:
     return -(-length // BATCH) * BATCH
 
 
-def aligned(*shape: int) -> Floats:
+def aligned(*shape: int, kind: DTypeLike = float) -> np.ndarray:
     """Zeros that start on a cache line."""
-    spare = np.zeros(prod(shape) + 8)
-    skip = -spare.ctypes.data % 64 // 8
+    spare = np.zeros(prod(shape) + SINGLES, kind)
+    skip = -spare.ctypes.data % 64 // spare.itemsize
     return spare[skip : skip + prod(shape)].reshape(shape)
 
 

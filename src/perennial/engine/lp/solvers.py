@@ -7,6 +7,7 @@ from perennial.engine.lp.highs import HighsSolver
 from perennial.engine.lp.kernel import KernelSolver
 from perennial.engine.lp.program import Program, StageSolver
 from perennial.engine.lp.reduction import reduced
+from perennial.engine.lp.stock_rows import StockRows, stock_rows
 from perennial.engine.lp.workspace import Data, lay_out
 
 MOST_KERNEL_ROWS = 400
@@ -16,28 +17,37 @@ MOST_KERNEL_ROWS = 400
 class SolverMaker:
     """Makes solvers of one program. With `reduce`, the kernel solves a smaller one and cannot give the `detail`.
 
-    HiGHS is no faster for that, so it always has the program as stated.
+    HiGHS is no faster for that, so it has the program as stated, unless its duals are for `shaping` cuts.
     """
 
-    def __init__(self, program: Program, name: str, reduce: bool = False) -> None:
+    def __init__(self, program: Program, name: str, reduce: bool = False, shaping: bool = False) -> None:
         program = eased(program)
-        self._program, self._kernel_data = program, None
-        if name == "kernel":
-            smaller, uppers = reduced(program) if reduce else (program, None)
-            if smaller.matrix.shape[0] <= MOST_KERNEL_ROWS:
-                self._kernel_data = lay_out(smaller, uppers)
+        smaller, uppers = reduced(program) if reduce and (name == "kernel" or shaping) else (program, None)
+        fits = name == "kernel" and smaller.matrix.shape[0] <= MOST_KERNEL_ROWS
+        self._kernel_data = lay_out(smaller, uppers) if fits else None
+        self._highs_program, self._highs_uppers = (smaller, uppers) if shaping else (program, None)
 
     @property
     def name(self) -> str:
         """Of the solver that is used, which need not be the one asked for."""
         return "highs" if self._kernel_data is None else "kernel"
 
+    @property
+    def data(self) -> Data:
+        """Of the solver that is used."""
+        return self._kernel_data or self._highs_data
+
+    @cached_property
+    def stock_rows(self) -> StockRows:
+        """With `shaping`, under which both solvers number the variables alike."""
+        return stock_rows(self._highs_program, self.data)
+
     def __call__(self) -> StageSolver:
         return self._highs() if self._kernel_data is None else KernelSolver(self._kernel_data, self._highs)
 
     def _highs(self) -> HighsSolver:
-        return HighsSolver(self._program, self._highs_data)
+        return HighsSolver(self._highs_program, self._highs_data)
 
     @cached_property
     def _highs_data(self) -> Data:
-        return lay_out(self._program)
+        return lay_out(self._highs_program, self._highs_uppers)

@@ -49,7 +49,7 @@ class Touches(NamedTuple):
         return cls(np.zeros((count, states + 1), np.int32), np.zeros((count, states + 1)), np.zeros(count))
 
 
-class _Room(NamedTuple):
+class Room(NamedTuple):
     inverse: Floats
     """Transposed, so that its first row holds the basic solution."""
     cost: Floats
@@ -57,9 +57,15 @@ class _Room(NamedTuple):
     head: Ints
     point: Floats
 
+    @classmethod
+    def empty(cls, states: int) -> "Room":
+        size = states + 1
+        vectors = aligned(padded(size)), aligned(padded(size))
+        return cls(aligned(size, padded(size)), *vectors, np.zeros(size, np.int64), np.zeros(states))
+
 
 @inner
-def _solve_column(function: Function, plane: Floats, scale: float, member: int, room: _Room) -> float:
+def solve_column(function: Function, plane: Floats, scale: float, member: int, room: Room) -> float:
     """Set `room.column` to the member's column times the inverse, and give its cost."""
     clear(room.column)
     if member < 0:
@@ -76,7 +82,7 @@ def _solve_column(function: Function, plane: Floats, scale: float, member: int, 
 
 
 @inner
-def _exchange(room: _Room, position: int, member: int, cost: float) -> None:
+def exchange(room: Room, position: int, member: int, cost: float) -> None:
     reciprocal = 1.0 / room.column[position]
     for i in range(len(room.inverse)):
         factor = room.inverse[i, position] * reciprocal
@@ -86,26 +92,26 @@ def _exchange(room: _Room, position: int, member: int, cost: float) -> None:
 
 
 @inner
-def _invert(function: Function, plane: Floats, scale: float, basis: NDArray[np.int32], room: _Room) -> bool:
+def invert(function: Function, plane: Floats, scale: float, basis: NDArray[np.int32], room: Room) -> bool:
     """False if the members are dependent."""
     unfilled = len(function.levels)
     for i in range(len(basis)):
         clear(room.inverse[i])
         room.inverse[i, i], room.head[i] = 1.0, unfilled
     for k in range(len(basis)):
-        cost = _solve_column(function, plane, scale, signed(basis[k]), room)
+        cost = solve_column(function, plane, scale, signed(basis[k]), room)
         position, largest = -1, _PIVOT_TOLERANCE
         for i in range(len(basis)):
             if room.head[i] == unfilled and abs(room.column[i]) > largest:
                 position, largest = i, abs(room.column[i])
         if position < 0:
             return False
-        _exchange(room, position, signed(basis[k]), cost)
+        exchange(room, position, signed(basis[k]), cost)
     return True
 
 
 @inner
-def _begin_with(function: Function, plane: Floats, cut: int, basis: NDArray[np.int32]) -> None:
+def begin_with(function: Function, plane: Floats, cut: int, basis: NDArray[np.int32]) -> None:
     """One cut, and the corner of the box at which it is least above the plane."""
     for j in range(len(basis) - 1):
         basis[j] = -1 - 2 * j - (function.cuts[cut, j + 1] < plane[j + 1])
@@ -113,14 +119,21 @@ def _begin_with(function: Function, plane: Floats, cut: int, basis: NDArray[np.i
 
 
 @inner
-def _choose_entering(function: Function, plane: Floats, scale: float, slack: float, room: _Room) -> int:
-    """The face that the basis's point lies furthest beyond, or else the highest cut there, if it is too high."""
+def face_beyond(function: Function, room: Room) -> int:
+    """Set `room.point`, and give the face that the basis's point lies furthest beyond. Without one, no negative."""
     entering, worst = len(function.levels), _BOX_TOLERANCE
     for j in range(len(room.point)):
         share = -dot(room.inverse[j + 1], room.cost)
         room.point[j] = function.lower[j] + min(max(share, 0.0), 1.0) * (function.upper[j] - function.lower[j])
         if max(-share, share - 1) > worst:
             entering, worst = -1 - 2 * j - (share > 0), max(-share, share - 1)
+    return entering
+
+
+@inner
+def _choose_entering(function: Function, plane: Floats, scale: float, slack: float, room: Room) -> int:
+    """A face that the basis's point lies beyond, or else the highest cut there, if it is too high."""
+    entering = face_beyond(function, room)
     if entering < 0:
         return entering
     reached = height(plane, room.point) + scale * dot(room.inverse[0], room.cost)
@@ -129,7 +142,7 @@ def _choose_entering(function: Function, plane: Floats, scale: float, slack: flo
 
 
 @inner
-def _ratio_test(room: _Room) -> int:
+def ratio_test(room: Room) -> int:
     position, least = -1, np.inf
     for i in range(len(room.head)):
         if room.column[i] > _PIVOT_TOLERANCE:
@@ -140,7 +153,7 @@ def _ratio_test(room: _Room) -> int:
 
 
 @inner
-def _certify(function: Function, plane: Floats, room: _Room, basis: NDArray[np.int32], weights: Floats) -> float:
+def certify(function: Function, plane: Floats, room: Room, basis: NDArray[np.int32], weights: Floats) -> float:
     """Store the basis and its cuts' weights, and give the rest. This trusts nothing but the weights' signs."""
     total = 0.0
     for i in range(len(basis)):
@@ -175,7 +188,7 @@ def _touch(
     tolerance: float,
     touches: Touches,
     points: Floats,
-    room: _Room,
+    room: Room,
 ) -> None:
     for k in range(len(wanted)):
         row, point = wanted[k], points[k]
@@ -186,26 +199,26 @@ def _touch(
             column, top = highest_cut(function.planes, point, -np.inf)
             if top <= height(plane, point) - plane[0] + levels[row] + tolerance * abs(top):
                 continue
-            _begin_with(function, plane, function.rows[column], basis)
+            begin_with(function, plane, function.rows[column], basis)
         for j in range(len(point)):
             for i in range(len(basis)):
                 slope = abs(plane[j + 1]) + abs(function.cuts[max(basis[i], 0), j + 1])
                 scale = max(scale, slope * (function.upper[j] - function.lower[j]))
         scale = scale if scale > 0 else 1.0
-        if not _invert(function, plane, scale, basis, room):
-            _begin_with(function, plane, 0, basis)
-            _invert(function, plane, scale, basis, room)
+        if not invert(function, plane, scale, basis, room):
+            begin_with(function, plane, 0, basis)
+            invert(function, plane, scale, basis, room)
         slack = tolerance * (scale + abs(function.levels[function.rows[-1]]))
         for _ in range(30 * len(basis)):
             entering = _choose_entering(function, plane, scale, slack, room)
             if entering == len(function.levels):
                 break
-            cost = _solve_column(function, plane, scale, entering, room)
-            position = _ratio_test(room)
+            cost = solve_column(function, plane, scale, entering, room)
+            position = ratio_test(room)
             if position < 0:
                 break
-            _exchange(room, position, entering, cost)
-        touches.rest[row] = _certify(function, plane, room, basis, touches.weights[row])
+            exchange(room, position, entering, cost)
+        touches.rest[row] = certify(function, plane, room, basis, touches.weights[row])
         levels[row] = max(levels[row], touched_level(touches, row, function.levels))
         for j in range(len(point)):
             point[j] = room.point[j]
@@ -218,8 +231,6 @@ def touch(
 
     Each search begins from the plane's last basis, or else at its row of `near`.
     """
-    size, points = planes.shape[1], np.array(near, float, order="C")
-    vectors = aligned(padded(size)), aligned(padded(size))
-    room = _Room(aligned(size, padded(size)), *vectors, np.zeros(size, np.int64), np.zeros(size - 1))
-    _touch(function, planes, levels, wanted, tolerance, touches, points, room)
+    points = np.array(near, float, order="C")
+    _touch(function, planes, levels, wanted, tolerance, touches, points, Room.empty(planes.shape[1] - 1))
     return points

@@ -14,6 +14,7 @@ from scipy.sparse import csc_array
 
 from perennial.arrays import Floats, Ints
 from perennial.engine.lp.conditioning import cost_unit
+from perennial.engine.lp.curves import Cell
 from perennial.engine.lp.program import Program
 from perennial.engine.lp.sizes import WIDTH, Indices, aligned, padded, whole_batches, widened
 from perennial.engine.lp.tiles import Tiles, tiled
@@ -74,6 +75,8 @@ class Basis(NamedTuple):
     """Each slot's coefficients on the state and the future cost, then zeros."""
     held: Ints
     """The column of each slot's cut."""
+    bends: Floats
+    """For each slot, the part of its plane that the cut's curves gave."""
     future_floor: Floats
     """One number, NaN until the first solve."""
 
@@ -96,6 +99,8 @@ class Scratch(NamedTuple):
     dual: Floats
     point: Floats
     cut: Floats
+    bend: Floats
+    cell: Cell
 
 
 def _variables(program: Program, varies: NDArray[np.bool_]) -> tuple[Indices, int, int]:
@@ -176,6 +181,7 @@ def new_basis(data: Data) -> Basis:
         rhs=aligned(size),
         slots=aligned(size - data.rows, padded(data.states + 1)),
         held=np.zeros(size - data.rows, np.int64),
+        bends=np.zeros((size - data.rows, 2 * data.states)),
         future_floor=np.full(1, np.nan),
     )
 
@@ -199,4 +205,6 @@ def new_scratch(data: Data) -> Scratch:
         dual=aligned(size),
         point=aligned(data.states),
         cut=aligned(data.states + 1),
+        bend=np.zeros(2 * data.states),
+        cell=Cell.of(data.states),
     )

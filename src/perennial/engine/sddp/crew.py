@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from perennial.arrays import Mask
+from perennial.arrays import Arrays, Mask
 from perennial.engine.sddp.horizons.base import Horizon, Start
 from perennial.engine.sddp.horizons.cyclic import SHORT_LAP
 from perennial.engine.sddp.lane import Lane, StageError
@@ -43,9 +43,17 @@ class Crew:
         # The duals of an LP that is not reduced say too little of other outcomes.
         thins = horizon.lineage and plan.solver_names == {"kernel"} and self._course.outcomes.max() >= FEWEST_OUTCOMES
         self.thinning = Thinning(self._course) if thins else None
-        self.lanes = [Lane(plan, horizon.laps, spread=bool(thins)) for _ in range(horizon.lanes)]
+        self.lanes = [
+            Lane(plan, horizon.laps, spread=bool(thins), shaping=horizon.shaped) for _ in range(horizon.lanes)
+        ]
         # Nothing else would lead a certain, finite run to the tied optima that a new solver picks.
         self._breaks_ties_afresh = horizon.problem.deterministic and horizon.continuation == 0
+
+    def prepare(self) -> None:
+        """Run passes of no stages, so that no clock sees the solvers being made or the kernel compiled."""
+        vantage = Vantage(self._course, self._horizon.pools)
+        for lane in self.lanes:
+            vantage.forward(lane, self._horizon.problem.initial_state, [])
 
     def run(self, iterations: Iterator[int], workers: Executor) -> Iterator[tuple[int, Start, Pass | None]]:
         """Run a stretch. Gives each iteration's lane, start and pass once the horizon has absorbed it."""
@@ -73,6 +81,13 @@ class Crew:
         for solvers in self.lanes:
             solvers.reset()
 
+    def snapshot(self) -> dict[str, Arrays]:
+        return {"thinning": self.thinning.snapshot()} if self.thinning else {}
+
+    def restore(self, snapshot: dict[str, Arrays]) -> None:
+        if self.thinning and "thinning" in snapshot:
+            self.thinning.restore(snapshot["thinning"])
+
     def _draw_path(self, start: Start, random: np.random.Generator) -> list[int]:
         problem, exploration, path = self._horizon.problem, self._horizon.settings.exploration, list[int]()
         for _ in range(self._horizon.laps):
@@ -93,9 +108,13 @@ class Crew:
             risk, traced = horizon.settings.risk, horizon.lineage is not None
             return vantage.iterate(own, start.state, path, horizon.discounts, risk, chosen, traced)
         except StageError:
-            if start.on_path or horizon.continuation == 1:
+            if self._must_be_feasible(start.on_path):
                 raise
-            return None  # a discounted model need not be feasible where its policy never goes
+            return None
+
+    def _must_be_feasible(self, on_path: bool) -> bool:
+        """A discounted model need not be feasible where its policy never goes."""
+        return on_path or self._horizon.continuation == 1
 
     def _absorb(self, lane: int, start: Start, path: list[int], job: Future) -> tuple[int, Start, Pass | None]:
         if made := job.result():

@@ -7,9 +7,10 @@ from typing import Self
 import numpy as np
 
 from perennial.arrays import Arrays, Floats, Ints, Mask
+from perennial.engine.lp.location import location_of
 from perennial.engine.lp.outline import alike_together, outline_of
 from perennial.engine.lp.program import Planes
-from perennial.engine.lp.scan import highest
+from perennial.engine.lp.scan import highest, tangents_at
 from perennial.engine.sddp.selection import Dominance
 
 TOUCH_TOLERANCE = 1e-9
@@ -27,7 +28,7 @@ class CutPool:
     _cuts: Floats
     _states: Floats
     location: tuple[int, ...]
-    """`planes` for compiled code: the size, then the address and width of the table and of the outline."""
+    """Of `planes`, for compiled code."""
     _count: int
 
     def __init__(self, states: int, floor: float, dominance: Dominance | None = None) -> None:
@@ -45,6 +46,11 @@ class CutPool:
         """The selected cuts alone. Where they were made decides nothing, and is rounded so that it packs smaller."""
         rows = np.sort(self.selected)
         return self.of(self.cuts[rows], self.states[rows].astype(np.float32), np.searchsorted(rows, self.selected))
+
+    def rearranged(self, order: Ints) -> "CutPool":
+        """With the states in this order. One past the last stands for a new state, which the cuts give no value."""
+        cuts, states = (np.pad(part, ((0, 0), (0, 1))) for part in (self.cuts, self.states))
+        return CutPool.of(cuts[:, np.r_[0, order + 1]], states[:, order], self.selected)
 
     def __len__(self) -> int:
         return self._count
@@ -75,6 +81,10 @@ class CutPool:
     def gradient(self, state: Floats) -> Floats:
         return self.planes.table[1:, highest(self.planes, state)[0]]
 
+    def tangents(self, states: Floats) -> Floats:
+        """The plane that touches the function at each of the states."""
+        return tangents_at(self.planes, states)
+
     def is_raised_by(self, cut: Floats, state: Floats) -> bool:
         top = self.height(state)
         return bool(cut[0] + cut[1:] @ state > top + RAISE_TOLERANCE * abs(top))
@@ -93,11 +103,16 @@ class CutPool:
             self._cuts, self._states = _lengthened(self._cuts), _lengthened(self._states)
         if self.planes.size == self.planes.table.shape[1]:
             self._tabulate()
-        table, size, outline = self.planes
+        table, size = self.planes.table, self.planes.size
         self._cuts[self._count], self._states[self._count], table[:, size] = cut, state, cut
         self._count += 1
-        self.planes, self.location = Planes(table, size + 1, outline), (size + 1, *self.location[1:])
+        self.planes, self.location = Planes(table, size + 1, self.planes.outline), (size + 1, *self.location[1:])
         return self._count - 1
+
+    def take(self, source: "CutPool") -> None:
+        """Add the cuts of another pool."""
+        for cut, state in zip(source.cuts[1:], source.states[1:], strict=True):
+            self.add(cut, state)
 
     @contextmanager
     def raising(self) -> Iterator[Floats]:
@@ -118,6 +133,10 @@ class CutPool:
         """Select these cuts too, until the next `select`. The others keep their columns."""
         if len(rows):
             self._show(np.concatenate((self.selected, rows)))
+
+    def to_store(self) -> Arrays:
+        """All that a trained policy needs of the pool."""
+        return {"cuts": self.cuts, "states": self.states, "selected": self.selected}
 
     def snapshot(self) -> Arrays:
         """The pool's whole state, if taken just after `select`."""
@@ -145,8 +164,8 @@ class CutPool:
         self._publish(Planes.of(cuts, _room(len(cuts))))
 
     def _publish(self, planes: Planes) -> None:
-        self.planes = table, size, outline = planes._replace(outline=outline_of(self.cuts, self.states, self._kept))
-        self.location = size, table.ctypes.data, table.shape[1], outline.ctypes.data, outline.shape[1]
+        self.planes = planes._replace(outline=outline_of(self.cuts, self.states, self._kept))
+        self.location = location_of(self.planes)
 
 
 def _room(count: int) -> int:

@@ -24,12 +24,14 @@ class StageError(InputError):
 class Lane:
     """It has a solver for each regime of each stage, in as many `laps` of them."""
 
-    def __init__(self, plan: Plan, laps: int = 1, detailed: bool = False, spread: bool = False) -> None:
+    def __init__(
+        self, plan: Plan, laps: int = 1, detailed: bool = False, spread: bool = False, shaping: bool = False
+    ) -> None:
         self.solves = 0
         self._stages, self._makers = plan.stages * laps, plan.solver_makers * laps
-        self.solutions = Solutions.empty(
-            *(each for stage in plan.stages for each in stage.programs), detailed=detailed, spread=spread
-        )
+        programs = [each for stage in plan.stages for each in stage.programs]
+        variables = max(len(maker.data.cost) for makers in self._makers for maker in makers) if shaping else 0
+        self.solutions = Solutions.empty(*programs, detailed=detailed, spread=spread, variables=variables)
         """Each solve overwrites its outcome's row."""
         self._solvers: dict[tuple[int, int], StageSolver] = {}
 
@@ -46,6 +48,10 @@ class Lane:
     def reset(self) -> None:
         for solver in self._solvers.values():
             solver.reset()
+
+    def reset_stage(self, stage: int) -> None:
+        for regime in range(len(self._stages[stage].probability)):
+            self._solver(stage, regime).reset()
 
     def solve(self, stage: int, state: Floats, outcomes: Ints, cuts: Planes, extra: Floats) -> None:
         """Solve outcomes of one regime."""

@@ -8,6 +8,7 @@ from perennial.engine.lp.outline import alike_together, outline_of
 from perennial.engine.lp.program import Planes
 from perennial.engine.lp.touch import Function, Touches, touch, touched_level
 from perennial.engine.sddp.cuts import CutPool
+from perennial.engine.sddp.shaped_pool import ShapedPool
 from perennial.engine.sddp.workers import Mapper
 
 _TOLERANCE = 1e-5
@@ -32,14 +33,43 @@ def _measure_depths(cuts: Floats, levels: Floats, touches: Touches, into: Floats
         into[row] = (touched_level(touches, row, levels) - cuts[row, 0]) / (abs(cuts[row, 0]) + 1e-300)
 
 
-class Levels:
+class Intercepts:
+    """The levels of shaped cuts are their own intercepts: no small LP can say how far such a cut is buried."""
+
+    def __init__(self, pool: CutPool, box: tuple[Floats, Floats]) -> None:
+        self.pool, self.box = pool, box
+
+    @property
+    def values(self) -> Floats:
+        """What each cut's children inherit."""
+        return self.pool.cuts[:, 0]
+
+    def lift(self, intercepts: Floats) -> None:
+        """Raise the pool's cuts to these intercepts, where they are lower."""
+        with self.pool.raising() as cuts:
+            np.maximum(cuts[:, 0], intercepts[: len(cuts)], out=cuts[:, 0])
+
+    def select(self) -> None:
+        self.pool.select()
+
+    def reinstate(self) -> None:
+        """A shaped cut that selection has left out has lost its curves, and stays out."""
+
+    def snapshot(self) -> Arrays:
+        return {}
+
+    def restore(self, arrays: Arrays) -> None:
+        """The pool holds all there is."""
+
+
+class Levels(Intercepts):
     """For each cut, the highest intercept known to keep it below the function. That is what its children inherit.
 
     A cut that others have buried rests on a few of them, and then rises with those.
     """
 
     def __init__(self, pool: CutPool, box: tuple[Floats, Floats]) -> None:
-        self.pool, self.box = pool, box
+        super().__init__(pool, box)
         self._levels = Rows(())
         self._touches = [Rows(part.shape[1:], part.dtype) for part in Touches.empty(0, len(box[0]))]
 
@@ -52,7 +82,6 @@ class Levels:
         return self._levels.all
 
     def lift(self, intercepts: Floats) -> None:
-        """Raise the pool's cuts to these intercepts, where they are lower."""
         levels = self.values
         with self.pool.raising() as cuts:
             _follow(intercepts, cuts, self._all_touches(), levels)
@@ -112,3 +141,7 @@ class Levels:
 
     def _named(self) -> list[tuple[str, Rows]]:
         return list(zip(Touches._fields, self._touches, strict=True))
+
+
+def levels_of(pool: CutPool, box: tuple[Floats, Floats]) -> Intercepts:
+    return Intercepts(pool, box) if isinstance(pool, ShapedPool) else Levels(pool, box)

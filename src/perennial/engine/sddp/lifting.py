@@ -6,7 +6,7 @@ import numpy as np
 
 from perennial.arrays import Arrays, Ints
 from perennial.engine.sddp.cuts import CutPool
-from perennial.engine.sddp.levels import Levels
+from perennial.engine.sddp.levels import Intercepts, levels_of
 from perennial.engine.sddp.parentage import Parentage
 from perennial.engine.sddp.problem import Problem
 from perennial.engine.sddp.trail import Descent
@@ -19,7 +19,8 @@ class Lineage:
     def __init__(self, problem: Problem, pools: list[list[CutPool]], families: int) -> None:
         self._pools = pools
         self.levels = [
-            [Levels(pool, problem.stages[stage - 1].box) for pool in of_stage] for stage, of_stage in enumerate(pools)
+            [levels_of(pool, problem.stages[stage - 1].box) for pool in of_stage]
+            for stage, of_stage in enumerate(pools)
         ]
         self._parentage = [Parentage(problem.regimes, families) for _ in problem.stages]
         self._waiting: list[tuple[Ints, Descent]] = []
@@ -41,8 +42,13 @@ class Lineage:
         offsets = np.cumsum([0, *map(len, parents[:-1])]).reshape(-1, 1, 1, 1, 1)
         births = Descent(np.array(rest), np.array(mix), spans + offsets, *map(np.concatenate, (parents, shares)))
         self._waiting, new_rows = [], np.array(rows)
-        for stage, parentage in enumerate(self._parentage):
-            parentage.file(new_rows, births, stage, _stacked(pool.selected for pool in self._pools[stage + 1]))
+        for stage in range(len(self._parentage)):
+            own = births._replace(rest=births.rest[:, stage], mix=births.mix[:, stage], spans=births.spans[:, stage])
+            self.file(stage, new_rows[:, stage], own, new_rows[:, stage + 1])
+
+    def file(self, stage: int, rows: Ints, births: Descent, extras: Ints) -> None:
+        """Visits to a stage have added cuts, as in `Parentage.file`. The next stage's selection is as they saw it."""
+        self._parentage[stage].file(rows, births, extras, _stacked(pool.selected for pool in self._pools[stage + 1]))
 
     def select(self, mapper: Mapper) -> None:
         """Select in every pool, and raise the levels of the cuts that others have buried."""
@@ -73,7 +79,7 @@ class Lineage:
             if name in snapshot:
                 part.restore(snapshot[name])
 
-    def _named(self) -> dict[str, Levels | Parentage]:
+    def _named(self) -> dict[str, Intercepts | Parentage]:
         levels = {f"levels {t} {r}": each for t, of_stage in enumerate(self.levels) for r, each in enumerate(of_stage)}
         return {**levels, **{f"parents {t}": each for t, each in enumerate(self._parentage)}}
 

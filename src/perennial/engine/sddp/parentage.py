@@ -66,19 +66,19 @@ class Parentage:
     def __len__(self) -> int:
         return len(self._parts["parents"].all)
 
-    def file(self, rows: Ints, births: Descent, stage: int, selected: Ints) -> None:
-        """`rows` and `births` are those of several passes, which are their first axis.
+    def file(self, rows: Ints, births: Descent, extras: Ints, selected: Ints) -> None:
+        """The first three are by visit: the rows of its cuts, their descent, and the rows of the extra cuts it saw.
 
-        `selected` has the row of each column that the passes saw in the next stage, by regime.
+        `selected` has the row of each column that the visits saw in the next stage, by regime.
         """
-        visits, parts = np.flatnonzero(rows[:, stage].max(axis=1) >= 0), self._parts
-        spans = births.spans[visits, stage]
+        visits, parts = np.flatnonzero(rows.max(axis=1) >= 0), self._parts
+        spans = births.spans[visits]
         counts = spans[..., 1] - spans[..., 0]
         for name, values in (("rows", rows), ("rest", births.rest), ("mix", births.mix)):
-            parts[name].extend(values[visits, stage])
+            parts[name].extend(values[visits])
         parts["counts"].extend(counts)
         room = (parts[name].lengthen(counts.sum()) for name in ("parents", "shares"))
-        _copy_parents(spans, births, rows[visits, stage + 1], selected, *room)
+        _copy_parents(spans, births, extras[visits], selected, *room)
 
     def inherit(self, levels: Floats, most_rows: int) -> Floats:
         """Each cut's intercept by regime and row, from the next stage's levels. Without parents it is -inf."""

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from perennial.arrays import Floats, Ints, Mask
+from perennial.engine.lp.location import SIZE
 from perennial.engine.options import Risk
 from perennial.engine.sddp.cuts import CutPool
 from perennial.engine.sddp.lane import Lane
@@ -40,10 +41,13 @@ class Vantage:
         path: list[int] | Ints,
         weights: Floats | None = None,
         chosen: Mask | None = None,
+        tolerance: float = 0.0,
     ) -> Trail:
         """Follow the path. With `weights`, each stage also estimates that mean of its outcomes' values."""
         weights = np.zeros(self._course.tour.shape) if weights is None else weights
-        task = Task(len(path), np.array(path, np.int64), weights, self._all_or(chosen), np.zeros(0), 0.0, 1.0)
+        task = Task(
+            len(path), np.array(path, np.int64), weights, self._all_or(chosen), np.zeros(0), 0.0, 1.0, tolerance
+        )
         return self._sweep(lane, start, task, 0)
 
     def iterate(
@@ -65,25 +69,25 @@ class Vantage:
             discounts=np.array(discounts),
             risk_weight=float(risk.weight),
             risk_tail=float(risk.tail),
+            tolerance=0.0,
         )
         trail = self._sweep(lane, start, task, traced * (1 if risk.neutral else len(self._planes[0])))
-        descent, listed = trail.descent, trail.cursor[LISTED]
-        descent = descent._replace(parents=descent.parents[:listed].copy(), shares=descent.shares[:listed].copy())
+        descent = trail.descent.listed(trail.work.cursor[LISTED])
         return Pass(trail.states, trail.cuts[:-1], trail.raising[:-1], trail.rise, trail.regret, descent)
 
     def _all_or(self, chosen: Mask | None) -> Mask:
         return np.ones(self._course.tour.shape, bool) if chosen is None else chosen
 
     def _sweep(self, lane: Lane, start: Floats, task: Task, families: int) -> Trail:
-        trail = Trail.empty(self._course, start, families, self._locations[:, :, 0].max())
+        trail = Trail.empty(self._course, start, families, self._locations[:, :, SIZE].max())
         solvers = np.resize(lane.addresses, self._course.probability.shape[:2])  # the same ones in every lap
         while (stage := sweep(self._course, solvers, self._locations, task, trail, lane.solutions)) >= 0:
-            outcomes = trail.queue[trail.cursor[DONE] : trail.cursor[WANTED]]
+            outcomes = trail.work.queue[trail.work.cursor[DONE] : trail.work.cursor[WANTED]]
             regime = self._course.regime[stage, outcomes[0]]
             extra = trail.cuts[stage + 1 if trail.raising[stage + 1, regime] else -1, regime]
             lane.solve(
                 stage % len(lane.addresses), trail.states[stage], outcomes, self._planes[stage + 1][regime], extra
             )
-            trail.cursor[DONE] = trail.cursor[WANTED]
-        lane.solves += int(trail.cursor[SOLVES])
+            trail.work.cursor[DONE] = trail.work.cursor[WANTED]
+        lane.solves += int(trail.work.cursor[SOLVES])
         return trail

@@ -23,13 +23,18 @@ class Course(NamedTuple):
 
 
 class Plan:
-    """With `whole`, solvers get the programs as they are stated, so that they can give every variable."""
+    """With `whole`, solvers get the programs as they are stated, so that they can give every variable.
 
-    def __init__(self, problem: Problem, solver: str, whole: bool = False) -> None:
+    With `shaping`, their duals can be made into shaped cuts.
+    """
+
+    def __init__(self, problem: Problem, solver: str, whole: bool = False, shaping: bool = False) -> None:
         self.stages = problem.stages
         # A certain run must break ties as its simulation will, which only the same program does.
         reduce = not (whole or problem.deterministic)
-        self.solver_makers = [[SolverMaker(each, solver, reduce) for each in stage.programs] for stage in self.stages]
+        self.solver_makers = [
+            [SolverMaker(each, solver, reduce, shaping) for each in stage.programs] for stage in self.stages
+        ]
         self.solver_names = {maker.name for makers in self.solver_makers for maker in makers}
 
     def begun_at(self, stage: int) -> Self:

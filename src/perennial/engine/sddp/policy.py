@@ -20,10 +20,11 @@ class Policy:
 
     @property
     def digest(self) -> str:
-        """Equal for equal cuts, whichever of them are selected."""
+        """Equal for equal cuts, whichever planes of them are selected."""
         digest = hashlib.sha256()
         for pools in self.pools:
             for pool in pools:
                 digest.update(len(pool).to_bytes(8, "little"))
                 digest.update((pool.cuts + 0.0).astype("<f8").tobytes())  # adding 0 turns -0 into 0
+                digest.update(pool.planes.curves.lines[1:].astype("<f4").tobytes())
         return digest.hexdigest()

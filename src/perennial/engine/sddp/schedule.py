@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 
 _FIRST_EPOCHS = 20
+_BATCH_SHARE = 0.3
+"""Of the iterations so far. A batch buries most earlier cuts, but moves the terminal function only one lap on."""
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,9 @@ class Schedule:
         length = self.epoch_length(iteration)
         return (iteration // length + 1) * length
 
+    def next_block_end(self, iteration: int) -> int:
+        return (iteration // self.block + 1) * self.block
+
     def renewal_span(self, iteration: int) -> int:
         """The iterations from one renewal of the terminal function to the next: a whole number of blocks."""
         return self.block * self._rarity(iteration * _FIRST_EPOCHS // max(self.block, _FIRST_EPOCHS))
@@ -31,3 +36,30 @@ class Schedule:
     def _rarity(self, iteration: int) -> int:
         doublings = (iteration // (1280 if self.regimes < 3 else 640)).bit_length()
         return 1 << (doublings + (doublings > 2))
+
+
+@dataclass(frozen=True)
+class BatchSchedule(Schedule):
+    """Each batch is an epoch. Blocks end at whole multiples of J, and a large batch spans several."""
+
+    def next_epoch_end(self, iteration: int) -> int:
+        end = 0
+        while end <= iteration:
+            end = self._batch_end(end)
+        return end
+
+    def next_block_end(self, iteration: int) -> int:
+        return max(super().next_block_end(iteration), self.next_epoch_end(iteration))
+
+    def renewal_span(self, iteration: int) -> int:
+        return max(self.lanes, round(iteration * _BATCH_SHARE / (1 + _BATCH_SHARE)))
+
+    def renews(self, iteration: int) -> bool:
+        return iteration > 0 and iteration % self.block == 0
+
+    def _batch_end(self, begin: int) -> int:
+        wanted = max(self.lanes, _BATCH_SHARE * begin)
+        left = super().next_block_end(begin) - begin
+        if wanted >= left:
+            return begin + left + self.block * round((wanted - left) / self.block)
+        return begin + round(left / round(left / wanted))

@@ -29,6 +29,7 @@ def summarise(horizon: Horizon, result: Result, proven: bool = True) -> dict[str
         "stopped_by": result.stop.value,
         **result.totals,
         "solver": "+".join(sorted(result.solvers)),
+        "shaped_cuts": horizon.shaped,
         "policy_hash": result.policy.digest,
         "lower_bound_proven": proven,
     }

@@ -43,6 +43,11 @@ class Thinning:
         seen = np.clip(regret, 0.0, 10 * self._rise[0])
         self._regret += _FORGETTING * np.where(np.isnan(seen), 0.0, seen - self._regret)
 
+    def learn_batch(self, rise: float, regret: Floats) -> None:
+        """From a batch's means. An outcome that it never solved keeps its regret, as a share of the rise."""
+        earlier = self._regret * (rise / self._rise[0]) if self._rise[0] > 0 else self._regret
+        self._regret, self._rise = np.where(np.isnan(regret), earlier, regret), np.array([rise])
+
     def snapshot(self) -> Arrays:
         return {"regret": self._regret.copy(), "rise": self._rise.copy()}
 

@@ -1,5 +1,6 @@
 """What a compiled pass is asked to do, and what it leaves behind."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,8 @@ class Task(NamedTuple):
     discounts: Floats
     risk_weight: float
     risk_tail: float
+    tolerance: float
+    """Of the solves, as in `Planes`."""
 
 
 class Descent(NamedTuple):
@@ -43,8 +46,9 @@ class Descent(NamedTuple):
     shares: NDArray[np.float32]
 
     @classmethod
-    def empty(cls, course: Course, states: int, families: int) -> "Descent":
-        stages, regimes, outcomes = course.probability.shape
+    def empty(cls, course: Course, stages: int, states: int, families: int) -> "Descent":
+        """In a batch, the states at which one stage is visited take the place of the stages."""
+        _, regimes, outcomes = course.probability.shape
         most = stages * families * outcomes * (states + 2) + 1
         return cls(
             rest=np.zeros((stages, regimes)),
@@ -52,6 +56,42 @@ class Descent(NamedTuple):
             spans=np.zeros((stages, families, regimes, 2), np.int64),
             parents=np.empty(most, np.int32),
             shares=np.empty(most, np.float32),
+        )
+
+    @classmethod
+    def joined(cls, parts: Sequence["Descent"]) -> "Descent":
+        """The places of each in turn."""
+        offsets = np.cumsum([0, *(len(part.parents) for part in parts)])
+        moved = [part._replace(spans=part.spans + offset) for part, offset in zip(parts, offsets, strict=False)]
+        return cls._make(map(np.concatenate, zip(*moved, strict=True)))
+
+    def listed(self, count: int) -> "Descent":
+        """Without the room for more than this many parents."""
+        return self._replace(parents=self.parents[:count].copy(), shares=self.shares[:count].copy())
+
+
+class Workings(NamedTuple):
+    """Room for the work on one stage at one state."""
+
+    queue: Ints
+    source: Ints
+    """The outcome whose duals stand for each one."""
+    adjusted: Floats
+    """By regime: each outcome's weight in the cut."""
+    base: Floats
+    tally: Floats
+    cursor: Ints
+
+    @classmethod
+    def empty(cls, course: Course, most_parents: int) -> "Workings":
+        _, regimes, outcomes = course.probability.shape
+        return cls(
+            queue=np.zeros(outcomes + 1, np.int64),
+            source=np.zeros(outcomes, np.int64),
+            adjusted=np.zeros((regimes, outcomes)),
+            base=np.zeros(outcomes),
+            tally=np.zeros(most_parents + 1),
+            cursor=np.zeros(5, np.int64),
         )
 
 
@@ -71,13 +111,7 @@ class Trail(NamedTuple):
     regret: Floats
     """By outcome, where it was solved on the way back: how far its value is above the other solves' bounds on it."""
     descent: Descent
-    queue: Ints
-    source: Ints
-    """The outcome whose duals stand for each one, in the present stage."""
-    adjusted: Floats
-    base: Floats
-    tally: Floats
-    cursor: Ints
+    work: Workings
 
     @classmethod
     def empty(cls, course: Course, start: Floats, families: int, most_cuts: int) -> "Trail":
@@ -93,11 +127,6 @@ class Trail(NamedTuple):
             raising=np.zeros((stages + 1, regimes), bool),
             rise=np.zeros(stages),
             regret=np.full((stages, outcomes), np.nan),
-            descent=Descent.empty(course, len(start), families),
-            queue=np.zeros(outcomes + 1, np.int64),
-            source=np.zeros(outcomes, np.int64),
-            adjusted=np.zeros((regimes, outcomes)),
-            base=np.zeros(outcomes),
-            tally=np.zeros(most_cuts + 1 if families else 0),
-            cursor=np.zeros(5, np.int64),
+            descent=Descent.empty(course, stages, len(start), families),
+            work=Workings.empty(course, most_cuts if families else 0),
         )

@@ -16,22 +16,26 @@ from threadpoolctl import threadpool_limits
 
 from perennial.arrays import Arrays
 from perennial.engine.sddp import stopping
+from perennial.engine.sddp.batches import SNAPSHOT_PART, Batches
 from perennial.engine.sddp.crew import Crew, GivenPaths
 from perennial.engine.sddp.cuts import CutPool
 from perennial.engine.sddp.evaluation import Evaluation, Evaluator
 from perennial.engine.sddp.horizons.base import Horizon
 from perennial.engine.sddp.lane import Lane
-from perennial.engine.sddp.passes import Vantage
 from perennial.engine.sddp.plan import Plan
 from perennial.engine.sddp.policy import Policy
 from perennial.engine.sddp.scale import check_eased, check_states
-from perennial.engine.sddp.schedule import Schedule
+from perennial.engine.sddp.schedule import BatchSchedule, Schedule
 from perennial.engine.sddp.stopping import Stop
 from perennial.engine.sddp.totals import CLOCKS, COUNTS, Clocks
 from perennial.engine.sddp.updates import History, Update
 from perennial.engine.sddp.workers import Inline
 
 Snapshot = dict[str, Arrays]
+
+
+def has_shaped_cuts(snapshot: Snapshot) -> bool:
+    return SNAPSHOT_PART in snapshot
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,20 +60,23 @@ class Trainer:
     def __init__(self, horizon: Horizon, given: GivenPaths | None = None) -> None:
         self.horizon, self.settings = horizon, horizon.settings
         check_states(horizon)
-        self.plan = Plan(horizon.problem, self.settings.solver)
+        self.plan = Plan(horizon.problem, self.settings.solver, shaping=horizon.shaped)
         self.history, self.iteration = History(), 0
-        self._crew, self._clocks = Crew(horizon, self.plan, given or GivenPaths()), Clocks()
+        crew, schedule = (Batches, BatchSchedule) if horizon.shaped else (Crew, Schedule)
+        self._crew, self._clocks = crew(horizon, self.plan, given or GivenPaths()), Clocks()
         self.evaluator = Evaluator(horizon, self.plan, self._crew.spells, self._crew.thinning)
-        self._schedule = Schedule(self.settings.J, horizon.lanes, horizon.problem.regimes, bool(horizon.lineage))
+        self._schedule = schedule(self.settings.J, horizon.lanes, horizon.problem.regimes, bool(horizon.lineage))
         self._spare_lane = Lane(self.plan)
         self._earlier: Counter[str] = Counter()
         self._evaluation: Evaluation | None = None
         self._workers: Executor = Inline()
+        self._batch_pace = 0.0
+        """The seconds that an iteration of the last batch took."""
 
     def run(self, threads: int = 1, observer: Observer | None = None) -> Result:
         threads = min(threads, self.horizon.lanes)
         with threadpool_limits(1), ThreadPoolExecutor(threads) if threads > 1 else Inline() as self._workers:
-            self._prepare()
+            self._crew.prepare()
             stop = self._iterate(observer or Observer())
             if not self.history.updates or self.history.updates[-1].iteration < self.iteration:
                 self._end_block()
@@ -88,9 +95,9 @@ class Trainer:
         return {"iterations": self.iteration, **counts, **self._clocks.seconds}
 
     def snapshot(self) -> Snapshot:
-        totals, lineage, thinning = self.totals, self.horizon.lineage, self._crew.thinning
+        totals, lineage = self.totals, self.horizon.lineage
         parts = {name: pool.snapshot() for name, pool in self._named_pools().items()}
-        parts |= (lineage.snapshot() if lineage else {}) | ({"thinning": thinning.snapshot()} if thinning else {})
+        parts |= (lineage.snapshot() if lineage else {}) | self._crew.snapshot()
         own: Arrays = {"totals": np.array([totals[name] for name in COUNTS + CLOCKS], float)}
         return parts | {"horizon": self.horizon.snapshot(), "history": self.history.snapshot(), "trainer": own}
 
@@ -100,8 +107,7 @@ class Trainer:
             pool.restore(snapshot[name])
         if self.horizon.lineage:
             self.horizon.lineage.restore(snapshot)
-        if self._crew.thinning and "thinning" in snapshot:
-            self._crew.thinning.restore(snapshot["thinning"])
+        self._crew.restore(snapshot)
         self.horizon.restore(snapshot["horizon"])
         self.history.restore(snapshot["history"])
         totals = dict(zip(COUNTS + CLOCKS, snapshot["trainer"]["totals"].tolist(), strict=False))
@@ -112,21 +118,19 @@ class Trainer:
     def _named_pools(self) -> dict[str, CutPool]:
         return {f"pool {t} {r}": pool for t, pools in enumerate(self.horizon.pools) for r, pool in enumerate(pools)}
 
-    def _prepare(self) -> None:
-        """Run passes of no stages, so that no clock sees the solvers being made or the kernel compiled."""
-        vantage = Vantage(self.plan.course(self.horizon.laps), self.horizon.pools)
-        for lane in self._crew.lanes:
-            vantage.forward(lane, self.horizon.problem.initial_state, [])
-
     def _iterate(self, observer: Observer) -> Stop:
         settings = self.settings
         while self.iteration < settings.iterations:
             epoch_end = self._schedule.next_epoch_end(self.iteration)
-            block_end = (self.iteration // settings.J + 1) * settings.J
+            block_end = self._schedule.next_block_end(self.iteration)
+            end = min(epoch_end, block_end, settings.iterations)
             with self._clocks.timing("train_seconds"):
                 if self.iteration % settings.J == 0:
                     self.horizon.prepare(self.iteration, self._crew.lanes)
-                self._run_stretch(min(epoch_end, block_end, settings.iterations), observer)
+                if isinstance(self._crew, Batches):
+                    self._run_batch(self._crew, end, observer)
+                else:
+                    self._run_stretch(end, observer)
             if self.iteration == epoch_end:
                 self._end_epoch()
             if self.iteration == block_end:
@@ -135,12 +139,16 @@ class Trainer:
                     return stop
             if self.iteration == epoch_end:
                 observer.on_epoch(self.iteration, self.snapshot)
-            if self._out_of_time(self.iteration):
+            if self.iteration < end or self._out_of_time(self.iteration):
                 return Stop.TIME
         return Stop.ITERATIONS
 
+    @property
+    def _seconds_left(self) -> float:
+        return (self.settings.time_limit_seconds or inf) - self._clocks.elapsed
+
     def _out_of_time(self, iteration: int) -> bool:
-        return self._clocks.elapsed >= (self.settings.time_limit_seconds or inf) and self.horizon.may_stop(iteration)
+        return self._seconds_left <= 0 and self.horizon.may_stop(iteration)
 
     def _run_stretch(self, end: int, observer: Observer) -> None:
         least = self.iteration + self.horizon.lanes  # a run has some policy, however short its time
@@ -151,17 +159,40 @@ class Trainer:
                 self.history.follow(made.states @ self.horizon.problem.weights)
             observer.on_iteration(self.iteration, self.history)
 
+    def _run_batch(self, batches: Batches, end: int, observer: Observer) -> None:
+        """A batch is of little use until it is whole. So one that would overrun the time limit is made smaller."""
+        first, began = self.iteration, self._clocks.elapsed
+        if first:
+            pace = self._batch_pace or self._clocks.seconds["train_seconds"] / first
+            end = int(min(end, first + max(self.horizon.lanes, self._seconds_left / pace)))
+
+        def tell(share: float) -> None:
+            observer.on_iteration(first + int(share * (end - first)), self.history)
+
+        for each in batches.run_batch(range(first, end), self._workers, tell):
+            if each.lane == 0 and each.start.on_path:
+                self.history.follow(each.states @ self.horizon.problem.weights)
+        self.iteration, self._batch_pace = end, (self._clocks.elapsed - began) / (end - first)
+
     def _end_epoch(self) -> None:
-        lineage = self.horizon.lineage
+        lineage, renews = self.horizon.lineage, self._schedule.renews(self.iteration)
         with self._clocks.timing("train_seconds", "lifting_seconds"):
-            if lineage:
+            if self.horizon.shaped:  # a batch has selected as it went, and h follows every batch
+                if not renews:
+                    self._renew(Update(self.iteration))
+            elif lineage:
                 lineage.select(self._workers.map)
+                if not renews:
+                    lineage.lift()
+                    lineage.reinstate()
             else:
                 list(self._workers.map(CutPool.select, self._named_pools().values()))
-            if lineage and not self._schedule.renews(self.iteration):
-                lineage.lift()
-                lineage.reinstate()
             self._crew.end_epoch(self.iteration)
+
+    def _renew(self, update: Update) -> None:
+        assert self.horizon.lineage
+        self.horizon.lift(update, self._schedule.renewal_span(self.iteration), self._workers.map)
+        self.horizon.lineage.reinstate()
 
     def _end_block(self) -> None:
         update = Update(self.iteration)
@@ -175,8 +206,7 @@ class Trainer:
         update, earlier = self.history.updates[-1], [each.lower_bound for each in self.history.updates[-2:]]
         if renew and self.horizon.lineage:
             with self._clocks.timing("train_seconds", "lifting_seconds"):
-                self.horizon.lift(update, self._schedule.renewal_span(self.iteration), self._workers.map)
-                self.horizon.lineage.reinstate()
+                self._renew(update)
         with self._clocks.timing("bound_seconds"):
             self._spare_lane.reset()
             bound = self.horizon.bound(self._spare_lane)

@@ -1,10 +1,11 @@
 """The average-cost infinite horizon (Foster 2018, Algorithms 4 and 5), with its certified bound and repair."""
 
-from math import nan
+from collections.abc import Sequence
+from math import isnan, nan
 
 import numpy as np
 
-from perennial.arrays import Arrays, Floats, Mask
+from perennial.arrays import Arrays, Floats, Ints, Mask
 from perennial.engine.lp.program import Planes
 from perennial.engine.lp.scan import highest
 from perennial.engine.options import Algorithm
@@ -21,6 +22,8 @@ from perennial.engine.sddp.updates import History, Update
 from perennial.engine.sddp.workers import Mapper
 
 _V_GROWN = 400
+_SHAPED_V_GROWN = 40
+"""The iterations after which V is about as good as a given h, with planes and with shaped cuts."""
 _BLOCK = ("cuts", "states", "on_path")
 
 
@@ -33,15 +36,15 @@ def shifts(cuts: Floats, states: Floats, terminal: list[CutPool]) -> Floats:
     return result
 
 
-def describe(update: Update, history: History, deltas: Floats, profile: Profile) -> None:
-    """Record the shift and the three convergence criteria."""
+def describe(update: Update, history: History, deltas: Floats, profile: Profile, blocks: int = 1) -> None:
+    """Record the shift and the three convergence criteria. A change is the mean over the `blocks` since the last."""
     update.delta, update.delta_max = float(deltas.min()), float(deltas.max())
     update.delta_mean, update.delta_std = float(deltas.mean()), float(deltas.std())
     update.delta_spread = update.delta_std / abs(update.delta) if update.delta else nan
     update.integral = profile.integral
     if history.marginals:
-        update.integral_change = relative_change(update.integral, history.updates[-1].integral)
-        update.marginal_change = relative_change(-profile.slope, history.marginals[-1])
+        update.integral_change = relative_change(update.integral, history.updates[-1].integral) / blocks
+        update.marginal_change = relative_change(-profile.slope, history.marginals[-1]) / blocks
     history.marginals.append(-profile.slope)
 
 
@@ -78,16 +81,27 @@ class Average(Cyclic):
         super().absorb(lane, start, path, made)
         self._block.append((made.cuts[0].copy(), made.states[0].copy(), start.on_path))
 
+    def after_going_back(self, starts: Sequence[Start], rows: Ints, tolerance: float) -> None:
+        super().after_going_back(starts, rows, tolerance)
+        for start, own in zip(starts, rows.tolist(), strict=True):
+            for repairs, row in zip(self._repairs, own, strict=True):
+                if row >= 0 and not start.on_path:
+                    repairs.add(row)
+            self._block.append((np.zeros(0), start.state, start.on_path))  # only the report's update needs the cuts
+
     def update(self, update: Update, history: History) -> None:
         if self._block:
             (cuts, states, on_path), self._block = map(np.array, zip(*self._block, strict=True)), []
             deltas = self._take_block(cuts, states, on_path)
-            describe(update, history, deltas, self.profile)
+            describe(update, history, deltas, self.profile, blocks=max(1, len(states) // self.settings.J))
 
     def lift(self, update: Update, span: int, mapper: Mapper) -> None:
         """The shifts were taken before the renewal, and move up together to the bound that it proves."""
         # Cuts from elsewhere may hold h but not V. Until V has grown, V less the bound would bury that h.
-        self._least_shift = update.delta if self._given_terminal and update.iteration < _V_GROWN else -np.inf
+        is_young = self._given_terminal and update.iteration < (_SHAPED_V_GROWN if self.shaped else _V_GROWN)
+        if is_young and isnan(update.delta):
+            return
+        self._least_shift = update.delta if is_young else -np.inf
         super().lift(update, span, mapper)
         if (gain := self._margin - update.delta) > 0:
             update.delta, update.delta_mean, update.delta_max = (

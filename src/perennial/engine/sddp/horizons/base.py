@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from perennial.arrays import Arrays, Floats
+from perennial.arrays import Arrays, Floats, Ints
+from perennial.engine.lp.curves import grid_over
+from perennial.engine.lp.stock_rows import carrying_rows
 from perennial.engine.options import Algorithm
 from perennial.engine.sddp.cuts import CutPool
 from perennial.engine.sddp.lane import Lane
@@ -16,6 +18,7 @@ from perennial.engine.sddp.policy import Policy
 from perennial.engine.sddp.problem import Problem
 from perennial.engine.sddp.risk import adjusted
 from perennial.engine.sddp.selection import Dominance
+from perennial.engine.sddp.shaped_pool import ShapedPool
 from perennial.engine.sddp.streams import Stream
 from perennial.engine.sddp.updates import History, Update
 from perennial.engine.sddp.workers import Mapper
@@ -29,6 +32,12 @@ class Start(NamedTuple):
     """Whether the lane goes on from where this pass ends."""
 
 
+def _suits_shaped_cuts(problem: Problem, settings: Algorithm) -> bool:
+    """Curves need a grid and a stock's row. The passes of a certain problem's batch would only repeat each other."""
+    wanted = settings.shaped_cuts and settings.lift_cuts and problem.bounded and not problem.deterministic
+    return wanted and any(carrying_rows(program).max() >= 0 for stage in problem.stages for program in stage.programs)
+
+
 class Horizon(ABC):
     """Owns the cut pools. It says where passes start, and what becomes of the cuts before the first stage."""
 
@@ -40,6 +49,8 @@ class Horizon(ABC):
     def __init__(self, problem: Problem, settings: Algorithm, floor: float) -> None:
         self.problem, self.settings = problem, settings
         self.lanes = 1 if problem.deterministic else settings.lanes  # more would only repeat each other
+        self.shaped = self.laps == 1 and _suits_shaped_cuts(problem, settings)
+        """Whether its cuts have curves, and are made in batches. Those of a terminal function that it makes do not."""
         stages = self.laps * len(problem.stages)
         self.discounts = [1.0] * stages
         """The factor on the cost after each stage."""
@@ -56,12 +67,13 @@ class Horizon(ABC):
     def new_pools(self, stage: int, floor: float) -> list[CutPool]:
         problem, selection = self.problem, self.settings.selection
         states = len(problem.initial_state)
-        if stage == 0 or selection.level == 0:  # no solver looks at the first function, but the bound does
-            return [CutPool(states, floor) for _ in range(problem.regimes)]
-        lower, upper = problem.stages[(stage - 1) % len(problem.stages)].box
+        level = selection.level if stage else 0  # no solver looks at the first function, but the bound does
+        box = lower, upper = problem.stages[(stage - 1) % len(problem.stages)].box
         shares = Stream.SELECTION.generator(self.settings.seed, stage).random((selection.extra_states, states))
         extra = lower + shares * (upper - lower)
-        return [CutPool(states, floor, Dominance(selection.level, extra)) for _ in range(problem.regimes)]
+        if self.shaped and stage < len(problem.stages):
+            return [ShapedPool(grid_over(box), floor, level, extra) for _ in range(problem.regimes)]
+        return [CutPool(states, floor, Dominance(level, extra) if level else None) for _ in range(problem.regimes)]
 
     @property
     def policy(self) -> Policy:
@@ -73,8 +85,7 @@ class Horizon(ABC):
     def copy_cuts(self, saved: Policy, stages: range) -> None:
         for stage in stages:
             for pool, source in zip(self.pools[stage], saved.pools[stage], strict=True):
-                for cut, state in zip(source.cuts[1:], source.states[1:], strict=True):
-                    pool.add(cut, state)
+                pool.take(source)
 
     def prepare(self, iteration: int, lanes: Sequence[Lane]) -> None:  # noqa: B027
         """Called before each block of J iterations."""
@@ -92,8 +103,21 @@ class Horizon(ABC):
             rows[stage, regime] = self.pools[stage][regime].add(made.cuts[stage, regime], made.states[stage])
         if self.lineage:
             self.lineage.record(rows, made.descent)
+        self.move_on(lane, start, Start(made.states[-1], self.problem.regime_after(path)), bool(made.raising.any()))
+
+    def move_on(self, lane: int, start: Start, end: Start, learnt: bool) -> None:
+        """A lane's forward pass has ended. `learnt` says whether such a pass raises any cut."""
         if start.on_path:
-            self.ends[lane] = Start(made.states[-1], self.problem.regime_after(path))
+            self.ends[lane] = end
+
+    def before_going_back(self, ends: Floats) -> None:  # noqa: B027
+        """The forward passes of a batch have ended at these states."""
+
+    def after_going_back(self, starts: Sequence[Start], rows: Ints, tolerance: float) -> None:  # noqa: B027
+        """A batch has added cuts before the first stage at these rows, by start and regime; -1 stands for none.
+
+        An error of `tolerance`, in money, is small beside the cuts' own.
+        """
 
     def update(self, update: Update, history: History) -> None:  # noqa: B027
         """Called after each block, to move the terminal function and say how it moved."""

@@ -1,10 +1,11 @@
 """What the infinite horizons share: a terminal function that is renewed from the first, and repair."""
 
 from abc import abstractmethod
+from collections.abc import Sequence
 
 import numpy as np
 
-from perennial.arrays import Arrays, Floats
+from perennial.arrays import Arrays, Floats, Ints
 from perennial.engine.sddp.horizons.base import Horizon, Start
 from perennial.engine.sddp.horizons.renewal import Renewal
 from perennial.engine.sddp.passes import Pass
@@ -14,6 +15,7 @@ from perennial.engine.sddp.workers import Mapper
 _IDLE_REPAIRS = 4
 SHORT_LAP = 13
 _MOST_ROUNDS = 50
+_SHAPED_ROUNDS = 10
 _SETTLED = 0.05
 """Rounds end once one raises the terminal function by this share of the most that one did."""
 
@@ -49,19 +51,34 @@ class Cyclic(Horizon):
 
     def absorb(self, lane: int, start: Start, path: list[int], made: Pass) -> None:
         super().absorb(lane, start, path, made)
+        # Where a lap is short, a slope would otherwise travel only a few stages in a whole block.
+        if len(self.problem.stages) < SHORT_LAP:
+            self._extend(made.states[:1])
+
+    def move_on(self, lane: int, start: Start, end: Start, learnt: bool) -> None:
+        super().move_on(lane, start, end, learnt)
         if self._renewal:
-            learnt = made.raising.any() or not self.settings.repair_share
-            self._idle[lane] = max(self._idle[lane] - 1, 0) if learnt or not start.on_path else _IDLE_REPAIRS
-            # Where a lap is short, a slope would otherwise travel only a few stages in a whole block.
-            if not np.isnan(self._shift) and len(self.problem.stages) < SHORT_LAP:
-                self._renewal.extend(self._shift if self.continuation == 1 else 0.0)  # a jump holds only once
+            is_idle = start.on_path and not learnt and self.settings.repair_share
+            self._idle[lane] = _IDLE_REPAIRS if is_idle else max(self._idle[lane] - 1, 0)
+
+    def before_going_back(self, ends: Floats) -> None:
+        self._extend(ends)
+
+    def after_going_back(self, starts: Sequence[Start], rows: Ints, tolerance: float) -> None:
+        assert self._renewal
+        self._renewal.watch(np.array([start.state for start in starts]), tolerance)
+
+    def _extend(self, states: Floats) -> None:
+        """Give h what V has learnt of these states since the last renewal."""
+        if self._renewal and not np.isnan(self._shift):
+            self._renewal.extend(self._shift if self.continuation == 1 else 0.0, states)  # a jump holds only once
 
     def lift(self, update: Update, span: int, mapper: Mapper) -> None:
         """Each round is a step of value iteration on the cuts as they stand."""
         assert self._renewal and self.lineage
         self.lineage.settle()
         wanted, most = min(span, 100) if any(self._idle) else int(np.ceil(span * self.settings.repair_share)), 0.0
-        for done in range(self._affordable_rounds(span, self.lineage.links)):
+        for done in range(_SHAPED_ROUNDS if self.shaped else self._affordable_rounds(span, self.lineage.links)):
             margin = self._renewal.measure(wanted, mapper)
             self._shift = self.shift(margin.least)
             self._renewal.renew(self._shift)
