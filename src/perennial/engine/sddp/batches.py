@@ -6,6 +6,7 @@ is made from the finished stage after it. No visit to a stage sees another's cut
 
 from collections.abc import Callable
 from concurrent.futures import Executor
+from math import ceil
 from queue import SimpleQueue
 from typing import NamedTuple, cast
 
@@ -27,10 +28,14 @@ from perennial.engine.sddp.visits import Gains, Step, Visits, visit_states
 SNAPSHOT_PART = "batches"
 _VISITS_PER_PART = 24
 """A part starts its solvers cold, so that it is the same on any thread. Over this many visits that costs little."""
+_LEAST_SOLVES_PER_PART = 100
+"""Fewer take less time than handing them to a thread."""
 _INWARD = 1e-6
 """The share of a stock's range by which the outer lines are made inside it, and so have the slope from within."""
 _TOLERANCE_PER_LEAD = 0.05
 """A solve may leave cuts broken by this share of their lead. It saves pivots, and is lost in the cuts' own error."""
+_ESTIMATE_TOLERANCE_PER_LEAD = 0.01
+"""The same for an estimate of the policy's cost, which must not come out dearer than with exact solves."""
 
 
 class ForwardPass(NamedTuple):
@@ -50,7 +55,10 @@ class Batches(Crew):
             [Written(makers[stage.variant_of(regime)].stock_rows) for regime in regimes]
             for stage, makers in zip(plan.stages, plan.solver_makers, strict=True)
         ]
-        self._columns = max(len(maker.stock_rows.flow) for makers in plan.solver_makers for maker in makers)
+        self._steps = [self._first_step(stage) for stage in range(len(plan.stages))]
+        columns = max(len(maker.stock_rows.flow) for makers in plan.solver_makers for maker in makers)
+        outcomes, stocks = self._course.tour.shape[1], len(horizon.problem.initial_state)
+        self._gains = [Gains.empty(outcomes, stocks, columns) for _ in self.lanes]
         self._families = 1 if horizon.settings.risk.neutral else len(regimes)
         self.lead = np.nan
         """How far a cut of the last batch lay above all others at its own state, on average over the lanes' paths.
@@ -89,7 +97,7 @@ class Batches(Crew):
     def prepare(self) -> None:
         super().prepare()
         none = np.zeros((0, len(self._horizon.problem.initial_state)))
-        self._visit_part(self._step(0), self.lanes[0], none, np.zeros((0, 0), bool), np.zeros(0, bool))
+        self._visit_part(self._step(0), 0, none, np.zeros((0, 0), bool), np.zeros(0, bool))
 
     def snapshot(self) -> dict[str, Arrays]:
         return super().snapshot() | {SNAPSHOT_PART: {"lead": np.array([self.lead])}}
@@ -101,6 +109,10 @@ class Batches(Crew):
     @property
     def tolerance(self) -> float:
         return _TOLERANCE_PER_LEAD * self.lead if self.lead > 0 else 0.0
+
+    @property
+    def estimate_tolerance(self) -> float:
+        return _ESTIMATE_TOLERANCE_PER_LEAD * self.lead if self.lead > 0 else 0.0
 
     def _go_forward(self, vantage: Vantage, lane: int, iterations: range) -> list[ForwardPass]:
         """One lane's share of the passes, each from where its last one ended."""
@@ -121,7 +133,8 @@ class Batches(Crew):
             horizon.move_on(lane, start, Start(states[-1], horizon.problem.regime_after(path)), learnt=self.lead != 0)
         return passes
 
-    def _step(self, stage: int) -> Step:
+    def _first_step(self, stage: int) -> Step:
+        """The step as far as it is the same in every batch."""
         horizon, risk = self._horizon, self._horizon.settings.risk
         lower, upper = horizon.problem.stages[stage - 1].box
         points = grid_over((lower, upper))
@@ -131,43 +144,48 @@ class Batches(Crew):
         no_extras[:, 0] = -np.inf
         return Step(
             stage=stage,
-            before=np.array([pool.location for pool in horizon.pools[stage]]),
-            after=np.array([pool.location for pool in horizon.pools[stage + 1]]),
+            before=np.zeros(0, np.int64),
+            after=np.zeros(0, np.int64),
             stock_rows=np.array([rows.address for rows in self._stock_rows[stage]]),
             points=points,
             no_extras=no_extras,
             discount=float(horizon.discounts[stage - 1]) if stage else 1.0,
             risk_weight=float(risk.weight),
             risk_tail=float(risk.tail),
-            tolerance=self.tolerance,
+            tolerance=0.0,
         )
+
+    def _step(self, stage: int) -> Step:
+        before, after = (np.array([pool.location for pool in self._horizon.pools[t]]) for t in (stage, stage + 1))
+        return self._steps[stage]._replace(before=before, after=after, tolerance=self.tolerance)
 
     def _visit(self, stage: int, states: Floats, chosen: Mask, on_path: Mask, workers: Executor) -> tuple[Visits, Ints]:
         """Visit each of the passes' distinct states. Also gives the visit of each pass."""
-        # In order of their sum, so that each solve begins near its end.
-        keyed, visit_of = np.unique(np.c_[states @ self._horizon.problem.weights, states], axis=0, return_inverse=True)
-        wanted, usual = np.zeros((len(keyed), chosen.shape[1]), bool), np.zeros(len(keyed), bool)
-        np.logical_or.at(wanted, visit_of, chosen)
-        np.logical_or.at(usual, visit_of, on_path)
-        step, free = self._step(stage), SimpleQueue[Lane]()
-        for lane in self.lanes:
+        order, firsts, visit_of = _alike(states, self._horizon.problem.weights)
+        distinct = states[order[firsts]]
+        wanted, usual = (np.logical_or.reduceat(mask[order], firsts) for mask in (chosen, on_path))
+        step, free = self._step(stage), SimpleQueue[int]()
+        for lane in range(len(self.lanes)):
             free.put(lane)
 
-        def visit_part(part: Ints) -> Visits:
+        def visit_part(part: slice) -> Visits:
             lane = free.get()
             try:
-                return self._visit_part(step, lane, keyed[part, 1:], wanted[part], usual[part])
+                return self._visit_part(step, lane, distinct[part], wanted[part], usual[part])
             finally:
                 free.put(lane)
 
-        count = min(len(keyed), len(self.lanes) * -(-len(keyed) // (_VISITS_PER_PART * len(self.lanes))))
-        return Visits.joined(list(workers.map(visit_part, np.array_split(np.arange(len(keyed)), count)))), visit_of
+        parts = _parts(len(distinct), int(wanted.sum()), len(self.lanes))
+        if len(parts) == 1:
+            return visit_part(parts[0]), visit_of
+        return Visits.joined(list(workers.map(visit_part, parts))), visit_of
 
-    def _visit_part(self, step: Step, lane: Lane, states: Floats, chosen: Mask, on_path: Mask) -> Visits:
+    def _visit_part(self, step: Step, number: int, states: Floats, chosen: Mask, on_path: Mask) -> Visits:
+        """With the solvers of the lane of this number."""
         course, after = self._course, self._horizon.pools[step.stage + 1]
-        visits = Visits.of(course, np.ascontiguousarray(states), chosen, self._families)
+        lane, gains = self.lanes[number], self._gains[number]
+        visits = Visits.of(course, states, chosen, self._families)
         work = Workings.empty(course, max(pool.planes.size for pool in after))
-        gains = Gains.empty(course.tour.shape[1], states.shape[1], self._columns)
         solvers, visit, is_solved = lane.addresses[step.stage], 0, False
         lane.reset_stage(step.stage)
         while (
@@ -190,7 +208,6 @@ class Batches(Crew):
     def _add_cuts(self, stage: int, visits: Visits, workers: Executor) -> tuple[Ints, Floats]:
         """Add those that raise their functions, and select. Gives their rows, or -1, and leads, by visit and regime."""
         pools, rows = cast(list[ShapedPool], self._horizon.pools[stage]), np.full(visits.raising.shape, -1)
-
         leads = np.zeros(rows.shape)
 
         def add(regime: int) -> None:
@@ -204,6 +221,24 @@ class Batches(Crew):
         assert self._horizon.lineage
         self._horizon.lineage.file(stage, rows, visits.descent, extras=np.full(rows.shape, -1))
         return rows, leads
+
+
+def _alike(states: Floats, weights: Floats) -> tuple[Ints, Ints, Ints]:
+    """Sort states by their sum, so that each solve begins near its end, and group the equal ones.
+
+    Gives the order, where in it each group begins, and each state's group.
+    """
+    order = np.lexsort((*states.T, states @ weights))
+    is_first = np.r_[True, np.diff(states[order], axis=0).any(axis=1)]
+    group = np.empty(len(states), np.int64)
+    group[order] = is_first.cumsum() - 1
+    return order, np.flatnonzero(is_first), group
+
+
+def _parts(visits: int, solves: int, lanes: int) -> list[slice]:
+    """Runs of visits: as many for each lane, unless there is too little work."""
+    count = min(lanes * ceil(visits / (_VISITS_PER_PART * lanes)), visits, ceil(solves / _LEAST_SOLVES_PER_PART))
+    return [slice(visits * part // count, visits * (part + 1) // count) for part in range(count)]
 
 
 def _known_mean(values: Floats) -> Floats:

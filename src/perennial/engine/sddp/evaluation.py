@@ -74,20 +74,19 @@ class Evaluator:
         cheap = solves // self._plan.course().outcomes.sum() // (1 if self._horizon.continuation else 10)
         return int(max(cheap, min(30 * self.spells.unlikely.sum(), 10_000)))
 
-    def evaluate(self, laps: int, mapper: Mapper = map, rough: bool = False) -> Evaluation:
+    def evaluate(self, laps: int, mapper: Mapper = map, rough: bool = False, tolerance: float = 0.0) -> Evaluation:
         """Over this many laps, rounded up to the same number in each chain.
 
         A `rough` estimate has no warm-up. It begins where training's paths have got to.
+        A solve may leave a cut broken by `tolerance`, in money.
         """
         horizon, stages, per_chain = self._horizon, len(self._plan.stages), ceil(laps / CHAINS)
         for lane in self._lanes:
             lane.reset()
-        memory, forgets = self._memory(mapper) if horizon.continuation and not rough else (0, True)
+        memory, forgets = self._memory(mapper, tolerance) if horizon.continuation and not rough else (0, True)
         least, most = (ceil(limit / stages) for limit in _LEAD_STAGES)
         lead = int(np.clip(memory // 3, least, most)) if horizon.continuation else 1
-        rollout = Rollout(
-            horizon.problem, horizon.policy, self._plan, self.spells, 2 * lead if horizon.continuation else 1
-        )
+        rollout = self._rollout(2 * lead if horizon.continuation else 1, tolerance)
 
         def run_share(share: int) -> list[_Sums]:
             chains = range(share, CHAINS, len(self._lanes))
@@ -110,8 +109,11 @@ class Evaluator:
             doubt = f"the simulation never met {missed} of the unlikely outcomes"
         return Evaluation(Estimate(controlled), Estimate(plain), per_chain * CHAINS, doubt)
 
-    def _memory(self, mapper: Mapper) -> tuple[int, bool]:
-        rollout = Rollout(self._horizon.problem, self._horizon.policy, self._plan, self.spells)
+    def _rollout(self, laps: int, tolerance: float) -> Rollout:
+        return Rollout(self._horizon.problem, self._horizon.policy, self._plan, self.spells, laps, tolerance)
+
+    def _memory(self, mapper: Mapper, tolerance: float) -> tuple[int, bool]:
+        rollout = self._rollout(0, tolerance)
         seed, shares = self._horizon.settings.seed, range(min(2, len(self._lanes)))
         trials = list(mapper(lambda k: rollout.memory(self._lanes[k], Stream.MEMORY.generator(seed, k)), shares))
         return max(laps for laps, _ in trials), all(forgets for _, forgets in trials)

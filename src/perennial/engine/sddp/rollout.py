@@ -23,17 +23,20 @@ _TOGETHER = 0.05
 class Rollout:
     """One call follows up to `laps` laps."""
 
-    def __init__(self, problem: Problem, policy: Policy, plan: Plan, spells: Spells, laps: int = 0) -> None:
-        """By default, as many as `memory` wants."""
+    def __init__(
+        self, problem: Problem, policy: Policy, plan: Plan, spells: Spells, laps: int = 0, tolerance: float = 0.0
+    ) -> None:
+        """By default, as many as `memory` wants. A solve may leave a cut broken by `tolerance`, in money."""
         laps = laps or 1 + ceil(100 / len(plan.stages))
         self.laps, self.stages, self.course = laps, len(plan.stages), plan.course(laps)
         self._problem, self._spells, pools = problem, spells, policy.pools
         self._vantage = Vantage(self.course, pools[:1] + pools[1:] * laps)
+        self._tolerance = tolerance
 
     def follow(
         self, lane: Lane, start: Start, path: Ints, weights: Floats | None = None, chosen: Mask | None = None
     ) -> tuple[Trail, Start]:
-        trail = self._vantage.forward(lane, start.state, path, weights, chosen)
+        trail = self._vantage.forward(lane, start.state, path, weights, chosen, self._tolerance)
         return trail, Start(trail.states[len(path)], int(self.course.regime[len(path) - 1, path[-1]]))
 
     def advance(self, lane: Lane, start: Start, random: np.random.Generator, laps: int) -> Start:

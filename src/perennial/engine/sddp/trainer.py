@@ -237,7 +237,8 @@ class Trainer:
 
     def _estimate(self, laps: int, rough: bool = False) -> None:
         if laps:
+            tolerance = self._crew.estimate_tolerance if isinstance(self._crew, Batches) else 0.0
             with self._clocks.timing("evaluation_seconds"):
-                self._evaluation = self.evaluator.evaluate(laps, self._workers.map, rough)
+                self._evaluation = self.evaluator.evaluate(laps, self._workers.map, rough, tolerance)
             update, cost = self.history.updates[-1], self._evaluation.cost
             update.policy_cost, update.policy_cost_stderr = cost.mean, cost.stderr
