@@ -9,13 +9,14 @@ from benchmarks.workload import DECKS, trained
 from perennial.console import usable_cores
 
 BENCHMARKS = {
-    "release": release.time_to_gap,
-    "release-markov": release.time_to_gap_with_states,
+    "release-small": release.small_systems,
+    "release-lakes": release.without_fuel_stores,
+    "release-fuel": release.with_fuel_stores,
     "threads": threads.two_against_one,
     "run-file": convergence.run_file,
     "long": convergence.long_run,
     "fuel": convergence.with_fuel_stores,
-    "safeguards": convergence.safeguards,
+    "cut-files": convergence.cut_files,
     "defaults": convergence.defaults,
     "held-out": droughts.held_out,
     "coverage": droughts.coverage,

@@ -4,29 +4,28 @@ import tempfile
 import time
 from pathlib import Path
 from typing import Any
-from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
 
 import perennial
-from benchmarks.workload import DECK, bounds, problem, show, show_ratio, solve, trainer
-from perennial.engine.sddp import stopping
-from perennial.engine.sddp.evaluation import Evaluator
-from perennial.engine.sddp.spells import Drawn, Spells
+from benchmarks.workload import DECK, SETTINGS, WITH_FUEL, bounds, problem, show, solve, trainer
+from perennial.engine.sddp.evaluation import Estimate
+from perennial.engine.sddp.flattening import flattened
 from perennial.engine.sddp.summary import summarise
 from perennial.files import read_json, read_table
+from perennial.model.staging import stage_sampled
 
-GAPS = {"nz-2024": 0.04, "test1": 0.01}
+DEFAULTS_GAP = 0.02
 CHOICES: list[dict[str, Any]] = [{}, {"J": 10}, {"J": 40}, {"lanes": 2}]
 CHOICES += [{"repair_share": 0.03}, {"repair_share": 0.25}]
 
 
 def long_run() -> None:
-    """`perennial solve` to 3%, 1.5% and 1% on two threads, and how far two seeds' water values then differ"""
+    """`perennial solve` to 3% and 1% on two threads, and how far two seeds' water values then differ"""
     with tempfile.TemporaryDirectory() as name:
-        rough, _, fine = (
-            [solve_to_gap(Path(name, f"{gap} {seed}"), gap, seed) for seed in range(2)] for gap in (0.03, 0.015, 0.01)
+        rough, fine = (
+            [solve_to_gap(Path(name, f"{gap} {seed}"), gap, seed) for seed in range(2)] for gap in (0.03, 0.01)
         )
         for title, pair in {"two seeds at 3%": rough, "at 1%": fine, "1% and 3%": [fine[0], rough[1]]}.items():
             show(title, "")
@@ -34,9 +33,9 @@ def long_run() -> None:
 
 
 def with_fuel_stores() -> None:
-    """`perennial solve` with the four fuel stores and persistent inflows, to 3% on two threads"""
+    """`perennial solve` with the four fuel stores and persistent inflows, to 2% on two threads"""
     with tempfile.TemporaryDirectory() as name:
-        solve_to_gap(Path(name), 0.03, 0, {"model.fuel_stocks": True, "inflows.model": "persistent"})
+        solve_to_gap(Path(name), 0.02, 0, WITH_FUEL)
 
 
 def solve_to_gap(folder: Path, gap: float, seed: int, more: dict[str, Any] | None = None) -> Path:
@@ -75,36 +74,28 @@ def run_file() -> None:
 
 
 def defaults() -> None:
-    """mean seconds to a gap on two threads with one setting changed, over three seeds"""
-    for deck, gap in GAPS.items():
-        seconds = [[_to_gap(deck, gap=gap, seed=seed, **choice) for choice in CHOICES] for seed in range(3)]
-        for choice, times in zip(CHOICES, np.transpose(seconds), strict=True):
-            show(
-                f"{deck} to {gap:.0%}, {choice or 'defaults'}",
-                f"{times.mean():.1f} ({times.min():.1f} to {times.max():.1f})",
-            )
+    """mean seconds to 2% on two threads with one setting changed, over three seeds"""
+    seconds = [[_to_gap(gap=DEFAULTS_GAP, seed=seed, **choice) for choice in CHOICES] for seed in range(3)]
+    for choice, times in zip(CHOICES, np.transpose(seconds), strict=True):
+        show(f"{choice or 'defaults'}", f"{times.mean():.1f} ({times.min():.1f} to {times.max():.1f})")
 
 
-def safeguards() -> None:
-    """seconds to 3% as it is, and with the first release's trust in a short plain estimate, over three seeds"""
-
-    def trusting(seed: int) -> float:
-        def plain(spells: Spells, random: np.random.Generator, regime: int | None, stages: int, **_: float) -> Drawn:
-            return Drawn(spells.plain(random, regime, stages), np.ones(stages))
-
-        with (
-            patch.object(Evaluator, "_memory", lambda *_: (4, True)),
-            patch.object(Spells, "weighted", plain),
-            patch.object(stopping, "confirming_laps", lambda *_: 0),
-        ):
-            return _to_gap(DECK.name, gap=0.03, seed=seed)
-
-    times = np.array([(_to_gap(DECK.name, gap=0.03, seed=seed), trusting(seed)) for seed in range(3)])
-    show_ratio("with / without", *1000 * times.T)
+def cut_files() -> None:
+    """the planes of JADE's cut files against the shaped policy at 3%, on the same 200 years"""
+    for name, settings in (("without fuel stores", SETTINGS), ("with them", WITH_FUEL)):
+        on = stage_sampled(perennial.load_case(DECK, settings)).problem
+        made = trainer(on, iterations=20_000, gap=0.03)
+        shaped = made.run(threads=2).policy
+        costs = [made.evaluator.evaluate(200).cost]
+        made.horizon.pools[:] = flattened(on, shaped, made.settings, cyclic=True).pools
+        costs.append(made.evaluator.evaluate(200).cost)
+        more = Estimate((costs[1].chain_means - costs[0].chain_means) / costs[0].mean)
+        planes = np.mean([len(pool) for pools in made.horizon.pools[1:-1] for pool in pools])
+        show(name, f"{planes:.0f} planes a week and state cost {more.mean:.2%} +/- {more.stderr:.2%} more")
 
 
-def _to_gap(deck: str, **settings: Any) -> float:
-    on, began = problem(deck), time.perf_counter()
+def _to_gap(**settings: Any) -> float:
+    on, began = problem(), time.perf_counter()
     made = trainer(on, iterations=20_000, **settings)
     assert summarise(made.horizon, made.run(threads=2))["gap_reached"]
     return time.perf_counter() - began

@@ -36,7 +36,7 @@ def against_cobre() -> None:
         problem, ours, theirs = PeerProblem(), Path(name, "jade"), Path(name, "cobre")
         problem.write_jade(ours)
         problem.write_cobre(theirs)
-        final = _train(ours, {"training.iterations": 4000}).summary
+        final = _train(ours, {"training.iterations": 2000}).summary
         show("the final bound", bounds(final))
         wanted = SHARE * final["lower_bound"]
         training, whole = np.mean([_our_seconds(ours, wanted, seed) for seed in SEEDS], axis=0)
@@ -53,7 +53,7 @@ def against_cobre() -> None:
 
 def _our_seconds(folder: Path, wanted: float, seed: int) -> tuple[float, float]:
     """Of training, and of the command up to the same iteration."""
-    settings = {"training.seed": seed, "training.iterations": 2500, "training.evaluation_years": 0}
+    settings = {"training.seed": seed, "training.iterations": 1000, "training.evaluation_years": 0}
     record = _train(folder, settings).tables["convergence"]
     first = record[record.lower_bound_nzd >= wanted].iloc[0]
     whole = seconds_to_iteration(folder, SETTINGS | settings, int(first.iteration))

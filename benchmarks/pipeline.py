@@ -1,29 +1,18 @@
 """What a user waits for."""
 
 import tempfile
-from functools import partial
 from pathlib import Path
+from statistics import median
 
-from benchmarks.release import release_copy
-from benchmarks.workload import DECKS, OTHERS, SETTINGS, alternate, command, seconds_to_iteration, show, show_ratio
+from benchmarks.workload import DECK, DECKS, OTHERS, WITH_FUEL, command, seconds_to_iteration, show
 from perennial.files import read_table
 from perennial.study.template import init_study
 
 
 def startup() -> None:
     """from the start of `perennial solve` to the end of its first iteration, with the kernel compiled"""
-    known = {key: value for key, value in SETTINGS.items() if key != "model.fuel_stocks"}
-    with release_copy() as (source, deck):
-        for name, folder, now, before in (
-            ("nz-2024", deck, SETTINGS, known),
-            ("test1", DECKS / "test1", OTHERS["test1"], OTHERS["test1"]),
-        ):
-            starts = (
-                partial(seconds_to_iteration, folder, before, 1, source),
-                partial(seconds_to_iteration, folder, now),
-            )
-            alternate(*starts, rounds=1)
-            show_ratio(f"{name}: release / now", *1000 * alternate(*starts, rounds=5))
+    for folder, settings in ((DECK, WITH_FUEL), (DECKS / "test1", OTHERS["test1"])):
+        show(folder.name, f"{median(seconds_to_iteration(folder, settings) for _ in range(3)):.1f} s")
 
 
 def default_study() -> None:

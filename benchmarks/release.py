@@ -1,8 +1,7 @@
-"""The way to a gap, against a copy of an earlier release that git provides."""
+"""The way to a gap, against a copy of the last release that git provides."""
 
 import json
 import os
-import shutil
 import subprocess
 import sys
 import tarfile
@@ -11,11 +10,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from io import BytesIO
 from pathlib import Path
+from statistics import mean
 from typing import Any
 
-from benchmarks.workload import DECK, DECKS, OTHERS, ROOT, SETTINGS, bounds, show
+import yaml
 
-RELEASE = "ece5318"
+from benchmarks.workload import DECK, DECKS, OTHERS, ROOT, SETTINGS, WITH_FUEL, bounds, show
+
+RELEASE = "eb9739c"
+SEEDS = 3
 # The first run compiles and loads all that the second needs.
 _TRAIN = """
 import json, logging, sys, time, perennial
@@ -29,52 +32,49 @@ print(json.dumps(summary | {"seconds": time.perf_counter() - began}))
 """
 
 
-def time_to_gap() -> None:
-    """nz-2024 to 3%, and test1 to 1%, on two threads"""
-    with release_copy() as (source, deck):
-        _compare("nz-2024", source, deck, SETTINGS | {"training.gap": 0.03}, earlier_seeds=1)
-        _compare("test1", source, DECKS / "test1", OTHERS["test1"] | {"training.gap": 0.01}, earlier_seeds=3)
+def small_systems() -> None:
+    """test1 to 1%, and two scenarios of the default study to 3%, on two threads"""
+    study = yaml.safe_load((ROOT / "config" / "config.yaml").read_text())
+    with _release_copy() as source:
+        _compare("test1", source, DECKS / "test1", OTHERS["test1"] | {"training.gap": 0.01}, release_seeds=SEEDS)
+        for name in ("onslow", "gas-short"):
+            settings = {"inflows.model": "persistent", "training.gap": 0.03} | study["scenarios"][name]
+            _compare(name, source, ROOT / study["defaults"]["data"], settings, release_seeds=2)
 
 
-def time_to_gap_with_states() -> None:
-    """nz-2024 with five Markov states to 3%, on two threads"""
-    settings = SETTINGS | {"training.gap": 0.03, "inflows.model": "markov", "inflows.states": 5}
-    with release_copy() as (source, deck):
-        _compare("five states", source, deck, settings, earlier_seeds=1, seeds=1)
+def without_fuel_stores() -> None:
+    """nz-2024 with independent inflows to 1.5% and to 1%, on two threads"""
+    with _release_copy() as source:
+        for gap in (0.015, 0.01):
+            _compare(f"to {gap:.1%}", source, DECK, SETTINGS | {"training.gap": gap}, release_seeds=1)
+
+
+def with_fuel_stores() -> None:
+    """nz-2024 with persistent inflows to 3%, on two threads"""
+    with _release_copy() as source:
+        _compare("to 3%", source, DECK, WITH_FUEL | {"training.gap": 0.03}, release_seeds=1)
 
 
 @contextmanager
-def release_copy() -> Iterator[tuple[Path, Path]]:
-    """The release's source, and the workload with its fuel prices in the one file that the release reads."""
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
+def _release_copy() -> Iterator[Path]:
+    with tempfile.TemporaryDirectory() as folder:
         with tarfile.open(fileobj=BytesIO(subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT))) as archive:
             archive.extractall(folder, filter="data")
-        (deck := folder / "deck").mkdir()
-        for file in (DECK / "data_files").iterdir():
-            shutil.copyfile(file, deck / file.name)
-        prices, contents = (
-            [line for line in (deck / file).read_text().splitlines() if not line.startswith("%")]
-            for file in ("fuel_and_CO2_costs.csv", "fuel_CO2_contents.csv")
-        )
-        rows = [f",,{contents[0]},CO2", f"CO2_CONTENT,,{contents[1]}", "YEAR,WEEK", *prices[1:]]
-        (deck / "thermal_fuel_costs.csv").write_text("\n".join(rows))
-        yield folder / "src", deck
+        yield Path(folder, "src")
 
 
-def _compare(name: str, source: Path, deck: Path, settings: dict[str, Any], earlier_seeds: int, seeds: int = 3) -> None:
-    known = {key: value for key, value in settings.items() if key != "model.fuel_stocks"}
+def _compare(name: str, source: Path, deck: Path, settings: dict[str, Any], release_seeds: int) -> None:
     now, before = [], []
-    for seed in range(seeds):
+    for seed in range(SEEDS):
         now.append(_train(f"{name}, seed {seed}", ROOT / "src", deck, settings | {"training.seed": seed}))
-        if seed < earlier_seeds:
-            before.append(_train(f"  the same in {RELEASE}", source, deck, known | {"training.seed": seed}))
-    show(f"{name}: release / now", f"{sum(before) / len(before) / (sum(now) / len(now)):.1f}")
+        if seed < release_seeds:
+            before.append(_train(f"  the same in {RELEASE}", source, deck, settings | {"training.seed": seed}))
+    show(f"{name}: release / now", f"{mean(before) / mean(now):.1f}")
 
 
 def _train(name: str, source: Path, deck: Path, settings: dict[str, Any]) -> float:
     command = [sys.executable, "-c", _TRAIN, str(deck), json.dumps(settings)]
     summary = json.loads(subprocess.check_output(command, env=os.environ | {"PYTHONPATH": str(source)}))
-    share = summary.get("lifting_seconds", 0) / summary["seconds"]
-    show(name, f"{summary['seconds']:.1f} s ({share:.0%} lifting); {bounds(summary)}")
+    lifting, estimates = (summary[f"{part}_seconds"] / summary["seconds"] for part in ("lifting", "evaluation"))
+    show(name, f"{summary['seconds']:.1f} s ({lifting:.0%} lifting, {estimates:.0%} estimates); {bounds(summary)}")
     return summary["seconds"]

@@ -1,7 +1,6 @@
 """The workload, and ways to time it."""
 
 import functools
-import os
 import subprocess
 import sys
 import tempfile
@@ -22,13 +21,14 @@ ROOT = Path(__file__).resolve().parents[1]
 DECKS = ROOT.parent / "shared" / "decks"
 DECK = DECKS / "nz-2024"
 SETTINGS = {"inflows.first_year": 1932, "inflows.last_year": 2020, "model.fuel_stocks": False}
+WITH_FUEL = SETTINGS | {"model.fuel_stocks": True, "inflows.model": "persistent"}
 OTHERS = {
     "test1": {"start.year": 2008, "inflows.first_year": 1970, "inflows.last_year": 2009},
     "test2": {"start.year": 2019, "inflows.first_year": 1970, "inflows.last_year": 2017},
 }
 MAIN = "from perennial.cli import main; main()"
-WARM = 500
-"""Iterations after which passes are timed."""
+WARM = 340
+"""Iterations after which passes are timed. A batch ends there, and the next has 100."""
 # A child's peak memory counts that of its parent, so a small process stands between.
 _LAUNCH = """
 import resource, subprocess, sys, time
@@ -37,10 +37,11 @@ subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNUL
 print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
 _UNTIL = """
-import itertools, os
+import os
 from perennial import progress
-counter, progress.INTERVAL_SECONDS = itertools.count(1), 0
-progress.Ticker.tell = lambda *_: next(counter) < {iteration} or os._exit(0)
+from perennial.runs.news import Forecast
+progress.INTERVAL_SECONDS = 0
+Forecast.news = lambda _, iteration, history: "" if iteration < {iteration} else os._exit(0)
 """
 
 
@@ -88,12 +89,10 @@ def show_ratio(measure: str, above: np.ndarray, below: np.ndarray) -> None:
     show(measure, f"{times}: {above.sum() / below.sum():.2f}; single rounds {ratios.min():.2f} to {ratios.max():.2f}")
 
 
-def command(*arguments: object, cwd: Path = ROOT, environment: Mapping[str, str] | None = None) -> tuple[float, float]:
+def command(*arguments: object, cwd: Path = ROOT) -> tuple[float, float]:
     """Run Python, and give its wall seconds and the peak MB of its largest process."""
     launch = [sys.executable, "-c", _LAUNCH, sys.executable, *map(str, arguments)]
-    seconds, peak = map(
-        float, subprocess.check_output(launch, cwd=cwd, env={**os.environ, **(environment or {})}).split()
-    )
+    seconds, peak = map(float, subprocess.check_output(launch, cwd=cwd).split())
     return seconds, peak / (2**20 if sys.platform == "darwin" else 2**10)
 
 
@@ -103,14 +102,12 @@ def solve(out: Path, settings: Mapping[str, Any], *more: str) -> tuple[float, fl
     return command("-c", MAIN, "solve", DECK, "--out", out, "--threads", 2, *flags, *more)
 
 
-def seconds_to_iteration(
-    deck: Path, settings: Mapping[str, Any], iteration: int = 1, source: Path = ROOT / "src"
-) -> float:
-    """From the start of `perennial solve`, by the package in `source`."""
+def seconds_to_iteration(deck: Path, settings: Mapping[str, Any], iteration: int = 1) -> float:
+    """From the start of `perennial solve`."""
     flags = [f"--set={key}={value}" for key, value in settings.items()]
     with tempfile.TemporaryDirectory() as out:
         call = ["-c", _UNTIL.format(iteration=iteration) + MAIN, "solve", deck, "--out", out, "--threads", 2, *flags]
-        return command(*call, environment={"PYTHONPATH": str(source)})[0]
+        return command(*call)[0]
 
 
 def bounds(summary: Mapping[str, Any]) -> str:

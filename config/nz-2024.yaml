@@ -10,8 +10,7 @@ defaults:
   data: downloads/nz-2024
   # The record's years from 2021 on are one mean year, repeated.
   inflows: {first_year: 1932, last_year: 2020, model: persistent}
-  # With four fuel stores beside seven lakes the gap closes slowly; see docs/nz-2024.md.
-  training: {gap: 0.06, iterations: 3000, keep: policy}
+  training: {gap: 0.03, iterations: 8000, keep: policy}
 
 scenarios:
   base: {}

@@ -2,7 +2,7 @@
 
 import perennial
 
-case = perennial.load_case(settings={"inflows.first_year": 2004, "training.iterations": 100})
+case = perennial.load_case(settings={"inflows.first_year": 2004, "training.iterations": 20})
 perennial.train(case, threads=2).save("my-run")
 
 run = perennial.load_run("my-run")

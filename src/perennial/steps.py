@@ -172,9 +172,17 @@ def export_workbook(layout: Layout) -> Path:
 def export_cuts(layout: Layout) -> None:
     from perennial.jade.cut_files import write_jade_cuts
     from perennial.model.stock_policy import StockPolicy
+    from perennial.runs.loading import make_case
+    from perennial.runs.planes import as_planes
 
     settings = parse_settings(read_json(layout.run / TRAINING_FILE)["provenance"]["settings"])
-    write_jade_cuts(StockPolicy.load(layout.run / POLICY_FILE), settings, layout.run / "jade")
+    policy = StockPolicy.load(layout.run / POLICY_FILE)
+
+    def find_case() -> Case:
+        """A run that was saved from Python has only its settings, which name its input folder."""
+        return _case(settings, layout) if layout.model.is_file() else make_case(settings)
+
+    write_jade_cuts(as_planes(policy, find_case), settings, layout.run / "jade")
 
 
 def _case(settings: Settings, layout: Layout) -> Case:

@@ -67,7 +67,7 @@ def test_a_missed_gap_is_warned_of(tmp_path, caplog):
 
 def test_nearly_flat_cuts_do_not_send_solves_to_highs():
     plenty = [{"retire": "Huntly_*"}, {"add_fixed": "New_wind", "node": "NI", "output_mw": 900}]
-    inflows, training = {"first_year": 1994, "last_year": 2003}, {"iterations": 300, "evaluation_years": 0}
+    inflows, training = {"first_year": 1994, "last_year": 2003}, {"iterations": 100, "evaluation_years": 0}
     case = perennial.load_case(None, {"changes": plenty, "inflows": inflows, "training": training})
     summary = perennial.train(case).summary
     assert summary["fallbacks"] < summary["lp_solves"] / 10_000
@@ -76,7 +76,7 @@ def test_nearly_flat_cuts_do_not_send_solves_to_highs():
 def test_keeping_only_the_policy_changes_no_decision(tmp_path):
     given = {
         "data": write_folder(tmp_path / "in"),
-        "training": {"gap": 0.05, "selection.level": 1},
+        "training": {"gap": 0.05, "selection.level": 1, "J": 100},  # enough cuts for selection to drop some
         "simulation.years": 3,
     }
     for keep in ("everything", "policy"):

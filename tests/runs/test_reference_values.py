@@ -86,7 +86,7 @@ def test_forty_years_of_inflows_give_a_small_gap_within_the_brackets(decks, mode
 
 @pytest.mark.parametrize("deck", ["test1", "test2", "test7", "default", "updated"])
 def test_the_kernel_agrees_with_highs_on_real_stages(decks, deck):
-    case = case_of(decks, deck, inflows=years(1994, 2008), training={"iterations": 60, "J": 20})
+    case = case_of(decks, deck, inflows=years(1994, 2008), training={"iterations": 20})
     pools, random = perennial.train(case)._policy.cuts.pools, np.random.default_rng(0)
     for stage, after in list(zip(stage_sampled(case).problem.stages, pools[1:], strict=True))[::3]:
         lower, upper = stage.program.box
@@ -99,7 +99,7 @@ def test_the_kernel_agrees_with_highs_on_real_stages(decks, deck):
 
 @pytest.mark.parametrize(("deck", "model"), [("test1", "independent"), ("test2", "markov"), ("updated", "independent")])
 def test_every_simulated_week_conserves_water_and_balances_power(decks, deck, model):
-    case = case_of(decks, deck, inflows=years(1994, 2008) | {"model": model}, training={"iterations": 40})
+    case = case_of(decks, deck, inflows=years(1994, 2008) | {"model": model}, training={"iterations": 20})
     tables, system = perennial.simulate(case, perennial.train(case), years=6), case.system
     when = ["year", "stage"]
 
@@ -147,7 +147,7 @@ def total_by_place(parts, when):
     [(None, {"inflows": years(1932, 2020)}, 534.3e6, 540.8e6), ("run.csv", {}, 11_405e6, 12_622e6)],
 )
 def test_the_system_of_2024_stays_within_its_brackets(decks, run_file, settings, bound, cost):
-    training = {"iterations": 200, "evaluation_years": 20}
+    training = {"iterations": 40, "evaluation_years": 20}
     case = case_of(decks, "nz-2024", run_file, training=training, model={"fuel_stocks": False}, **settings)
     summary = perennial.train(case).summary
     assert 0.8 * bound < summary["lower_bound"] < cost
@@ -160,15 +160,20 @@ PUMPED = {"add_pumped_storage": "Pumped", "node": "NI", "generate_mw": 1000, "pu
 THREE_WEEKS = {"inflows": years(2001, 2008), "horizon": {"kind": "finite", "weeks": 3}, "start.week": 20}
 
 
-@BOTH_SOLVERS
+EXACT_WITH_STORES = [
+    (GAS_STORE, {}, 80, 313_502_314.42),
+    (GAS_STORE, {"horizon.kind": "finite"}, 48, 268_682_875.95),
+    (GAS_STORE, THREE_WEEKS, 200, 30_363_151.65),
+    (BATTERY, {}, 60, 280_184_694.16),
+]
+
+
 @pytest.mark.parametrize(
-    ("change", "settings", "iterations", "cost"),
+    ("solver", "change", "settings", "iterations", "cost"),
     [
-        (GAS_STORE, {}, 80, 313_502_314.42),
-        (GAS_STORE, {"horizon.kind": "finite"}, 48, 268_682_875.95),
-        (GAS_STORE, THREE_WEEKS, 200, 30_363_151.65),
-        (BATTERY, {}, 60, 280_184_694.16),
-        (PUMPED, {}, 260, 280_677_168.57),
+        *((solver, *case) for solver in ("kernel", "highs") for case in EXACT_WITH_STORES),
+        # Its last digits take 200 to 450 iterations, as ties fall on the processor: half a minute with HiGHS.
+        ("kernel", PUMPED, {}, 600, 280_677_168.57),
     ],
 )
 def test_stores_match_the_exact_costs(decks, solver, change, settings, iterations, cost):

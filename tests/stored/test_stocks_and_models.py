@@ -33,6 +33,7 @@ def test_training_goes_on_from_its_checkpoint_with_the_cuts_parents(tmp_path, ca
     checkpoint = Path(shutil.copy(RUN / "checkpoint.parquet", tmp_path))
     summary = train_case(perennial.load_case(write_folder(tmp_path / "in"), settings), checkpoint=checkpoint).summary
     assert "resuming from iteration 20" in caplog.text
+    assert "holds planes, so training goes on with those" in caplog.text
     assert summary["lower_bound"] > read_json(RUN / "summary.json")["lower_bound"]
 
 

@@ -11,7 +11,7 @@ from perennial.files import read_json
 
 pytestmark = pytest.mark.xdist_group("workflow")
 
-ITERATIONS = 400
+ITERATIONS = 130
 """Enough that a run is still training when it has been stopped twice."""
 
 

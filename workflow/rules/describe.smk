@@ -76,12 +76,12 @@ rule export_tables:
 
 rule export_cuts:
     input:
+        case_files,
         rules.train.output,
     output:
         directory(RUN / "jade"),
     log:
         RUN / folders.LOGS / "export_cuts.log",
-    localrule: True
     params:
         **run_params("export_cuts"),
     shell:

@@ -22,6 +22,7 @@ _DEAREST_NZD_PER_GL = 1e9
 """About a million dollars a MWh."""
 _STATES = {LAKE: "reslevel", FUEL: "fuelstoragelevel", PUMPED: "pumpedstoragelevel"}
 """The second is as in the Electricity Authority's fork. No JADE has the third."""
+_ENTRY = '{{"node": "{}", "single_cuts": {}, "multi_cuts": [], "risk_set_cuts": []}}'
 _NODE = re.compile(r"\(?\s*(\d{1,9})\s*(?:,\s*(\d{1,9})\s*)?\)?")
 
 
@@ -55,15 +56,15 @@ def write_jade_cuts(policy: StockPolicy, settings: Settings, folder: Path) -> No
                 }
                 for cut, state in zip(cuts, states, strict=True)
             ]
-            nodes.append((stage, number, {"single_cuts": single_cuts, "multi_cuts": [], "risk_set_cuts": []}))
+            nodes.append((stage, number, json.dumps(single_cuts)))  # as text, it takes a fraction of the memory
 
     numberings = {"cuts.json": list(range(1, len(policy.weeks) + 1))}
     if policy.horizon != "finite":
         numberings["cuts.eoh"] = policy.weeks
     form = "{}" if len(policy.markov_states) == 1 else "({}, {})"
     for name, numbers in numberings.items():
-        content = [{"node": form.format(numbers[stage - 1], state), **node} for stage, state, node in nodes]
-        write_text(json.dumps(content), folder / name)
+        entries = (_ENTRY.format(form.format(numbers[stage - 1], state), cuts) for stage, state, cuts in nodes)
+        write_text(f"[{', '.join(entries)}]", folder / name)
         write_json(rundata(settings), rundata_path(folder / name))
 
 

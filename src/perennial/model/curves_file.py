@@ -43,7 +43,7 @@ def with_curves(planes: Policy, stocks: Sequence[Stock], mark: str, path: Path) 
     if table is None or stored.get("policy") != mark:
         found = "no such file" if table is None else "the curves of another policy"
         logger.warning(
-            f"{path}: found {found}, so only the cuts' planes are used; they make a much poorer policy than was trained"
+            f"{path}: found {found}, so only the cuts' planes are used; they make a poorer policy than was trained"
         )
         return planes
     pools, first = [list(of_stage) for of_stage in planes.pools], 0

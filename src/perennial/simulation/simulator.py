@@ -11,17 +11,16 @@ import pyarrow as pa
 
 from perennial.engine.sddp.following import follow
 from perennial.engine.sddp.policy import Policy
-from perennial.errors import InputError
 from perennial.files import table_writer
 from perennial.model.case import Case
-from perennial.model.stock_policy import StockPolicy, refitted, warn_of_unvalued
+from perennial.model.policy_fit import fitted_cuts
+from perennial.model.stock_policy import StockPolicy
 from perennial.progress import Ticker
 from perennial.simulation.curtailment import curtail
 from perennial.simulation.itinerary import plan_itinerary
 from perennial.simulation.readings import Readings
 from perennial.simulation.result_tables import Tabulator
 from perennial.simulation.starts import simulated_system
-from perennial.system.stocks import LAKE
 
 logger = logging.getLogger(__name__)
 
@@ -30,7 +29,7 @@ STAGES_AT_A_TIME = 2600
 
 def simulated_parts(case: Case, policy: StockPolicy) -> Iterator[dict[str, pa.Table]]:
     """Consecutive parts of every table. There is always one, though it may have no rows."""
-    cuts = _fitted(case, policy)
+    cuts = fitted_cuts(case, policy)
     case, cuts = _from_initial_stage(replace(case, system=simulated_system(case.system, case.settings)), cuts)
     trip, ticker = plan_itinerary(case, cuts), Ticker(logger)
     laps = follow(trip.staged.problem, cuts, trip.paths, trip.reset, case.settings.training.solver)
@@ -66,21 +65,4 @@ def _from_initial_stage(case: Case, cuts: Policy) -> tuple[Case, Policy]:
     settings, weeks = case.settings.model_copy(update={"inflows": unknown}), [case.weeks[stage] for stage in order]
     return Case(settings, system, case.inflows, weeks), Policy(
         [cuts.pools[skipped], *(cuts.pools[t + 1] for t in order)]
-    )
-
-
-def _fitted(case: Case, policy: StockPolicy) -> Policy:
-    pairs = {
-        "lakes": ([stock.name for stock in policy.stocks if stock.kind == LAKE], case.lakes),
-        "weeks": (policy.weeks, [week.week for week in case.weeks]),
-        "markov states": (policy.markov_states, case.inflows.state_names),
-    }
-    for name, (found, expected) in pairs.items():
-        if found != expected:
-            raise InputError(f"found a policy with the {name} {found}, expected the case's: {expected}")
-    if policy.names == [stock.name for stock in case.stocks]:
-        return policy.cuts
-    warn_of_unvalued(policy.stocks, case.stocks, "the policy")
-    return Policy(
-        [[refitted(pool, policy.stocks, case.stocks, "the policy") for pool in pools] for pools in policy.cuts.pools]
     )

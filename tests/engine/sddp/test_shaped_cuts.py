@@ -1,6 +1,7 @@
 """Shaped cuts are valid everywhere, and are tighter than planes."""
 
 from dataclasses import replace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -10,8 +11,10 @@ from mixed_stores import mixed_stores
 from oracles import Reservoirs, shaped_heights, tree_value
 
 from perennial.engine.options import Algorithm
+from perennial.engine.sddp.flattening import flattened
 from perennial.engine.sddp.horizons.choice import make_horizon
-from perennial.engine.sddp.trainer import Trainer
+from perennial.engine.sddp.totals import Clocks
+from perennial.engine.sddp.trainer import Observer, Trainer
 
 SEEDS = st.integers(0, 10_000)
 QUIET = {"evaluation_years": 0}
@@ -112,6 +115,28 @@ def test_planes_can_end_on_shaped_cuts(trainer):
             shorter, Algorithm(iterations=100, shaped_cuts=shaped, **QUIET), "finite", terminal=after
         )
         assert Trainer(horizon).run().history.updates[-1].lower_bound == pytest.approx(tree_value(problem), abs=1e-6)
+
+
+@settings(max_examples=3)
+@given(seed=SEEDS)
+def test_a_flattened_policy_lies_below_the_shaped_one_and_costs_as_much(trainer, seed):
+    made = trainer(problem := mixed_stores(seed), iterations=20, evaluation_years=400)
+    result, random = made.run(), np.random.default_rng(seed)
+    planes = flattened(problem, result.policy, made.settings, cyclic=True)
+    assert result.policy.has_curves and not planes.has_curves
+    for stage, own, shaped in zip(problem.stages, planes.pools[1:], result.policy.pools[1:], strict=True):
+        assert all(own[0].height(x) <= shaped[0].height(x) + 1e-9 for x in random.uniform(*stage.box, (20, 4)))
+    made.horizon.pools[:] = planes.pools
+    assert made.evaluator.evaluate(400).cost.mean == pytest.approx(result.evaluation.cost.mean, rel=0.005)
+
+
+def test_a_batch_is_made_smaller_to_keep_a_time_limit(trainer, monkeypatch):
+    """By a clock on which an iteration takes a second. The batch from 760 would end at 980."""
+    made = trainer(mixed_stores(0), iterations=5000, time_limit_seconds=800, **QUIET)
+    clock = Mock(Observer)
+    monkeypatch.setattr(Clocks, "elapsed", property(lambda _: (clock.on_iteration.call_args or [[0]])[0][0]))
+    assert made.run(observer=clock).stop == "time"
+    assert made.iteration == 800
 
 
 @pytest.mark.parametrize("training", [{"shaped_cuts": False}, {"lift_cuts": False}])

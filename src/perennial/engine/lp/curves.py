@@ -153,10 +153,14 @@ def with_ceilings(cuts: Floats, grid: Floats, lines: Singles) -> tuple[Curves, F
     return curves, sizes
 
 
-def set_constants(curves: Curves, cuts: Floats, sizes: Floats) -> None:
+@entry
+def set_constants(ceilings: Singles, grid: Floats, cuts: Floats, sizes: Floats) -> None:
     """Each is the cut's plane at the grid's first corner, raised by all that rounding can take from a ceiling."""
-    corner = cuts[:, 0] + cuts[:, 1:] @ curves.grid[:, 0]
-    roundings = 2 * len(curves.grid) + 4
-    constants = np.full(BLOCK * len(curves.ceilings), -np.inf)
-    constants[: len(cuts)] = corner + roundings * _SINGLE_ROUNDING * (np.abs(corner) + sizes)
-    curves.ceilings[:, :BLOCK] = constants.reshape(-1, BLOCK)
+    rounding = (2 * len(grid) + 4) * _SINGLE_ROUNDING
+    for column in range(len(cuts)):
+        corner = cuts[column, 0]
+        for j in range(len(grid)):
+            corner += cuts[column, j + 1] * grid[j, 0]
+        ceilings[column // BLOCK, column % BLOCK] = corner + rounding * (abs(corner) + sizes[column])
+    for column in range(len(cuts), BLOCK * len(ceilings)):
+        ceilings[column // BLOCK, column % BLOCK] = -np.inf

@@ -3,7 +3,7 @@
 Every other row keeps its dual, while that of the stock's row (stock_rows.py) changes by a `step`. With reduced
 costs d, weak duality adds to the solve's plane this line in the incoming level z:
 
-    step (inflow + carry z)
+    step (supply + carry z)
     + the change in the least of (d_j - step flow_j) y_j, for each column j of the row
     + the change in the least of (d_x - step) x + F(x), over the outgoing level x
 
@@ -139,7 +139,7 @@ def price_steps(rows: StockRows, outcome: int, stock: int, count: int, room: Roo
     """Set the `intercepts` of the steps' lines in an outcome. It need not be the one that was solved."""
     first, width = rows.first[stock], rows.width[outcome]
     for at in range(0, count, WIDTH):
-        store(room.intercepts, at, load(room.settled, at) + rows.inflow[outcome, stock] * load(room.steps, at))
+        store(room.intercepts, at, load(room.settled, at) + rows.supply[outcome, stock] * load(room.steps, at))
     for k in range(rows.first[stock + 1] - first):
         if 0 < width[first + k] < np.inf:
             reduced, flow = room.reduced[k], rows.flow[first + k]

@@ -1,6 +1,6 @@
 """Finding, in a program's matrix, the row that carries each state from its incoming level z to its outgoing one x:
 
-    x + sum over columns j of flow_j y_j = inflow + carry z,        0 <= y_j <= width_j
+    x + sum over columns j of flow_j y_j = supply + carry z,        0 <= y_j <= width_j
 
 The row holds no other state. Its slack is one more column, and every column is counted from a finite bound.
 A state may have a cost row too, which holds only x and columns that are in no other row, as contingent storage does.
@@ -37,7 +37,7 @@ class CostRows(NamedTuple):
 class StockRows(NamedTuple):
     carry: Floats
     """By state; 0 where it has no such row."""
-    inflow: Floats
+    supply: Floats
     """By outcome and state."""
     lower: Floats
     upper: Floats
@@ -78,16 +78,16 @@ def carrying_rows(program: Program) -> Ints:
 def stock_rows(program: Program, data: Data) -> StockRows:
     dense, rows = _dense(data), carrying_rows(program)
     sharing = np.count_nonzero(dense.matrix[rows[rows >= 0]], axis=0)
-    carry, inflow = np.zeros(data.states), np.zeros((len(dense.rhs), data.states))
+    carry, supply = np.zeros(data.states), np.zeros((len(dense.rhs), data.states))
     first, variables, portions, flows, widths = [0], [], [], [], []
     for state, row in enumerate(rows):
         if row >= 0:
             own = dense.matrix[row, state]
-            carry[state], inflow[:, state] = dense.coupling[state, row] / own, dense.rhs[:, row] / own
+            carry[state], supply[:, state] = dense.coupling[state, row] / own, dense.rhs[:, row] / own
             for variable in _others(dense, row, state):
                 flow = dense.matrix[row, variable] / own
                 rest, halves = _from_a_bound(dense.lower[variable], dense.upper[:, variable])
-                inflow[:, state] -= flow * rest
+                supply[:, state] -= flow * rest
                 for sign, width in halves:
                     variables.append(variable)
                     portions.append(sign / sharing[variable])
@@ -96,14 +96,14 @@ def stock_rows(program: Program, data: Data) -> StockRows:
         first.append(len(variables))
     return StockRows(
         carry=carry,
-        inflow=inflow,
+        supply=supply,
         lower=data.lower[: data.states].copy(),
         upper=data.upper[: data.states].copy(),
         first=np.array(first, np.int64),
         variable=np.array(variables, np.int64),
         portion=np.array(portions, float),
         flow=np.array(flows, float),
-        width=np.reshape(widths, (len(widths), len(inflow))).T.astype(float, order="C"),
+        width=np.reshape(widths, (len(widths), len(supply))).T.astype(float, order="C"),
         costs=_cost_rows(dense, data, rows >= 0),
     )
 

@@ -19,6 +19,10 @@ class Policy:
         return Policy([[pool.pruned() for pool in pools] for pools in self.pools])
 
     @property
+    def has_curves(self) -> bool:
+        return any(pool.planes.curves.lines.any() for pools in self.pools for pool in pools)
+
+    @property
     def digest(self) -> str:
         """Equal for equal cuts, whichever planes of them are selected."""
         digest = hashlib.sha256()

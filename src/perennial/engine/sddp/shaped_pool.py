@@ -111,7 +111,7 @@ class ShapedPool(CutPool):
         yield self.cuts
         shown = self.cuts[self.selected]
         self.planes.table[0, : len(shown)] = shown[:, 0]
-        set_constants(self.planes.curves, shown, self._sizes)
+        set_constants(self.planes.curves.ceilings, self._grid, shown, self._sizes)
 
     def select(self, buried: Mask | None = None) -> None:
         if not self._level or self.planes.size <= FEW_CUTS:
@@ -137,7 +137,7 @@ class ShapedPool(CutPool):
     def _tabulate(self) -> None:
         shown = self.cuts[self.selected]
         curves, self._sizes = with_ceilings(shown, self._grid, self._lines)
-        set_constants(curves, shown, self._sizes)
+        set_constants(curves.ceilings, self._grid, shown, self._sizes)
         self.planes = Planes.of(shown)._replace(curves=curves)
         self.location = location_of(self.planes)
 

@@ -70,13 +70,17 @@ def interim_laps(settings: Algorithm, updates: list[Update]) -> int:
     return max(CHAINS, int(now.iteration) // 40) if due else 0
 
 
-def worth_checking_gap(settings: Algorithm, updates: list[Update]) -> bool:
-    """Whether the gap is likely to be met by now, and the latest estimate is not too recent."""
+def worth_checking_gap(settings: Algorithm, updates: list[Update], eager: bool = False) -> bool:
+    """Whether the gap is likely to be met by now, and the latest estimate is not too recent.
+
+    `eager` is for where a check costs less than waiting for the next. A fair chance is then enough.
+    """
     now, latest = updates[-1], _latest_estimate(updates)
     if settings.gap is None or latest is None:
         return False
     spaced = latest is now or now.iteration >= 1.08 * latest.iteration
-    return spaced and gap(now.lower_bound, _likely_cost(now, latest, 0.2) + latest.policy_cost_stderr) <= settings.gap
+    margin = -latest.policy_cost_stderr if eager else latest.policy_cost_stderr
+    return spaced and gap(now.lower_bound, _likely_cost(now, latest, 0.2) + margin) <= settings.gap
 
 
 def _likely_cost(now: Update, latest: Update, share: float) -> float:

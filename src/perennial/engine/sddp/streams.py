@@ -12,6 +12,7 @@ class Stream(IntEnum):
     SIMULATION = 3
     MEMORY = 4
     SKIPPING = 5
+    FLATTENING = 6
 
     def generator(self, seed: int, number: int = 0) -> np.random.Generator:
         return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(int(self), number)))

@@ -16,7 +16,7 @@ from threadpoolctl import threadpool_limits
 
 from perennial.arrays import Arrays
 from perennial.engine.sddp import stopping
-from perennial.engine.sddp.batches import SNAPSHOT_PART, Batches
+from perennial.engine.sddp.batching import SNAPSHOT_PART, Batches
 from perennial.engine.sddp.crew import Crew, GivenPaths
 from perennial.engine.sddp.cuts import CutPool
 from perennial.engine.sddp.evaluation import Evaluation, Evaluator
@@ -221,9 +221,11 @@ class Trainer:
 
     def _judge(self) -> Stop | None:
         settings, updates = self.settings, self.history.updates
-        if not stopping.worth_checking_gap(settings, updates):
+        wait = self._schedule.next_block_end(self.iteration) - self.iteration
+        eager = self.horizon.shaped and wait > self._final_laps()
+        if not stopping.worth_checking_gap(settings, updates, eager):
             self._estimate(min(self._final_laps(), stopping.interim_laps(settings, updates)), rough=True)
-        if stopping.worth_checking_gap(settings, updates):
+        if stopping.worth_checking_gap(settings, updates, eager):
             self._estimate_in_full()
             if stopping.gap_reached(settings, updates[-1], self._evaluation):
                 return Stop.GAP

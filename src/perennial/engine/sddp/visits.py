@@ -85,6 +85,8 @@ class Visits(NamedTuple):
 
     @classmethod
     def joined(cls, parts: list["Visits"]) -> "Visits":
+        if len(parts) == 1:
+            return parts[0]
         *arrays, descents = zip(*parts, strict=True)
         return cls._make([*map(np.concatenate, arrays), Descent.joined(descents)])
 

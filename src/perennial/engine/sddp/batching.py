@@ -17,18 +17,19 @@ from perennial.engine.lp.addresses import Written
 from perennial.engine.lp.curves import grid_over
 from perennial.engine.sddp.crew import Crew, GivenPaths
 from perennial.engine.sddp.horizons.base import Horizon, Start
-from perennial.engine.sddp.lane import Lane, StageError
+from perennial.engine.sddp.lane import StageError
 from perennial.engine.sddp.passes import Vantage
 from perennial.engine.sddp.plan import Plan
 from perennial.engine.sddp.shaped_pool import ShapedPool
 from perennial.engine.sddp.streams import Stream
 from perennial.engine.sddp.trail import LISTED, SOLVES, Workings
 from perennial.engine.sddp.visits import Gains, Step, Visits, visit_states
+from perennial.engine.sddp.workers import shared_out
 
 SNAPSHOT_PART = "batches"
 _VISITS_PER_PART = 24
 """A part starts its solvers cold, so that it is the same on any thread. Over this many visits that costs little."""
-_LEAST_SOLVES_PER_PART = 100
+_LEAST_SOLVES_PER_PART = 25
 """Fewer take less time than handing them to a thread."""
 _INWARD = 1e-6
 """The share of a stock's range by which the outer lines are made inside it, and so have the slope from within."""
@@ -176,9 +177,7 @@ class Batches(Crew):
                 free.put(lane)
 
         parts = _parts(len(distinct), int(wanted.sum()), len(self.lanes))
-        if len(parts) == 1:
-            return visit_part(parts[0]), visit_of
-        return Visits.joined(list(workers.map(visit_part, parts))), visit_of
+        return Visits.joined(shared_out(workers, visit_part, parts)), visit_of
 
     def _visit_part(self, step: Step, number: int, states: Floats, chosen: Mask, on_path: Mask) -> Visits:
         """With the solvers of the lane of this number."""
@@ -217,7 +216,7 @@ class Batches(Crew):
                 leads[new, regime] = pool.leads(len(new))
                 pool.select()
 
-        list(workers.map(add, range(len(pools))))
+        shared_out(workers, add, range(len(pools)))
         assert self._horizon.lineage
         self._horizon.lineage.file(stage, rows, visits.descent, extras=np.full(rows.shape, -1))
         return rows, leads
