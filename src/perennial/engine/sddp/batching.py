@@ -33,10 +33,12 @@ _LEAST_SOLVES_PER_PART = 25
 """Fewer take less time than handing them to a thread."""
 _INWARD = 1e-6
 """The share of a stock's range by which the outer lines are made inside it, and so have the slope from within."""
-_TOLERANCE_PER_LEAD = 0.05
+_SOLVE_TOLERANCE = 0.05
 """A solve may leave cuts broken by this share of their lead. It saves pivots, and is lost in the cuts' own error."""
-_ESTIMATE_TOLERANCE_PER_LEAD = 0.01
-"""The same for an estimate of the policy's cost, which must not come out dearer than with exact solves."""
+_ESTIMATE_TOLERANCE = 0.01
+"""The same in an estimate of the policy's cost, which must not come out dearer than with exact solves."""
+_TOUCH_TOLERANCE = 0.25
+"""The same in renewing the terminal function. The bound loses this once in a lap, and not at every stage."""
 
 
 class ForwardPass(NamedTuple):
@@ -88,7 +90,7 @@ class Batches(Crew):
             if len(usual := visit_of[on_path]):
                 lead[stage], regret[stage] = leads[usual].mean(), _known_mean(visits.regret[usual])
             on_progress(1 - stage / stages)
-        horizon.after_going_back([each.start for each in passes], rows[visit_of], self.tolerance)
+        horizon.after_going_back([each.start for each in passes], rows[visit_of], self._of_lead(_TOUCH_TOLERANCE))
         if on_path.any():
             self.lead = float(lead.mean())
             if self.thinning:
@@ -108,23 +110,22 @@ class Batches(Crew):
         self.lead = float(snapshot[SNAPSHOT_PART]["lead"][0])
 
     @property
-    def tolerance(self) -> float:
-        return _TOLERANCE_PER_LEAD * self.lead if self.lead > 0 else 0.0
-
-    @property
     def estimate_tolerance(self) -> float:
-        return _ESTIMATE_TOLERANCE_PER_LEAD * self.lead if self.lead > 0 else 0.0
+        return self._of_lead(_ESTIMATE_TOLERANCE)
+
+    def _of_lead(self, share: float) -> float:
+        return share * self.lead if self.lead > 0 else 0.0
 
     def _go_forward(self, vantage: Vantage, lane: int, iterations: range) -> list[ForwardPass]:
         """One lane's share of the passes, each from where its last one ended."""
-        horizon, passes = self._horizon, []
+        horizon, passes, tolerance = self._horizon, [], self._of_lead(_SOLVE_TOLERANCE)
         self.lanes[lane].reset()
         for iteration in (each for each in iterations if each % len(self.lanes) == lane):
             random = Stream.TRAINING.generator(horizon.settings.seed, iteration)
             start = horizon.start(iteration, lane, random)
             path = self._draw_path(start, random)
             try:
-                states = vantage.forward(self.lanes[lane], start.state, path, tolerance=self.tolerance).states
+                states = vantage.forward(self.lanes[lane], start.state, path, tolerance=tolerance).states
             except StageError:
                 if self._must_be_feasible(start.on_path):
                     raise
@@ -158,7 +159,7 @@ class Batches(Crew):
 
     def _step(self, stage: int) -> Step:
         before, after = (np.array([pool.location for pool in self._horizon.pools[t]]) for t in (stage, stage + 1))
-        return self._steps[stage]._replace(before=before, after=after, tolerance=self.tolerance)
+        return self._steps[stage]._replace(before=before, after=after, tolerance=self._of_lead(_SOLVE_TOLERANCE))
 
     def _visit(self, stage: int, states: Floats, chosen: Mask, on_path: Mask, workers: Executor) -> tuple[Visits, Ints]:
         """Visit each of the passes' distinct states. Also gives the visit of each pass."""

@@ -18,6 +18,8 @@ _MOST_ROUNDS = 50
 _SHAPED_ROUNDS = 10
 _SETTLED = 0.05
 """Rounds end once one raises the terminal function by this share of the most that one did."""
+_SHAPED_SETTLED = 0.15
+"""The same with shaped cuts, whose touches cost more."""
 
 
 class Cyclic(Horizon):
@@ -78,6 +80,7 @@ class Cyclic(Horizon):
         assert self._renewal and self.lineage
         self.lineage.settle()
         wanted, most = min(span, 100) if any(self._idle) else int(np.ceil(span * self.settings.repair_share)), 0.0
+        settled = _SHAPED_SETTLED if self.shaped else _SETTLED
         for done in range(_SHAPED_ROUNDS if self.shaped else self._affordable_rounds(span, self.lineage.links)):
             margin = self._renewal.measure(wanted, mapper)
             self._shift = self.shift(margin.least)
@@ -87,7 +90,7 @@ class Cyclic(Horizon):
                 int(update.iteration),
                 max(most, margin.excess),
             )
-            if done and margin.excess <= max(_SETTLED * most, 1e-12 * abs(margin.least)):
+            if done and margin.excess <= max(settled * most, 1e-12 * abs(margin.least)):
                 break
 
     def _affordable_rounds(self, span: int, links: int) -> int:
