@@ -45,7 +45,7 @@ class Algorithm(Section):
     iterations: int = Field(default=1000, ge=0, le=limits.MAX_ITERATIONS)
     """The most iterations; each is one forward and one backward pass."""
     J: int = Field(default=20, ge=1, le=limits.MAX_ITERATIONS)
-    """Iterations between updates of the terminal function, and between rows of the convergence table."""
+    """Iterations between rows of the convergence table, or a multiple of them; with planes, between renewals too."""
     seed: Seed = 0
     """Seed of every random choice in training."""
     gap: float | None = Field(default=None, gt=0, lt=1)
