@@ -42,13 +42,17 @@ def final_laps(settings: Algorithm, iteration: int, ample: int) -> int:
     return max(2 * CHAINS if settings.gap is None else max(5 * CHAINS, ample), iteration // 12)
 
 
-def confirming_laps(settings: Algorithm, last: Update, evaluation: Evaluation | None) -> int:
+def confirming_laps(settings: Algorithm, last: Update, evaluation: Evaluation | None, eager: bool = False) -> int:
     """The size of a longer estimate that must agree before the gap is claimed, or 0.
 
     A plain cost that varies widely lies in a few dear laps. The control variate hides that, and the cuts' errors lie
     in the same laps. So there must be enough of them to know the plain cost roughly too.
+    With `eager`, as for `worth_checking_gap`, it is also made where only the estimate's error stands in the way.
     """
-    if evaluation is None or settings.evaluation_years is not None or not gap_reached(settings, last, evaluation):
+    if evaluation is None or evaluation.doubt or settings.gap is None or settings.evaluation_years is not None:
+        return 0
+    margin = 0.0 if eager else STANDARD_ERRORS * last.policy_cost_stderr
+    if not gap(last.lower_bound, last.policy_cost + margin) <= settings.gap:
         return 0
     error, allowed = evaluation.plain_cost.stderr, _PLAIN_ERROR * abs(evaluation.cost.mean)
     if error <= allowed or evaluation.laps >= _MOST_CONFIRMING_LAPS:

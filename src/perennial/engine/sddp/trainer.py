@@ -226,16 +226,16 @@ class Trainer:
         if not stopping.worth_checking_gap(settings, updates, eager):
             self._estimate(min(self._final_laps(), stopping.interim_laps(settings, updates)), rough=True)
         if stopping.worth_checking_gap(settings, updates, eager):
-            self._estimate_in_full()
+            self._estimate_in_full(eager)
             if stopping.gap_reached(settings, updates[-1], self._evaluation):
                 return Stop.GAP
         return Stop.CRITERIA if stopping.criteria_met(settings, updates) else None
 
-    def _estimate_in_full(self) -> None:
+    def _estimate_in_full(self, eager: bool = False) -> None:
         laps = self._final_laps()
         while laps:
             self._estimate(laps)
-            laps = stopping.confirming_laps(self.settings, self.history.updates[-1], self._evaluation)
+            laps = stopping.confirming_laps(self.settings, self.history.updates[-1], self._evaluation, eager)
 
     def _estimate(self, laps: int, rough: bool = False) -> None:
         if laps:
