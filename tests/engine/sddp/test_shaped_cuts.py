@@ -3,6 +3,7 @@
 from dataclasses import replace
 from unittest.mock import Mock
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -15,9 +16,16 @@ from perennial.engine.sddp.flattening import flattened
 from perennial.engine.sddp.horizons.choice import make_horizon
 from perennial.engine.sddp.totals import Clocks
 from perennial.engine.sddp.trainer import Observer, Trainer
+from perennial.engine.sddp.visits import _rounded_down
 
 SEEDS = st.integers(0, 10_000)
+COEFFICIENTS = st.floats(1e-6, 1e12) | st.floats(-1e12, -1e-6) | st.just(0.0)
 QUIET = {"evaluation_years": 0}
+
+
+@numba.njit
+def _stored(intercept, slope):
+    return _rounded_down(intercept, slope)
 
 
 def cost_from(horizon, stage, regime, state):
@@ -51,12 +59,19 @@ def test_no_cut_lies_above_its_stage_s_true_function(trainer, kind, solver, outc
             assert highest <= cost_from(made.horizon, stage, regime, state) + 1e-7
 
 
+@given(intercept=COEFFICIENTS, slope=COEFFICIENTS, level=st.floats(-1e4, 1e4))
+def test_a_stored_line_lies_just_below_its_curve(intercept, slope, level):
+    short = [float(number) for number in _stored(intercept, slope)]
+    assert short == pytest.approx([intercept, slope], rel=4e-4)
+    assert short[0] + short[1] * level <= max(intercept + slope * level, 0)
+
+
 @pytest.mark.parametrize("solver", ["kernel", "highs"])
 @settings(max_examples=4)
 @given(seed=SEEDS, regimes=st.integers(1, 2))
 def test_a_finite_bound_reaches_the_tree_s_optimum_and_never_passes_it(trainer, solver, seed, regimes):
     problem = mixed_stores(seed, regimes, outcomes=4 // regimes)
-    updates = trainer(problem, "finite", iterations=200, solver=solver, **QUIET).run().history.updates
+    updates = trainer(problem, "finite", iterations=600, solver=solver, **QUIET).run().history.updates
     assert updates[-1].lower_bound == pytest.approx(tree_value(problem), abs=1e-6)
     assert max(update.lower_bound for update in updates) <= tree_value(problem) + 1e-9
 

@@ -34,6 +34,11 @@ _LEAST_GAIN = 1e-12
 """As a share of a value. What a curve gains below this is rounding."""
 _SINGLE_STEP = 2.0**-23
 """From one number in single precision to the next, as a share of it."""
+_DROPPED_BITS = 10
+"""Of each number in a curve. That costs a ten-thousandth of the curve, and nearly halves it on disk."""
+_KEPT_BITS = np.uint32(2**32 - 2**_DROPPED_BITS)
+_SHORT_STEP = _SINGLE_STEP * (2**_DROPPED_BITS + 1)
+"""The most that `_shortened` takes from a number, as a share of it."""
 
 
 class Step(NamedTuple):
@@ -212,10 +217,16 @@ def _mean_curves(
 
 @inner
 def _rounded_down(intercept: float, slope: float) -> tuple[np.float32, np.float32]:
-    """A line in single precision. It is first scaled towards 0, which is a line of every curve, and so stays valid."""
-    single = np.float32(slope * (1 - _SINGLE_STEP))
-    intercept *= float(single) / slope if slope else 1.0
-    return np.float32(intercept - _SINGLE_STEP * abs(intercept)), single
+    """A line in short numbers. It is first scaled towards 0, which is a line of every curve, and so stays valid."""
+    short = _shortened(slope * (1 - _SINGLE_STEP))
+    intercept *= float(short) / slope if slope else 1.0
+    return _shortened(intercept * (1 + _SHORT_STEP if intercept < 0 else 1 - _SINGLE_STEP)), short
+
+
+@inner
+def _shortened(number: float) -> np.float32:
+    """In single precision, and then cut towards 0."""
+    return np.uint32(np.float32(number).view(np.uint32) & _KEPT_BITS).view(np.float32)
 
 
 @inner
