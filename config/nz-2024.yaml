@@ -10,7 +10,8 @@ defaults:
   data: downloads/nz-2024
   # The record's years from 2021 on are one mean year, repeated.
   inflows: {first_year: 1932, last_year: 2020, model: persistent}
-  training: {gap: 0.03, iterations: 8000, keep: policy}
+  # Where shortages are usual the gap closes slowly; see docs/nz-2024.md. A batch ends at 4,740 iterations.
+  training: {gap: 0.03, iterations: 4740, keep: policy}
 
 scenarios:
   base: {}
