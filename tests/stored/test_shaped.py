@@ -23,7 +23,7 @@ def test_the_run_opens_with_its_curves(caplog):
 
 def test_training_goes_on_from_its_checkpoint(tmp_path, caplog):
     caplog.set_level("INFO")
-    settings = read_json(RUN / "provenance.json")["settings"] | {"training.iterations": 60}
+    settings = read_json(RUN / "provenance.json")["settings"] | {"training.iterations": 300}
     checkpoint = Path(shutil.copy(RUN / "checkpoint.parquet", tmp_path))
     summary = train_case(perennial.load_case(write_folder(tmp_path / "in"), settings), checkpoint=checkpoint).summary
     assert "resuming from iteration 8" in caplog.text
