@@ -1,9 +1,20 @@
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 from perennial import InputError
-from perennial.files import FORMAT_VERSION, atomic, read_arrays, read_table, write_arrays, write_table
+from perennial.files import (
+    FORMAT_VERSION,
+    atomic,
+    read_arrays,
+    read_table,
+    table_writer,
+    write_arrays,
+    write_parts,
+    write_table,
+)
 
 
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
@@ -21,6 +32,15 @@ def test_arrays_come_back_exactly(tmp_path):
     assert metadata == {"format_version": FORMAT_VERSION, "key": "k"}
     for name, array in arrays.items():
         np.testing.assert_array_equal(groups["group"][name], array, strict=True)
+
+
+def test_small_parts_share_row_groups_and_keep_their_order(tmp_path):
+    path, numbers = tmp_path / "parts.parquet", np.arange(2_500_000.0)
+    parts = [pa.table({"x": part}) for part in np.split(numbers, 100)]
+    with table_writer(path, parts[0].schema) as writer:
+        write_parts(parts, writer)
+    assert pq.read_metadata(path).num_row_groups == 3
+    np.testing.assert_array_equal(read_table(path).x, numbers)
 
 
 def test_a_flipped_bit_and_a_later_format_are_named(tmp_path):

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,8 @@ from perennial.errors import InputError
 
 FORMAT_VERSION = 1
 _METADATA_KEY = b"perennial"
+_ROW_GROUP_BYTES = 8_000_000
+"""Little to hold in memory, and enough that a row group's headers are a small part of it."""
 _ARRAYS = pa.schema(
     {
         "group": pa.string(),
@@ -65,6 +67,19 @@ def table_writer(
         ) as writer,
     ):
         yield writer
+
+
+def write_parts(parts: Iterable[pa.Table], writer: pq.ParquetWriter) -> None:
+    """Write many small tables, gathered into row groups that compress well."""
+    gathered, size = list[pa.Table](), 0
+    for part in parts:
+        gathered.append(part)
+        size += part.nbytes
+        if size >= _ROW_GROUP_BYTES:
+            writer.write_table(pa.concat_tables(gathered))
+            gathered, size = [], 0
+    if gathered:
+        writer.write_table(pa.concat_tables(gathered))
 
 
 def _leaf(field: pa.Field) -> tuple[str, pa.DataType]:

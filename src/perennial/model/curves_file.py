@@ -11,7 +11,7 @@ from perennial.engine.lp.curves import POINTS
 from perennial.engine.sddp.cuts import CutPool
 from perennial.engine.sddp.policy import Policy
 from perennial.engine.sddp.shaped_pool import ShapedPool
-from perennial.files import read_arrow, table_writer
+from perennial.files import read_arrow, table_writer, write_parts
 from perennial.system.stocks import Stock
 
 logger = logging.getLogger(__name__)
@@ -27,14 +27,21 @@ def write_curves(policy: Policy, stocks: Sequence[Stock], markov_states: list[st
     mark = policy.digest if grids else None
     keys = {"stage": pa.int32(), "markov_state": pa.string()}
     schema = pa.schema(keys | dict.fromkeys(_columns(stocks), pa.list_(pa.float32(), POINTS)))
+    parts = (
+        _rows(pool, stage, name, schema)
+        for stage in grids
+        for name, pool in zip(markov_states, policy.pools[stage], strict=True)
+    )
     with table_writer(path, schema, {"policy": mark, "grids": grids}, dense=True) as writer:
-        for stage in grids:
-            for name, pool in zip(markov_states, policy.pools[stage], strict=True):
-                count = pool.planes.size
-                numbers = pool.planes.curves.lines.reshape(count, -1, POINTS).swapaxes(0, 1)
-                lists = [pa.FixedSizeListArray.from_arrays(column.ravel(), POINTS) for column in numbers]
-                writer.write_table(pa.table([[stage] * count, [name] * count, *lists], schema=schema))
+        write_parts(parts, writer)
     return mark
+
+
+def _rows(pool: CutPool, stage: int, markov_state: str, schema: pa.Schema) -> pa.Table:
+    count = pool.planes.size
+    numbers = pool.planes.curves.lines.reshape(count, -1, POINTS).swapaxes(0, 1)
+    lists = [pa.FixedSizeListArray.from_arrays(column.ravel(), POINTS) for column in numbers]
+    return pa.table([[stage] * count, [markov_state] * count, *lists], schema=schema)
 
 
 def with_curves(planes: Policy, stocks: Sequence[Stock], mark: str, path: Path) -> Policy:

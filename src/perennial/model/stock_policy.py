@@ -1,7 +1,7 @@
 """A trained policy with its stocks and weeks, and its Parquet file."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
@@ -14,7 +14,7 @@ from perennial.arrays import Floats
 from perennial.engine.sddp.cuts import CutPool
 from perennial.engine.sddp.policy import Policy
 from perennial.errors import InputError
-from perennial.files import read_arrow, table_writer
+from perennial.files import read_arrow, table_writer, write_parts
 from perennial.model.curves_file import with_curves, write_curves
 from perennial.model.names import CURVES_FILE
 from perennial.system.stocks import LAKE, Stock, checked_storage, other_places, places_of, worth_gwh
@@ -84,11 +84,14 @@ class StockPolicy:
         if mark := write_curves(self.cuts, self.stocks, self.markov_states, path.with_name(CURVES_FILE)):
             described["curves"] = mark
         with table_writer(path, schema, described, dense=True) as writer:
-            for stage, pools in enumerate(self.cuts.pools):
-                for name, pool in zip(self.markov_states, pools, strict=True):
-                    labels = [[label] * len(pool) for label in (stage, self.weeks[stage - 1] if stage else None, name)]
-                    selected = np.isin(np.arange(len(pool)), pool.selected)
-                    writer.write_table(pa.table([*labels, selected, *pool.cuts.T, *pool.states.T], schema=schema))
+            write_parts(self._rows_by_pool(schema), writer)
+
+    def _rows_by_pool(self, schema: pa.Schema) -> Iterator[pa.Table]:
+        for stage, pools in enumerate(self.cuts.pools):
+            for name, pool in zip(self.markov_states, pools, strict=True):
+                labels = [[label] * len(pool) for label in (stage, self.weeks[stage - 1] if stage else None, name)]
+                selected = np.isin(np.arange(len(pool)), pool.selected)
+                yield pa.table([*labels, selected, *pool.cuts.T, *pool.states.T], schema=schema)
 
     def _stocks(self) -> dict[str, Any]:
         """Format 1 names its keys after lakes, and says nothing of kinds where all stocks are such."""
