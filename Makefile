@@ -4,7 +4,7 @@ RUN := .venv/bin/python -m
 PIP := pip install --quiet --quiet --disable-pip-version-check
 INSTALLED := .venv/.installed
 
-.PHONY: study install test test-lowest lint bench docs lock
+.PHONY: study install test test-all test-lowest lint bench docs lock
 
 study: $(INSTALLED)
 	@$(RUN) snakemake --cores all $(ARGS)
@@ -22,6 +22,9 @@ $(INSTALLED): requirements.lock pyproject.toml
 	@touch $@
 
 test: lint
+	$(RUN) pytest -n 2 -m "not slow" $(ARGS)
+
+test-all: lint
 	$(RUN) pytest -n 2 $(ARGS)
 
 # The oldest versions that pyproject.toml allows, in an environment of their own.

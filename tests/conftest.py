@@ -1,3 +1,4 @@
+from inspect import signature
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,15 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 DECKS = Path(__file__).resolve().parents[2] / "shared" / "decks"
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if marker := item.get_closest_marker("slow_cases"):
+            is_slow = marker.kwargs["where"]
+            if is_slow(*(item.callspec.params[name] for name in signature(is_slow).parameters)):
+                item.add_marker("slow")
 
 
 @pytest.fixture(scope="session")

@@ -113,6 +113,7 @@ def slacks(day):
 @pytest.mark.parametrize(
     ("change", "exact"), [(fee(1e9), 4.1), (fee(1e15), 4.1), (fee(1e20), 4.1), (earning, -6), (slacks, 4)]
 )
+@pytest.mark.slow_cases(where=lambda solver, exact: solver == "highs" and exact == 4.1)
 def test_large_but_harmless_numbers_change_nothing(solver, change, exact):
     result = summary(shop(change=change), 0, solver=solver, iterations=200, gap=None)
     assert result["lower_bound"] <= exact + 1e-9

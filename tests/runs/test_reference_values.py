@@ -11,7 +11,12 @@ from perennial.jade.run_file import read_run_file
 from perennial.model.staging import stage_sampled
 from perennial.settings.load import merge, parse_settings
 
-BOTH_SOLVERS = pytest.mark.parametrize("solver", ["kernel", "highs"])
+
+def slow(*values):
+    return pytest.param(*values, marks=pytest.mark.slow)
+
+
+BOTH_SOLVERS = pytest.mark.parametrize("solver", ["kernel", slow("highs")])
 NO_ESTIMATE = {"training.evaluation_years": 0}
 
 
@@ -53,7 +58,7 @@ def test_the_compiled_weeks_give_the_exact_cycle_without_sddp(decks):
     assert tree_value(stage_sampled(cycle).problem, cyclic=True) == pytest.approx(335_826_071.70, abs=1)
 
 
-@pytest.mark.parametrize(("weekly", "cost"), [(False, 1.265767e9), (True, 1.003374e9)])
+@pytest.mark.parametrize(("weekly", "cost"), [slow(False, 1.265767e9), (True, 1.003374e9)])
 def test_discounted_costs(decks, weekly, cost):
     settings = {"horizon": {"weekly_discounting": weekly}, "training": {"iterations": 400}}
     bound = perennial.train(case_of(decks, "test1", "run4.csv", **settings)).summary["lower_bound"]
@@ -62,7 +67,7 @@ def test_discounted_costs(decks, weekly, cost):
 
 @pytest.mark.parametrize(
     ("deck", "year", "inflow_year", "cost"),
-    [("test1", 2008, 2008, 335_826_071.70), ("test2", 2019, 2016, 284_350_461.71)],
+    [("test1", 2008, 2008, 335_826_071.70), slow("test2", 2019, 2016, 284_350_461.71)],
 )
 def test_the_shift_and_the_bound_converge_to_the_exact_average_cost(decks, deck, year, inflow_year, cost):
     run = perennial.train(case_of(decks, deck, start={"year": year}, inflows=years(inflow_year)))
@@ -71,7 +76,8 @@ def test_the_shift_and_the_bound_converge_to_the_exact_average_cost(decks, deck,
 
 
 @pytest.mark.parametrize(
-    ("model", "gap", "least", "most"), [("independent", 0.01, 297.6e6, 299.15e6), ("markov", 0.02, 298.0e6, 302.4e6)]
+    ("model", "gap", "least", "most"),
+    [("independent", 0.01, 297.6e6, 299.15e6), slow("markov", 0.02, 298.0e6, 302.4e6)],
 )
 def test_forty_years_of_inflows_give_a_small_gap_within_the_brackets(decks, model, gap, least, most):
     training = {"gap": gap, "iterations": 3000, "evaluation_years": None}
@@ -84,7 +90,7 @@ def test_forty_years_of_inflows_give_a_small_gap_within_the_brackets(decks, mode
     assert summary["fallbacks"] < summary["lp_solves"] / 10_000
 
 
-@pytest.mark.parametrize("deck", ["test1", "test2", "test7", "default", "updated"])
+@pytest.mark.parametrize("deck", ["updated", *map(slow, ["test1", "test2", "test7", "default"])])
 def test_the_kernel_agrees_with_highs_on_real_stages(decks, deck):
     case = case_of(decks, deck, inflows=years(1994, 2008), training={"iterations": 20})
     pools, random = perennial.train(case)._policy.cuts.pools, np.random.default_rng(0)
@@ -97,7 +103,9 @@ def test_the_kernel_agrees_with_highs_on_real_stages(decks, deck):
                 assert solver.fallbacks == 0
 
 
-@pytest.mark.parametrize(("deck", "model"), [("test1", "independent"), ("test2", "markov"), ("updated", "independent")])
+@pytest.mark.parametrize(
+    ("deck", "model"), [slow("test1", "independent"), ("test2", "markov"), slow("updated", "independent")]
+)
 def test_every_simulated_week_conserves_water_and_balances_power(decks, deck, model):
     case = case_of(decks, deck, inflows=years(1994, 2008) | {"model": model}, training={"iterations": 20})
     tables, system = perennial.simulate(case, perennial.train(case), years=6), case.system
@@ -144,7 +152,7 @@ def total_by_place(parts, when):
 
 @pytest.mark.parametrize(
     ("run_file", "settings", "bound", "cost"),
-    [(None, {"inflows": years(1932, 2020)}, 534.3e6, 540.8e6), ("run.csv", {}, 11_405e6, 12_622e6)],
+    [(None, {"inflows": years(1932, 2020)}, 534.3e6, 540.8e6), slow("run.csv", {}, 11_405e6, 12_622e6)],
 )
 def test_the_system_of_2024_stays_within_its_brackets(decks, run_file, settings, bound, cost):
     training = {"iterations": 40, "evaluation_years": 20}
@@ -171,7 +179,9 @@ EXACT_WITH_STORES = [
 @pytest.mark.parametrize(
     ("solver", "change", "settings", "iterations", "cost"),
     [
-        *((solver, *case) for solver in ("kernel", "highs") for case in EXACT_WITH_STORES),
+        *(("kernel", *case) for case in EXACT_WITH_STORES),
+        ("highs", *EXACT_WITH_STORES[2]),
+        *(slow("highs", *EXACT_WITH_STORES[k]) for k in (0, 1, 3)),
         # Its last digits take 200 to 450 iterations, as ties fall on the processor: half a minute with HiGHS.
         ("kernel", PUMPED, {}, 600, 280_677_168.57),
     ],

@@ -28,6 +28,7 @@ def saved(path, settings, **files):
 @pytest.mark.parametrize("start", [1, 45])
 @pytest.mark.parametrize("source", ["run", "jade/cuts.eoh"])
 @pytest.mark.parametrize(("week", "value"), [(18, 200), (35, 50)])
+@pytest.mark.slow_cases(where=lambda start, source: (start == 1) == (source == "run"))
 def test_a_finite_run_ends_on_the_policy_of_its_last_calendar_week(tmp_path, start, source, week, value):
     # Winter needs 48.6 Gl more than gas and the inflow give, so before it an empty lake is worth diesel's price.
     trained = saved(tmp_path, YEARLY | {"start.week": start, "training.iterations": 400}, **WINTER)
@@ -49,6 +50,7 @@ def test_a_finite_run_on_a_discounted_policy_costs_what_that_policy_does(tmp_pat
 
 @pytest.mark.parametrize("model", ["independent", "markov"])
 @pytest.mark.parametrize(("source", "proven"), [("run", True), ("jade", False), ("jade/cuts.json", False)])
+@pytest.mark.slow_cases(where=lambda model, source: model == "independent" and source != "run")
 def test_saved_cuts_give_their_bound_without_training(tmp_path, model, source, proven):
     settings = THREE_WEEKS | {"inflows.model": model}
     bound = saved(tmp_path, settings).summary["lower_bound"]

@@ -14,7 +14,7 @@ def test_its_copy_of_the_workflow_still_runs(site, scenarios):
     for folder in ("workflow", "results", ".snakemake"):
         shutil.rmtree(site.study / folder)
     shutil.copytree(STORED, site.study, dirs_exist_ok=True)
-    site.configure({"base": scenarios["base"]})
+    site.configure({"base": scenarios["base"] | {"horizon": {"kind": "finite", "weeks": 3}}})
     site.run("snakemake")
     assert (site.study / "results/report.html").is_file()
     assert any((site.base / "jade").iterdir())

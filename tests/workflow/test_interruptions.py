@@ -46,7 +46,7 @@ def fill_disk():
     resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))
 
 
-@pytest.mark.parametrize("command", ["snakemake", "perennial"])
+@pytest.mark.parametrize("command", ["snakemake", pytest.param("perennial", marks=pytest.mark.slow)])
 def test_training_survives_a_kill_an_interrupt_and_a_full_disk(site, long_run, command):
     shutil.rmtree(site.base)
     site.configure({"base": {"training.iterations": ITERATIONS}})
@@ -68,6 +68,7 @@ def test_training_survives_a_kill_an_interrupt_and_a_full_disk(site, long_run, c
     assert policy_hash(site.base) == policy_hash(long_run)
 
 
+@pytest.mark.slow
 def test_more_iterations_continue_the_training(site, long_run):
     output = site.run("snakemake", "--until", "train", "--config", f"set=training.iterations={ITERATIONS}")
     assert "[base/independent/J10] resuming from iteration 40" in output

@@ -66,6 +66,7 @@ def test_bad_input_is_told_before_training_and_stops_only_its_scenario(site):
     assert (site.base / "simulation/weeks.parquet").is_file()
 
 
+@pytest.mark.slow
 def test_a_bad_simulation_is_told_without_training(site):
     site.configure({"base": {"simulation": {"storage_gl": {"Lak": 1}}}})
     assert "did you mean 'Lake'" in site.run("snakemake", status=2)
@@ -74,6 +75,7 @@ def test_a_bad_simulation_is_told_without_training(site):
     assert "train" not in site.planned()
 
 
+@pytest.mark.slow
 def test_an_outlook_is_added_to_a_study_without_training(site, scenarios):
     scenarios["base"]["outlook"] = {"week": 20, "storage_gl": {"Lake": 30}}
     site.configure(scenarios)
@@ -90,6 +92,7 @@ def test_one_study_at_a_time(site):
     assert read_json(site.base / "summary.json")["iterations"] == 40
 
 
+@pytest.mark.slow
 def test_the_reports_study_fetches_its_deck(site, decks):
     shutil.copy(site.study / "config/foster-2018.yaml", site.study / "study.yaml")
     site.run("snakemake", "download_deck", "--config", f"deck={decks / 'test2'}")
@@ -98,6 +101,7 @@ def test_the_reports_study_fetches_its_deck(site, decks):
     assert (planned["train"], planned["plot_foster"]) == (18, 1)
 
 
+@pytest.mark.slow
 def test_the_study_of_2024_fetches_its_deck(site, decks):
     shutil.copy(site.study / "config/nz-2024.yaml", site.study / "study.yaml")
     site.run("snakemake", "download_nz_2024", "--config", f"deck={decks / 'nz-2024'}")

@@ -14,6 +14,7 @@ SHAPES = pytest.mark.parametrize(("lakes", "regimes"), [(1, 1), (2, 1), (1, 2), 
 
 
 @SHAPES
+@pytest.mark.slow_cases(where=lambda lakes, regimes: (lakes, regimes) in {(2, 1), (1, 2)})
 @settings(max_examples=5)
 @given(seed=SEEDS)
 def test_the_certified_bound_never_passes_the_average_cost_and_closes_on_it(trainer, seed, lakes, regimes):

@@ -25,6 +25,9 @@ def highest_planes(horizon, stage, regime):
     ("solver", "outcomes", "risk"), [("kernel", 2, {}), ("highs", 2, {}), ("kernel", 2, AVERSE), ("kernel", 9, {})]
 )
 @pytest.mark.parametrize("kind", ["average", "discounted"])
+@pytest.mark.slow_cases(
+    where=lambda kind, solver, outcomes: kind == "discounted" and (solver == "highs" or outcomes > 2)
+)
 @settings(max_examples=3)
 @given(seed=SEEDS, lanes=st.integers(1, 5), iterations=st.integers(15, 70))
 def test_no_lifted_cut_lies_above_its_stage_s_lps(trainer, kind, solver, outcomes, risk, seed, lanes, iterations):
@@ -97,6 +100,7 @@ def snapshots_of(made, threads=1):
 
 
 @pytest.mark.parametrize("kind", ["average", "discounted"])
+@pytest.mark.slow_cases(where=lambda kind: kind == "discounted")
 def test_a_long_thinned_run_is_the_same_resumed_and_on_more_threads(trainer, kind):
     def new(iterations):
         problem = Reservoirs(1, 2, 3, outcomes=6).problem()

@@ -45,6 +45,7 @@ def states_in(box, pool, random):
 
 @pytest.mark.parametrize(("solver", "outcomes"), [("kernel", 2), ("highs", 2), ("kernel", 8)])
 @pytest.mark.parametrize("kind", ["average", "discounted", "finite"])
+@pytest.mark.slow_cases(where=lambda kind, solver, outcomes: kind != "average" and (solver, outcomes) != ("kernel", 2))
 @settings(max_examples=3)
 @given(seed=SEEDS, iterations=st.integers(8, 40))
 def test_no_cut_lies_above_its_stage_s_true_function(trainer, kind, solver, outcomes, seed, iterations):
@@ -67,6 +68,7 @@ def test_a_stored_line_lies_just_below_its_curve(intercept, slope, level):
 
 
 @pytest.mark.parametrize("solver", ["kernel", "highs"])
+@pytest.mark.slow_cases(where=lambda solver: solver == "highs")
 @settings(max_examples=4)
 @given(seed=SEEDS, regimes=st.integers(1, 2))
 def test_a_finite_bound_reaches_the_tree_s_optimum_and_never_passes_it(trainer, solver, seed, regimes):

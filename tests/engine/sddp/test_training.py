@@ -24,6 +24,7 @@ def figures(history: History):
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize(("kind", "horizon"), HORIZONS)
+@pytest.mark.slow_cases(where=lambda kind, method: method.get("solver") == "highs" and kind != "finite")
 def test_threads_change_nothing(trainer, kind, horizon, method):
     one, *more = (trainer(PROBLEM, kind, horizon, iterations=42, J=14, **method).run(n) for n in (1, 2, 16))
     for other in more:
@@ -37,6 +38,7 @@ def test_the_seed_changes_the_policy(trainer):
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize(("kind", "horizon"), HORIZONS)
+@pytest.mark.slow_cases(where=lambda kind, method: method.get("solver") == "highs" and kind != "finite")
 def test_a_run_resumed_from_any_snapshot_is_the_unbroken_one(trainer, kind, horizon, method):
     snapshots = []
 
