@@ -47,3 +47,22 @@ def tank(size=10, wet=0.65, penalty=5000):
     # The level is a random walk between two walls, and falls short when it is empty and dry.
     empty = 1 / ((wet / (1 - wet)) ** np.arange(size + 1)).sum()
     return [stage], 20 + penalty * empty * (1 - wet)
+
+
+def switching(leave, costs=(1, 2), stages=12, toll=0.0):
+    """Each stage costs that of its Markov state, which is left with its chance in `leave`. The stock is of no use.
+
+    With a `toll`, the stock remembers the first state, and the second pays for that. Gives the arguments of
+    `train_model`, and the average cost of a lap.
+    """
+    models = []
+    for state, cost in enumerate(costs):
+        model = pyo.ConcreteModel()
+        model.before, model.after = pyo.Var(), pyo.Var(bounds=(0, 1 if toll else 0))
+        model.carry = pyo.Constraint(expr=model.after == (1 - state if toll else 0))
+        model.cost = pyo.Objective(expr=cost + state * toll * model.before)
+        models.append(StageModel(model, [(model.before, model.after)]))
+    matrix = [[1 - leave[0], leave[0]], [leave[1], 1 - leave[1]]]
+    first = leave[1] / sum(leave)
+    exact = stages * (first * (costs[0] + leave[0] * toll) + (1 - first) * costs[1])
+    return {"stages": [models] * stages, "initial_state": [0], "transitions": [matrix] * stages}, exact

@@ -63,7 +63,13 @@ def test_a_model_may_earn_money_and_is_left_as_it_was():
             "only linear constraints",
         ),
         ({"change": lambda model: model.cost.set_value(model.buy * model.demand)}, "nonlinear"),
-        ({"change": lambda model: model.buy.setub(2)}, "stage 1, outcome 2: the LP is infeasible"),
+        (
+            {"change": lambda model: model.buy.setub(2)},
+            "stage 1, outcome 2: the LP is infeasible from the state before = 0",
+        ),
+        ({"change": lambda model: model.before.setub(0.5)}, "stage 1, before: found bounds of None to 0.5 on an inc"),
+        ({"change": lambda model: model.before.setlb(1)}, "before: .* may come in at 0 to 2"),
+        ({"change": lambda model: setattr(model.before, "domain", pyo.Integers)}, "before: found an integer"),
         ({"change": sell_without_limit}, "a bound on each variable that can lower the cost.*: sold"),
         ({"change": lambda model: model.demand.setub(2)}, "demand: found outcomes from 1 to 3"),
         ({"change": lambda model: model.after.setub(1e15)}, "after: found a limit of 1e.15"),
@@ -72,8 +78,16 @@ def test_a_model_may_earn_money_and_is_left_as_it_was():
     ],
 )
 def test_a_model_that_cannot_be_trained_is_explained(arguments, message):
-    with pytest.raises(InputError, match=message):
+    with pytest.raises(InputError, match=message) as raised:
         perennial.train_model([stage(**arguments)], [0])
+    assert raised.type is InputError
+
+
+def test_an_incoming_state_may_have_the_bounds_that_hold_anyway():
+    def bounded(model):
+        model.before.bounds = 0, 2
+
+    assert perennial.train_model([stage(change=bounded)], [0], training={"iterations": 20}).summary["converged"]
 
 
 def test_an_outcome_that_is_left_out_or_of_another_model_is_named():

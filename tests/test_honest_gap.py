@@ -3,7 +3,7 @@
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-from small_models import accident, shop, tank
+from small_models import accident, shop, switching, tank
 
 from perennial import InputError, train_model
 
@@ -54,6 +54,32 @@ def test_claimed_gaps_hold_on_random_slow_starts_and_rare_events():
     cases = [random_case(seed) for seed in range(21)]
     right = [is_right(summary(stages, start, gap=0.03), exact) for stages, start, exact in cases]
     assert sum(right) >= 20
+
+
+def slow_chain(seed):
+    """In turn: both states last, the dear one is nearly closed, it is rare, and the cost lies in the switch."""
+    random = np.random.default_rng(seed)
+    slow, slower = 10 ** random.uniform(-4, -2.5), 10 ** random.uniform(-8, -5)
+    leave = [(slow, slow), (slow, slower), (slower, slow), (slow, slow)][seed % 4]
+    costs = 1, 1 + random.uniform(0.5, 2) * sum(leave) / leave[0]
+    return switching(leave, costs, stages=int(random.integers(1, 13)), toll=2 / slow if seed % 4 == 3 else 0)
+
+
+@pytest.mark.parametrize("case", [switching((0.001, 0.001)), switching((1e-4, 1e-4)), *map(slow_chain, range(8))])
+def test_a_slow_chain_costs_its_long_run_shares(case):
+    arguments, exact = case
+    result = train_model(**arguments, training={"iterations": 100, "gap": 0.03, "seed": 1}).summary
+    assert result["policy_cost"] == pytest.approx(exact, rel=0.01, abs=3 * result["policy_cost_stderr"])
+    assert is_right(result, exact) or not result["gap_reached"]
+
+
+def test_a_slow_chain_with_a_discount_costs_what_its_powers_say():
+    arguments, _ = switching((0.002, 0.001), stages=1)
+    exact = np.linalg.solve(np.eye(2) - 0.999 * (moves := np.array(arguments["transitions"][0])), moves @ [1, 2])[0]
+    training = {"iterations": 0, "evaluation_years": 3000}
+    result = train_model(**arguments, horizon="discounted", discount=0.999, training=training).summary
+    assert result["policy_cost"] == pytest.approx(exact, abs=3 * result["policy_cost_stderr"])
+    assert result["policy_cost_stderr"] < 0.03 * exact
 
 
 @pytest.mark.parametrize("seed", range(1, 6))

@@ -3,7 +3,7 @@
 import logging
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from os import PathLike
 from typing import Any
 
@@ -15,8 +15,11 @@ from perennial.engine.sddp.summary import summarise
 from perennial.engine.sddp.trainer import Result, Trainer
 from perennial.engine.sddp.trust import caveats
 from perennial.errors import InputError
+from perennial.own_models.failures import naming_the_state
+from perennial.own_models.graph import Graph
 from perennial.own_models.model_run import ModelRun
-from perennial.own_models.stating import Matrix, StageModel, Stages, make_graph
+from perennial.own_models.stated_bound import WIDENINGS, floor_in_the_way
+from perennial.own_models.stating import Matrix, StageModel, Stages, incoming_names, make_graph
 from perennial.settings import run_keys
 from perennial.settings.load import merge, parse_section
 
@@ -43,7 +46,8 @@ def train_model(
 
     `discount` is the factor for a lap, spread evenly over its stages. `training` takes the `training.*` settings.
     `transitions` has a matrix into each stage, which may then be a list with a model for each Markov state.
-    `bound` says that the objective still to come after a stage is never better than this.
+    `bound` says that the objective still to come after a stage is never better than this. Where the policy
+    runs into it, it is widened, and training starts again.
     """
     kind = parse_section(run_keys.Horizon, {"kind": horizon, "discount": discount}, "horizon")
     if discount is not None and horizon != "discounted":
@@ -58,15 +62,17 @@ def train_model(
     graph = make_graph(stages, initial_state, transitions, initial_markov_state, bound, horizon != "finite")
     if settings.selection.extra_states and not graph.problem.bounded:
         raise InputError("training.selection.extra_states: expected 0 where a state has no bounds")
-    trainer = Trainer(make_horizon(graph.problem, settings, kind.kind, kind.discount))
-    result = trainer.run(threads)
-    summary = summarise(trainer.horizon, result, proven=bound is None or not _refutes_bound(result, settings))
-    if not summary["lower_bound_proven"]:
-        logger.warning(
-            f"the policy does better than a bound of {bound:g} allows, so that is no bound; state a wider one"
-        )
+    with naming_the_state(incoming_names(stages)):
+        graph, trainer, result, proven = _train_clear_of_floor(graph, settings, kind, threads)
+    summary = summarise(trainer.horizon, result, proven)
     for caveat in caveats(summary):
         logger.warning(caveat)
+    if not proven:
+        summary["gap_reached"] = summary["gap_target"] and False
+        logger.warning(
+            f"the policy runs into the bound of {bound:g}, and into one of {graph.sign * (graph.floor or 0):g} too, so "
+            "nothing is proven. If that is no bound, state a wider one; else train for longer"
+        )
     convergence = pd.DataFrame(_in_own_sense(asdict(update), graph.sign) for update in result.history.updates)
     summary = {"lower_bound": None, "upper_bound": None} | _in_own_sense(summary, graph.sign)
     return ModelRun(summary, convergence, graph, result.policy, horizon != "finite", settings.solver)
@@ -77,11 +83,18 @@ def load_model(folder: str | PathLike[str]) -> ModelRun:
     return ModelRun.load(folder)
 
 
-def _refutes_bound(result: Result, settings: Algorithm) -> bool:
-    last = result.history.updates[-1]
-    return settings.risk.neutral and last.lower_bound > last.policy_cost + 4 * last.policy_cost_stderr + 1e-6 * abs(
-        last.lower_bound
-    )
+def _train_clear_of_floor(
+    graph: Graph, settings: Algorithm, kind: run_keys.Horizon, threads: int
+) -> tuple[Graph, Trainer, Result, bool]:
+    """Train again with a wider floor while the stated one is in the way. The last says whether it ended clear."""
+    widenings = iter(WIDENINGS)
+    while True:
+        trainer = Trainer(make_horizon(graph.problem, settings, kind.kind, kind.discount))
+        result = trainer.run(threads)
+        size = floor_in_the_way(trainer, result)
+        if size is None or graph.floor is None or (widening := next(widenings, None)) is None:
+            return graph, trainer, result, size is None
+        graph = replace(graph, floor=graph.floor - widening * size)
 
 
 def _in_own_sense(fields: dict[str, Any], sign: int) -> dict[str, Any]:

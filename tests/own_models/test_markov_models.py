@@ -123,10 +123,34 @@ def test_prices_that_alternate_for_ever(tmp_path, horizon, room, bound):
         perennial.load_run(tmp_path)
 
 
-def test_a_bound_that_the_policy_beats_is_no_proof(caplog):
+def seller(price, sense):
+    model = pyo.ConcreteModel()
+    model.before, model.after, model.sold = pyo.Var(), pyo.Var(bounds=(0, None)), pyo.Var(bounds=(0, None))
+    model.balance = pyo.Constraint(expr=model.after == model.before - model.sold)
+    model.profit = pyo.Objective(expr=-sense * price * model.sold, sense=sense)
+    return perennial.StageModel(model, [(model.before, model.after)])
+
+
+@pytest.mark.parametrize("sense", [pyo.maximize, pyo.minimize])
+@pytest.mark.parametrize(("stock", "bound"), [(10, 0), (10, 29), (10, 30), (10, 1e4), (1e6, 0), (1e-3, 0), (10, -5)])
+def test_a_bound_that_cuts_off_the_optimum_is_widened(sense, stock, bound):
+    stages = [seller(2, sense), seller(3, sense)]
+    summary = perennial.train_model(stages, [stock], "finite", bound=-sense * bound, training={"gap": 1e-6}).summary
+    proven = summary["lower_bound" if sense == pyo.minimize else "upper_bound"]
+    assert (proven, summary["policy_cost"]) == pytest.approx((-sense * 3 * stock,) * 2)
+    assert summary["lower_bound_proven"] and summary["gap_reached"]
+
+
+def test_a_bound_that_the_policy_beats_gives_the_optimum_all_the_same():
     run = perennial.train_model([market(5, 1, [2, 3])] * 4, [0], "finite", bound=3, training=TRAINING)
-    assert not run.summary["lower_bound_proven"] and not run.summary["converged"]
-    assert "that is no bound" in caplog.text
+    assert run.summary["upper_bound"] == pytest.approx(4 * 5 * 2.5)
+
+
+def test_a_result_that_rests_on_its_bound_is_no_proof(caplog):
+    stages, training = [seller(2, pyo.maximize), seller(3, pyo.maximize)], {"iterations": 0, "gap": 0.9}
+    summary = perennial.train_model(stages, [10], "finite", bound=0, training=training).summary
+    assert (summary["lower_bound_proven"], summary["gap_reached"], summary["converged"]) == (False, False, False)
+    assert "nothing is proven" in caplog.text
 
 
 PAIR = [market(1, 1, [1], 4), market(5, 1, [1], 4)]

@@ -67,7 +67,7 @@ class Algorithm(Section):
     repair_share: float = Field(default=0.1, ge=0, le=0.5)
     """Infinite horizons: the share of iterations that start where the lower bound is weakest."""
     evaluation_years: int | None = Field(default=None, ge=0, le=limits.MAX_SIMULATED_YEARS)
-    """Laps, which are years, behind the final policy cost; 0 for no estimate. Unset: grows with the iterations."""
+    """Years behind the policy's cost, rounded up to a multiple of 20; 0 for none. Unset: grows with the iterations."""
     risk: Risk = Risk()
 
     @model_validator(mode="after")

@@ -16,6 +16,7 @@ from perennial.engine.sddp.policy import Policy
 from perennial.engine.sddp.shaped_pool import stored_pool
 from perennial.errors import InputError
 from perennial.files import read_arrays, write_arrays
+from perennial.own_models.failures import naming_the_state
 from perennial.own_models.graph import Graph
 from perennial.runs.layout import MODEL_POLICY_FILE
 
@@ -35,7 +36,9 @@ class ModelRun:
         """A row for each lap and stage, with the stage's `objective` and the value of every variable."""
         graph, reset, rows = self._graph, not self._repeats, []
         paths, has_states = islice(sampled_paths(graph.problem, seed, reset), laps), max(map(len, graph.nodes)) > 1
-        for lap, decisions in enumerate(follow(graph.problem, self._policy, paths, reset, self._solver), 1):
+        with naming_the_state({}):
+            followed = list(follow(graph.problem, self._policy, paths, reset, self._solver))
+        for lap, decisions in enumerate(followed, 1):
             for stage, decision in enumerate(decisions):
                 regime, model, values = graph.outcome(stage, decision.outcome)
                 reported = model.report(decision.x[None], decision.incoming[None], values[None])[0]

@@ -11,7 +11,7 @@ from pyomo.core import ConcreteModel, Var
 from perennial.arrays import Floats
 from perennial.engine.compiler.compiled import Label
 from perennial.engine.compiler.from_pyomo import Variable, compile_model, objective_of
-from perennial.engine.compiler.given import foreign_faults, outcome_faults, undeclared_faults
+from perennial.engine.compiler.given import foreign_faults, incoming_faults, outcome_faults, undeclared_faults
 from perennial.errors import InputError
 from perennial.own_models.graph import Graph, Node
 
@@ -44,7 +44,7 @@ def make_graph(
     bound: float | None,
     repeats: bool,
 ) -> Graph:
-    given = [[stage] if isinstance(stage, StageModel) else list(stage) for stage in stages]
+    given = _by_stage(stages)
     models = [model for stage in given for model in stage]
     if (
         not given
@@ -70,7 +70,35 @@ def make_graph(
         own = [_node(model, name, uncertain, taken, bound is None) for model, name in zip(stage, names, strict=True)]
         nodes.append(own * (matrix.shape[1] // len(own)))
     floor = None if bound is None else sign * float(bound)
-    return Graph(nodes, matrices, np.array(initial_state, float), initial_markov_state - 1, sign, floor)
+    graph = Graph(nodes, matrices, np.array(initial_state, float), initial_markov_state - 1, sign, floor)
+    _check_incoming(given, graph, repeats)
+    return graph
+
+
+def incoming_names(stages: Stages) -> dict[str, list[str]]:
+    """By the name of the stage."""
+    first_models = (stage[0] for stage in _by_stage(stages))
+    return {f"stage {k}": [own.name for own, _ in model.states] for k, model in enumerate(first_models, 1)}
+
+
+def _by_stage(stages: Stages) -> list[list[StageModel]]:
+    return [[stage] if isinstance(stage, StageModel) else list(stage) for stage in stages]
+
+
+def _check_incoming(given: list[list[StageModel]], graph: Graph, repeats: bool) -> None:
+    """An incoming variable must allow whatever can come in: from each Markov state that leads to its own."""
+    faults = []
+    for stage, models in enumerate(given):
+        moves, before = graph.transitions[stage], graph.nodes[stage - 1] if stage or repeats else []
+        for regime in range(moves.shape[1]):
+            sources = [node.model for node, chance in zip(before, moves[:, regime], strict=False) if chance > 0]
+            ends = [limits[: own.states] for own in sources for limits in (own.lower, own.upper)]
+            if stage == 0 and moves[graph.initial_regime, regime] > 0:
+                ends.append(graph.initial_state)
+            incoming = [own for own, _ in models[regime % len(models)].states]
+            faults += [f"stage {stage + 1}, {fault}" for fault in incoming_faults(incoming, np.array(ends))]
+    if faults:
+        raise InputError(*dict.fromkeys(faults))
 
 
 def _matrices(transitions: Sequence[Matrix] | None, models: list[int], repeats: bool) -> list[Floats]:

@@ -25,6 +25,19 @@ def outcome_faults(variables: Sequence[Variable], values: Floats) -> Iterator[st
             yield f"{variable.name}: found {found}, expected them within its bounds, {lower} to {upper}"
 
 
+def incoming_faults(variables: Sequence[Variable], levels: Floats) -> Iterator[str]:
+    """`levels` has rows of states that span all that can come in. A given variable's own limits are never imposed."""
+    for variable, own in zip(variables, levels.T, strict=False):
+        lower, upper = variable.bounds
+        if not variable.is_continuous():
+            yield f"{variable.name}: found an integer variable, expected only continuous ones"
+        elif (lower is not None and own.min() < lower) or (upper is not None and own.max() > upper):
+            yield (
+                f"{variable.name}: found bounds of {lower} to {upper} on an incoming state, which may come in at "
+                f"{own.min():g} to {own.max():g}; expected them on the outgoing variable of the stage before"
+            )
+
+
 def undeclared_faults(model: CompiledModel, uncertain_anywhere: Collection[str]) -> Iterator[str]:
     """A free variable without cost voids its only constraint, so it is a left-out outcome or it merely reports.
 

@@ -13,6 +13,10 @@ from numba.core.compiler_lock import global_compiler_lock
 
 from perennial.digests import source_digest
 from perennial.engine.lp.pipeline import CompactCompiler
+from perennial.errors import InputError
+
+if numba.config.DISABLE_JIT:
+    raise InputError("NUMBA_DISABLE_JIT: found it set, which is not supported; the solver exists only as compiled code")
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -125,11 +125,6 @@ def _new_parts(data: Data) -> tuple[Data, Basis, Scratch]:
     return data, new_basis(data), new_scratch(data)
 
 
-def load_kernel() -> None:
-    """Have Numba ready, which otherwise happens at the first solve."""
-    Written(_smallest_parts())
-
-
 class KernelSolver:
     """A `StageSolver` for small programs."""
 

@@ -113,30 +113,54 @@ class Evaluator:
         return Rollout(self._horizon.problem, self._horizon.policy, self._plan, self.spells, laps, tolerance)
 
     def _memory(self, mapper: Mapper, tolerance: float) -> tuple[int, bool]:
-        rollout = self._rollout(0, tolerance)
-        seed, shares = self._horizon.settings.seed, range(min(2, len(self._lanes)))
-        trials = list(mapper(lambda k: rollout.memory(self._lanes[k], Stream.MEMORY.generator(seed, k)), shares))
-        return max(laps for laps, _ in trials), all(forgets for _, forgets in trials)
+        """The laps of the warm-up, and whether the start then no longer matters."""
+        rollout, seed, chain = self._rollout(0, tolerance), self._horizon.settings.seed, self.spells.chain
+        regimes = np.flatnonzero(chain.long_run + chain.after(1)).tolist() if chain.is_slow else [None]
+
+        def try_each(trial: int) -> list[tuple[int, bool]]:
+            random = Stream.MEMORY.generator(seed, trial)
+            return [rollout.memory(self._lanes[trial], random, regime) for regime in regimes]
+
+        trials = [each for own in mapper(try_each, range(min(2, len(self._lanes)))) for each in own]
+        return max(chain.memory, *(laps for laps, _ in trials)), all(forgets for _, forgets in trials)
+
+    def _regime_shares(self, origin: Start, skipped: int) -> dict[int | None, float]:
+        """The regimes from which a warm-up begins, after `skipped` laps, with their chances.
+
+        No warm-up could wait for a slow chain. So each regime has its own, weighted by its chance as worked out.
+        """
+        chain = self.spells.chain
+        if not chain.is_slow or not self._horizon.continuation:
+            return {origin.regime: 1.0}
+        if self._horizon.continuation < 1 and not skipped:
+            return {None: 1.0}
+        chances = chain.long_run if self._horizon.continuation == 1 else chain.after(skipped)
+        return {regime: chance for regime, chance in enumerate(chances.tolist()) if chance > 0}
 
     def _run_chain(self, rollout: Rollout, lane: Lane, chain: int, laps: int, origin: Start, warm_up: int) -> _Sums:
-        """Episodes of a few laps each. Those that lie past the warm-up branch off one plain path."""
+        """Episodes of a few laps each. Those that lie past the warm-up branch off a plain path."""
         discount, stages = self._horizon.continuation, rollout.stages
         # Runs to be compared meet the same outcomes in the laps that count, however long they warm up.
         random, counted = Stream.EVALUATION.generator(self._horizon.settings.seed, chain).spawn(2)
         sums = _Sums(np.zeros((2, stages)), np.zeros(stages), np.zeros(stages), np.zeros_like(self.spells.unlikely))
-        lead, trunk = rollout.laps // 2, None
+        lead, trunks = rollout.laps // 2, dict[int | None, Start]()
         lengths = [len(part) for part in np.array_split(np.arange(laps), ceil(laps / max(lead, 1)))]
         for episode, length in enumerate(lengths):
             # An episode begins at a lap that is drawn by its worth, from its own stratum.
             stratum = (episode + counted.random()) / len(lengths)
             first = length * int(log1p(-stratum) / log(discount) / length) if 0 < discount < 1 else 0
-            if discount == 1 or first >= warm_up + lead > 0:
-                trunk = rollout.advance(lane, trunk or origin, random, lead * (episode % 5 == 0) if trunk else warm_up)
-                start, own_lead = trunk, lead
-            else:
-                start, own_lead = rollout.advance(lane, self._opening, random, max(first - lead, 0)), min(first, lead)
-            worth = discount ** np.arange(length) / (length if discount == 1 else 1 - discount**length)
-            self._run_episode(rollout, lane, start, counted, own_lead, worth / len(lengths), sums)
+            worth = discount ** np.arange(length) / (length if discount == 1 else 1 - discount**length) / len(lengths)
+            if discount < 1 and not first >= warm_up + lead > 0:
+                start = rollout.advance(lane, self._opening, random, max(first - lead, 0))
+                self._run_episode(rollout, lane, start, counted, min(first, lead), worth, sums)
+                continue
+            moves_on = episode % 5 == 0 and not self.spells.chain.is_slow
+            for regime, share in self._regime_shares(origin, first - warm_up - lead).items():
+                if regime not in trunks:
+                    trunks[regime] = rollout.advance(lane, origin._replace(regime=regime), random, warm_up)
+                elif moves_on:
+                    trunks[regime] = rollout.advance(lane, trunks[regime], random, lead)
+                self._run_episode(rollout, lane, trunks[regime], counted, lead, share * worth, sums)
         return sums
 
     def _run_episode(

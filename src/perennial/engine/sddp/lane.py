@@ -18,7 +18,7 @@ class StageError(InputError):
 
     def __init__(self, stage: Stage, state: Floats, cause: SolveError) -> None:
         super().__init__(f"{stage.name}, outcome {stage.outcome_names[cause.outcome]}: the LP is {cause.status}")
-        self.state, self.lp_text = state, cause.lp_text
+        self.stage, self.state, self.lp_text = stage, state, cause.lp_text
 
 
 class Lane:

@@ -45,7 +45,7 @@ class Rollout:
             _, start = self.follow(lane, start, path)
         return start
 
-    def memory(self, lane: Lane, random: np.random.Generator) -> tuple[int, bool]:
+    def memory(self, lane: Lane, random: np.random.Generator, regime: int | None = None) -> tuple[int, bool]:
         """The laps until paths from both ends of the box meet, and whether the start then no longer matters.
 
         Paths may never meet, as where a stock is of no use. Then it is enough that they cost the same.
@@ -53,7 +53,7 @@ class Rollout:
         if not self._problem.bounded:
             return ceil(_MOST_SETTLING_STAGES / self.stages), False
         lower, upper = self._problem.box
-        ends, differences = [Start(lower, None), Start(upper, None)], []
+        ends, differences = [Start(lower, regime), Start(upper, regime)], []
         for done in range(0, ceil(_MOST_SETTLING_STAGES / self.stages), self.laps):
             path = self._spells.plain(random, ends[0].regime, self.laps * self.stages)
             try:

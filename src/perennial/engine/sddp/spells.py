@@ -13,6 +13,7 @@ from perennial.arrays import Floats, Ints, Mask
 from perennial.engine.lp.jit import entry, inner
 from perennial.engine.sddp.plan import Course
 from perennial.engine.sddp.problem import Problem
+from perennial.engine.sddp.regimes import RegimeChain
 
 _TILTS = np.array([0.0, -0.4, 0.4, -1.0, 1.0, 0.0])
 """For each manner, in standard deviations of the outcomes' ranks. The last favours unlikely outcomes."""
@@ -80,7 +81,9 @@ class Spells:
         self.opening = np.pad(problem.opening, (0, width - len(problem.opening)))
         chances = self._long_run_chances()
         possible = chances > 0
-        self.unlikely: Mask = possible & (chances * possible.sum(axis=1, keepdims=True) < _UNLIKELY)
+        self.chain = RegimeChain(course, self.opening)
+        seldom = chances * possible.sum(axis=1, keepdims=True) < _UNLIKELY
+        self.unlikely: Mask = possible & (seldom | self.chain.after_rare_switch)
         """By stage and outcome."""
         self._unlikely_share = float(self.unlikely.any(axis=1).mean())
         scores = np.zeros(chances.shape)
