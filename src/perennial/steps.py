@@ -15,7 +15,7 @@ from perennial.jade.reader import read_system
 from perennial.model.case import Case
 from perennial.model.week import load_weeks, save_weeks
 from perennial.runs.layout import CHECKPOINT_FILE, POLICY_FILE, TRAINING_FILE, Layout, Member
-from perennial.settings.load import parse_settings
+from perennial.settings.idle import warn_of_idle_settings
 from perennial.settings.run_keys import Settings
 from perennial.system.system import System
 
@@ -47,6 +47,7 @@ def train(settings: Settings, layout: Layout, threads: int) -> None:
     from perennial.runs.trained import write_run
     from perennial.runs.training import train_case
 
+    warn_of_idle_settings(settings)
     with _saving_failed_lp(layout):
         run = train_case(_case(settings, layout), threads, layout.run / CHECKPOINT_FILE)
     with replacing_run(layout.run, with_case=False):
@@ -169,20 +170,11 @@ def export_workbook(layout: Layout) -> Path:
     return layout.run / WORKBOOK_FILE
 
 
-def export_cuts(layout: Layout) -> None:
-    from perennial.jade.cut_files import write_jade_cuts
-    from perennial.model.stock_policy import StockPolicy
-    from perennial.runs.loading import make_case
-    from perennial.runs.planes import as_planes
+def export_cuts(layout: Layout, data: Path | None = None) -> None:
+    from perennial.runs.cut_export import export_run
+    from perennial.runs.stored import StoredRun
 
-    settings = parse_settings(read_json(layout.run / TRAINING_FILE)["provenance"]["settings"])
-    policy = StockPolicy.load(layout.run / POLICY_FILE)
-
-    def find_case() -> Case:
-        """A run that was saved from Python has only its settings, which name its input folder."""
-        return _case(settings, layout) if layout.model.is_file() else make_case(settings)
-
-    write_jade_cuts(as_planes(policy, find_case), settings, layout.run / "jade")
+    export_run(StoredRun(layout, data))
 
 
 def _case(settings: Settings, layout: Layout) -> Case:

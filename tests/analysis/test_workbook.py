@@ -34,6 +34,7 @@ def test_a_study_s_workbook(tmp_path):
     assert ("=1+1", "s") in [(cell.value, cell.data_type) for cell in cells(book["Earnings"], "Asset")]
     cost, gap = (cells(book["Scenarios"], heading)[0] for heading in ("Policy cost ($)", "Gap"))
     assert (cost.value, cost.number_format, gap.number_format) == (pytest.approx(300_000), "#,##0", "0.0%")
+    assert cells(book["Scenarios"], "Capital cost ($ a year)")[0].value == 0
     assert [cell.value for cell in cells(book["Years"], "Thermal (GWh)")] == pytest.approx([6] * 9)
     assert cells(book["Water values"], "Value at 0% full ($/MWh)")[0].value == pytest.approx(50)
 

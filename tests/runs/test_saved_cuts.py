@@ -25,13 +25,50 @@ def saved(path, settings, **files):
     return run
 
 
-@pytest.mark.parametrize("start", [1, 45])
-@pytest.mark.parametrize("source", ["run", "jade/cuts.eoh"])
+@pytest.fixture(scope="module", params=[1, 30])
+def yearly(request, tmp_path_factory):
+    """A policy that was trained from this week, and its folder."""
+    path = tmp_path_factory.mktemp("yearly")
+    return saved(path, YEARLY | {"start.week": request.param, "training.iterations": 400}, **WINTER), path
+
+
+def copied(path, to, without):
+    shutil.copytree(path, to, dirs_exist_ok=True, ignore=shutil.ignore_patterns(without))
+
+
+@pytest.mark.parametrize("without", ["cuts.eoh", "rundata.json"])
+def test_a_warm_start_takes_each_week_s_cuts_whatever_week_their_run_began_in(yearly, tmp_path, without):
+    trained, path = yearly
+    copied(path, tmp_path, without)
+    settings = YEARLY | {"start.week": 9, "training": {"iterations": 0, "warm_start": tmp_path / "jade"}}
+    warm = perennial.train(load(tmp_path / "in", settings, **WINTER))
+    for week in (19, 36):
+        assert warm.water_values(week, {"Lake": 30}).equals(trained.water_values(week, {"Lake": 30}))
+
+
+def test_the_cuts_of_other_weeks_are_refused(tmp_path):
+    saved(tmp_path, THREE_WEEKS | {"start.week": 30})
+    with pytest.raises(InputError, match="found cuts from week 30 on"):
+        perennial.train(load(tmp_path / "in", THREE_WEEKS | {"training.warm_start": tmp_path / "jade"}))
+
+
+@pytest.mark.parametrize("source", ["run", "jade"])
+def test_cuts_that_know_no_pumped_storage_value_it_as_the_lake(yearly, tmp_path, source):
+    pond = {"add_pumped_storage": "Pond", "node": "N", "generate_mw": 9, "pump_mw": 9, "capacity_gwh": 2}
+    today = {"start.week": 19, "horizon.terminal": str(yearly[1] / source), "changes": [pond]}
+    worth = perennial.train(load(tmp_path, today, **WINTER))._policy.worth_nzd(19, {"Lake": 30, "Pond": 1})[0]
+    assert worth[1] == pytest.approx(200 * 1000)
+
+
+@pytest.mark.parametrize(
+    ("source", "without"),
+    [("run", "-"), ("jade/cuts.eoh", "-"), ("jade/cuts.json", "cuts.eoh"), ("jade", "rundata.json")],
+)
 @pytest.mark.parametrize(("week", "value"), [(18, 200), (35, 50)])
-@pytest.mark.slow_cases(where=lambda start, source: (start == 1) == (source == "run"))
-def test_a_finite_run_ends_on_the_policy_of_its_last_calendar_week(tmp_path, start, source, week, value):
+def test_a_finite_run_ends_on_the_policy_of_its_last_calendar_week(yearly, tmp_path, source, without, week, value):
     # Winter needs 48.6 Gl more than gas and the inflow give, so before it an empty lake is worth diesel's price.
-    trained = saved(tmp_path, YEARLY | {"start.week": start, "training.iterations": 400}, **WINTER)
+    trained, path = yearly
+    copied(path, tmp_path, without)
     today = EMPTY | {"start.week": week, "horizon": {"weeks": 2, "terminal": str(tmp_path / source)}}
     run = perennial.train(load(tmp_path / "in", today, **WINTER))
     for storage in np.linspace(1, 99, 9):
@@ -176,6 +213,7 @@ def test_exports_are_in_the_run_s_scales_and_have_all_that_jade_needs(tmp_path):
     }
     assert {key: type(value) for key, value in rundata.items()} == {k: t for t in kinds for k in kinds[t].split()}
     assert (rundata["scale_objective"], rundata["start_yr"], rundata["sample_years"]) == (1e6, 2020, [2020])
+    assert rundata["losses"] == "none"
     cuts = json.loads((tmp_path / "jade/cuts.json").read_text())[9]["single_cuts"]
     pool = trained._policy.cuts.pools[10][0]
     assert [cut["coefficients"]["reslevel[LAKE]"] for cut in cuts] == pytest.approx(
@@ -185,6 +223,12 @@ def test_exports_are_in_the_run_s_scales_and_have_all_that_jade_needs(tmp_path):
         load(tmp_path / "in", {"horizon": {"weeks": 10, "terminal": str(tmp_path / "jade/cuts.eoh")}})
     )
     assert back._policy.cuts.pools[10][0].height(np.array([30.0])) == pytest.approx(pool.height(np.array([30.0])))
+
+
+def test_the_exported_loss_model_is_the_one_that_jade_finds_in_the_file(tmp_path):
+    lines = "FROM_NODE,TO_NODE,CAPACITY,LOSS_TRANCHE_1,LOSS_FRACTION_1\nN,S,50,50,0.02\n"
+    saved(tmp_path, {}, demand=demand(N=100, S=0), transmission=lines)
+    assert json.loads((tmp_path / "jade/rundata.json").read_text())["losses"] == "piecewise"
 
 
 @pytest.mark.parametrize("terminal", ["none", "table"])

@@ -4,8 +4,9 @@ from pathlib import Path
 import pytest
 
 from perennial.errors import InputError
-from perennial.settings.load import parse_section
+from perennial.settings.load import parse_section, parse_settings
 from perennial.settings.study_keys import StudyConfig
+from perennial.study.config import parse_config
 
 DOCS = Path(__file__).parents[2] / "docs"
 
@@ -38,3 +39,9 @@ def test_faults_name_their_key(config, message):
 def test_the_settings_page_follows_the_schema():
     render = runpy.run_path(str(DOCS / "generate_settings.py"))["render"]
     assert (DOCS / "settings.md").read_text(encoding="utf-8") == render(), "run `make docs`"
+
+
+def test_a_year_may_name_a_folder():
+    config, faults = parse_config({"results": 2024, "deck": 2024})
+    assert (config.results, config.deck, faults) == (Path("2024"), "2024", [])
+    assert parse_settings({"data": 2024, "data_scenario": 2030}).data_scenario == "2030"

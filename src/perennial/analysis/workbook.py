@@ -39,8 +39,9 @@ def write_summary_workbook(members: Sequence[Member], summaries: Sequence[Mappin
         return stacked(lambda folder: read_table(folder / name) if (folder / name).is_file() else pd.DataFrame())
 
     scenarios = pd.DataFrame(summaries, dtype=object).filter(_SCENARIO_COLUMNS)
+    headings = {name: f"{name}_nzd" for name in _WITHOUT_UNIT} | {"capital_cost_nzd": "capital_cost_nzd_per_year"}
     sheets = {
-        "Scenarios": (keys.join(scenarios.rename(columns={name: f"{name}_nzd" for name in _WITHOUT_UNIT})), 3),
+        "Scenarios": (keys.join(scenarios.rename(columns=headings)), 3),
         "Years": (stored(names.YEARS_FILE), 4),
         "Water values": (stacked(_water_values), 6),
         "Earnings": (stored(names.EARNINGS_FILE), 4),

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 from perennial.components.outages import available_mw, commission
 from perennial.system.assets import Amount, Assets, Efficiency, Name, Roster, named
-from perennial.system.change_keys import NewStation
+from perennial.system.change_keys import Extent, NewStation
 from perennial.system.component import Component, Result, Station, Tables, listed
 from perennial.system.system import System
 from perennial.system.week_draft import Expression, WeekDraft
 
-_KIND = "battery"
+KIND = "battery"
 _HOURS_PER_CYCLE = 24
 
 
@@ -38,7 +38,7 @@ class AddBattery(NewStation):
     """MWh out for each MWh in."""
 
 
-def _add(assets: Assets, change: AddBattery) -> dict[str, float]:
+def _add(assets: Assets, change: AddBattery) -> dict[str, Extent]:
     name, node = assets.new_station(change.add_battery), named(change.node, assets.grid.nodes)
     assets[Batteries].rows.append(Battery(name, node, change.power_mw, change.energy_mwh, change.efficiency))
     return commission(assets, name, change)
@@ -55,6 +55,8 @@ def exchange(draft: WeekDraft, who: tuple[str, str, str], in_per_out: float = 1.
         charge_mw[block] = draft.segment("charge_mw", (name, block), in_per_out * available[name, block])
         discharge_mw[block] = draft.segment("discharge_mw", (name, block), available[name, block])
         draft.supply(name, node, block, discharge_mw[block] - charge_mw[block])
+        draft.reports["charge_mw", name, block] = charge_mw[block]
+        draft.reports["discharge_mw", name, block] = discharge_mw[block]
     in_gwh, out_gwh = draft.over_week(charge_mw, 1e-3), draft.over_week(discharge_mw, 1e-3)
     draft.reports["generation_gwh", *who] = out_gwh - in_gwh
     return in_gwh, out_gwh
@@ -62,14 +64,14 @@ def exchange(draft: WeekDraft, who: tuple[str, str, str], in_per_out: float = 1.
 
 def _equations(draft: WeekDraft) -> None:
     for name, node, _, energy_mwh, efficiency in draft.rows("batteries", Battery):
-        in_gwh, out_gwh = exchange(draft, (name, node, _KIND))
+        in_gwh, out_gwh = exchange(draft, (name, node, KIND))
         draft.require("battery", name, out_gwh == efficiency * in_gwh)
         draft.require("cycles", name, out_gwh <= energy_mwh / 1000 * sum(draft.hours.values()) / _HOURS_PER_CYCLE)
         draft.reports["charged_gwh", name], draft.reports["discharged_gwh", name] = in_gwh, out_gwh
 
 
 def _stations(system: System) -> list[Station]:
-    return [Station(row.station, row.node, _KIND, _KIND) for row in system.rows("batteries", Battery)]
+    return [Station(row.station, row.node, KIND, KIND) for row in system.rows("batteries", Battery)]
 
 
 _RESULT = Result("batteries", ["station"], ["charged_gwh", "discharged_gwh"])

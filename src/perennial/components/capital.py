@@ -4,8 +4,9 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from perennial.components.outages import Retire
 from perennial.system.assets import Assets
-from perennial.system.change_keys import Priced
+from perennial.system.change_keys import Extent, NewStation, Priced
 from perennial.system.component import Component, Tables, listed
 from perennial.system.system import System
 
@@ -18,19 +19,28 @@ class Entry(NamedTuple):
     asset: str
     rating_mw: float
     share: float
-    """Of the change's sums."""
+    """Of the change's sums. It and the rating are means over the run's weeks, with 0 where the change does not hold."""
 
 
-class Ledger(list[Entry]):
-    def enter(self, place: int, change: Priced, ratings_mw: Mapping[str, float]) -> None:
+class Ledger:
+    def __init__(self) -> None:
+        self.entries: list[Entry] = []
+        self._of_added_stations: dict[str, list[Entry]] = {}
+
+    def enter(self, place: int, change: Priced, extents: Mapping[str, Extent]) -> None:
         """A station that is added and then retired for good was never built."""
-        is_removal = change.sign < 0 and not getattr(change, "weeks", None)
-        unbuilt = {entry.asset for entry in self if is_removal and entry.asset in ratings_mw}
-        self[:] = [entry for entry in self if entry.asset not in unbuilt]
-        whole_mw = sum(ratings_mw.values())
-        for asset, mw in ratings_mw.items():
-            if asset not in unbuilt:
-                self.append(Entry(place, asset, mw, mw / whole_mw if whole_mw else 1 / len(ratings_mw)))
+        whole_mw = sum(extent.rating_mw for extent in extents.values())
+        for asset, (mw, share_of_weeks) in extents.items():
+            share = mw / whole_mw if whole_mw else 1 / len(extents)
+            entry = Entry(place, asset, mw * share_of_weeks, share * share_of_weeks)
+            self.entries.append(entry)
+            if isinstance(change, NewStation):
+                self._of_added_stations[asset] = [entry]
+            elif isinstance(change, Retire) and asset in self._of_added_stations:
+                self._of_added_stations[asset].append(entry)
+                if not change.weeks:
+                    unbuilt = self._of_added_stations.pop(asset)
+                    self.entries = [each for each in self.entries if each not in unbuilt]
 
 
 def yearly_costs_nzd(system: System, changes: Sequence[Any], rate: float) -> dict[str, float]:
@@ -42,7 +52,7 @@ def yearly_costs_nzd(system: System, changes: Sequence[Any], rate: float) -> dic
 
 
 def _tables(assets: Assets) -> Tables:
-    return {"changed_assets": listed(Entry, assets[Ledger])}
+    return {"changed_assets": listed(Entry, assets[Ledger].entries)}
 
 
 COMPONENT = Component(_tables)

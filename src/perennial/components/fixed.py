@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from perennial.components.outages import StationOutages, commission
+from perennial.components.outages import commission, lost_mw
 from perennial.errors import InputError
 from perennial.system.assets import Amount, Assets, Fleet, Grid, Name, named
-from perennial.system.change_keys import NewStation
+from perennial.system.change_keys import Extent, NewStation
 from perennial.system.component import Component, Station, Tables, tidy
 from perennial.system.system import System
 from perennial.system.week_draft import WeekDraft
@@ -51,7 +51,7 @@ class AddFixed(NewStation):
     """Its output: one number, or a mapping with a number for each load block."""
 
 
-def _add(assets: Assets, change: AddFixed) -> dict[str, float]:
+def _add(assets: Assets, change: AddFixed) -> dict[str, Extent]:
     grid, blocks = assets.grid, assets.grid.blocks.in_name_order()
     key = assets.new_station(change.add_fixed), named(change.node, grid.nodes)
     given = change.output_mw if isinstance(change.output_mw, dict) else dict.fromkeys(blocks, change.output_mw)
@@ -65,7 +65,7 @@ def _add(assets: Assets, change: AddFixed) -> dict[str, float]:
 def _tables(assets: Assets) -> Tables:
     parts = []
     for (station, node), output_mw in assets[Fixed].mw.items():
-        outage_mw, most_mw = assets[StationOutages].get(station, 0.0), np.maximum(output_mw, 0)
+        outage_mw, most_mw = lost_mw(assets, station), np.maximum(output_mw, 0)
         if ((outage_mw > most_mw) & np.isfinite(outage_mw)).any():
             logger.warning(f"the outage of the fixed station {station} exceeds its output, and is cut to that")
         left_mw = np.where(np.isinf(outage_mw), 0.0, output_mw - np.minimum(outage_mw, most_mw))

@@ -11,8 +11,9 @@ from pydantic import BeforeValidator, Field, model_validator
 from perennial.components.thermal import Thermal, Unit
 from perennial.errors import InputError
 from perennial.section import Section, require
-from perennial.system.assets import Amount, Assets, Name, matches, named
-from perennial.system.change_keys import Dated, Priced
+from perennial.system.assets import Amount, Assets, Fleet, Name, matches, named
+from perennial.system.calendar import WEEKS_PER_YEAR
+from perennial.system.change_keys import Dated, Extent, Priced
 from perennial.system.component import Columns, Component, Result, Tables, listed, tidy
 from perennial.system.stocks import FUEL, Stock
 from perennial.system.system import System
@@ -24,6 +25,13 @@ logger = logging.getLogger(__name__)
 KEEPING_NZD_PER_TJ = 1e-3
 """A reward for each week. Fuel can be lost for free, so without it a policy would throw away what it has no use for."""
 _UNLIMITED_YEARS = 3
+_UNLIMITED_KEEPING_NZD = 0.1
+"""The most that the reward is for a stock without a real limit, where it would else add up to a visible cost."""
+_FAR_YEARS = 10
+"""A capacity that neither deliveries could fill nor the stations empty in this time, such as 9,999,999, means none."""
+_HOURS_PER_YEAR = 168 * WEEKS_PER_YEAR
+_LEAST_HOURS_OF_BURN = 24
+"""No weekly model would state less fuel than this, so such a number is likely to be in PJ."""
 
 Patterns = Annotated[
     list[Name], Field(min_length=1), BeforeValidator(lambda given: given if isinstance(given, list) else [given])
@@ -36,6 +44,7 @@ class Store(NamedTuple):
     capacity_tj: float
     max_injection_tj: float
     max_withdrawal_tj: float
+    keeping_nzd_per_tj: float = KEEPING_NZD_PER_TJ
 
 
 class Delivery(NamedTuple):
@@ -51,7 +60,9 @@ class Feed(NamedTuple):
 
 
 @dataclass
-class FuelStores:
+class FuelStores(Fleet):
+    """It has no stations of its own, but hears of those that retire."""
+
     by_name: dict[str, Store] = field(default_factory=dict)
     deliveries_tj: dict[str, np.ndarray] = field(default_factory=dict)
     """By stage: the least and the most."""
@@ -59,6 +70,13 @@ class FuelStores:
     """By station."""
     repeats: bool = False
     """Whether the run's weeks come round again."""
+    fed_until_retired: dict[str, str] = field(default_factory=dict)
+
+    def names(self) -> list[str]:
+        return []
+
+    def retire(self, assets: Assets, names: list[str]) -> None:
+        self.fed_until_retired |= {station: self.feeds.pop(station) for station in names if station in self.feeds}
 
 
 class AddFuelStock(Priced):
@@ -101,7 +119,7 @@ def _thermal(assets: Assets, patterns: list[str]) -> list[str]:
     return [name for pattern in patterns for name in matches(pattern, "a thermal station", assets[Thermal].names())]
 
 
-def _add(assets: Assets, change: AddFuelStock) -> dict[str, float]:
+def _add(assets: Assets, change: AddFuelStock) -> dict[str, Extent]:
     stores, name, stations = assets[FuelStores], change.add_fuel_stock, _thermal(assets, change.stations)
     if Names("a fuel stock", stores.by_name).find(name):
         raise InputError(f"found {name!r}, expected a name that no fuel stock has yet")
@@ -114,7 +132,7 @@ def _add(assets: Assets, change: AddFuelStock) -> dict[str, float]:
     stores.by_name[name] = Store(name, change.initial_tj, change.capacity_tj, *rates)
     stores.deliveries_tj[name] = np.full((len(assets.grid.times), 2), change.delivery_tj_per_week)
     stores.feeds |= dict.fromkeys(stations, name)
-    return {name: 0.0}
+    return {name: Extent()}
 
 
 def _feed(assets: Assets, change: FeedFrom) -> None:
@@ -131,34 +149,69 @@ def _scale(assets: Assets, change: ScaleDeliveries) -> None:
 
 def _tables(assets: Assets) -> Tables:
     """A stock that feeds nothing, as its stations have retired, is left out."""
-    stores, fuels = assets[FuelStores], assets[Thermal].units.set_index("station").fuel
-    feeds = [Feed(station, stock) for station, stock in stores.feeds.items() if station in fuels]
-    used = {stock: stores.deliveries_tj[stock] for _, stock in feeds}
+    stores, units = assets[FuelStores], assets[Thermal].units
+    feeds = [Feed(station, stock) for station, stock in stores.feeds.items()]
+    used, limited = {stock: stores.deliveries_tj[stock] for _, stock in feeds}, []
     for name in used:
-        if len(burnt := sorted({fuels[station] for station, stock in feeds if stock == name})) > 1:
-            logger.warning(f"the fuel stock {name} feeds stations of different fuels: {', '.join(burnt)}")
+        fed = units[units.station.map(stores.feeds) == name]
+        if fed.fuel.nunique() > 1:
+            logger.warning(f"the fuel stock {name} feeds stations of different fuels: {', '.join(sorted({*fed.fuel}))}")
+        burn_tj_per_hour = fed.capacity_mw @ fed.heat_rate_gj_per_mwh / 1000
+        _warn_of_small_amounts(stores, name, burn_tj_per_hour)
+        limited.append(_limited(stores, name, burn_tj_per_hour))
+    _warn_of_unfed_stations(stores, assets[Thermal])
     weekly = (assets.grid.weekly | {"stock": name, "min_tj": tj[:, 0], "max_tj": tj[:, 1]} for name, tj in used.items())
     return {
-        "fuel_stocks": listed(Store, (_limited(stores, name) for name in used)),
+        "fuel_stocks": listed(Store, limited),
         "fuel_deliveries": tidy(Delivery, weekly),
         "fuel_feeds": listed(Feed, feeds),
     }
 
 
-def _limited(stores: FuelStores, name: str) -> Store:
+def _warn_of_small_amounts(stores: FuelStores, name: str, burn_tj_per_hour: float) -> None:
+    amounts_tj = {
+        "holds": stores.by_name[name].capacity_tj,
+        "gets in a year": stores.deliveries_tj[name][:, 1].mean() * WEEKS_PER_YEAR,
+        "may gain in a year": stores.by_name[name].max_injection_tj * WEEKS_PER_YEAR,
+        "may give in a year": stores.by_name[name].max_withdrawal_tj * WEEKS_PER_YEAR,
+    }
+    for verb, tj in amounts_tj.items():
+        if 0 < tj < _LEAST_HOURS_OF_BURN * burn_tj_per_hour:
+            logger.warning(
+                f"the fuel stock {name} {verb} {tj:.3g} TJ, which its stations burn in {tj / burn_tj_per_hour:.2g} "
+                "hours; if its numbers are in PJ, multiply them by 1,000"
+            )
+
+
+def _warn_of_unfed_stations(stores: FuelStores, thermal: Thermal) -> None:
+    """A station without a stock has all the fuel that it wants, which is wrong where the folder's all have one."""
+    sources = stores.fed_until_retired | stores.feeds
+    for station, fuel in zip(thermal.units.station, thermal.units.fuel, strict=True):
+        of_peers = {sources.get(peer) for peer, own in thermal.listed_fuels.items() if own == fuel}
+        if station in thermal.added and station not in stores.feeds and of_peers and None not in of_peers:
+            stock = min(map(str, of_peers))
+            logger.warning(
+                f"{station} gets all the {fuel} that it wants, though the folder's stations draw theirs from a stock; "
+                f"to limit it, add the change {{feed_from: {stock}, stations: {station}}}"
+            )
+
+
+def _limited(stores: FuelStores, name: str, burn_tj_per_hour: float) -> Store:
     """A state needs a limit. That of all the fuel there is changes nothing in a finite run."""
     store, most_tj = stores.by_name[name], stores.deliveries_tj[name][:, 1]
-    if isfinite(store.capacity_tj):
+    yearly_tj = WEEKS_PER_YEAR * most_tj[np.isfinite(most_tj)].sum() / len(most_tj)
+    if store.capacity_tj <= store.initial_tj + _FAR_YEARS * max(yearly_tj, _HOURS_PER_YEAR * burn_tj_per_hour):
         return store
-    if not np.isfinite(most_tj).all():
+    capacity_tj = min(store.capacity_tj, store.initial_tj + most_tj.sum() * (_UNLIMITED_YEARS if stores.repeats else 1))
+    if not isfinite(capacity_tj):
         raise InputError(f"fuel_storages.csv: found no limit on {name} or on its deliveries, expected one on either")
-    capacity_tj = store.initial_tj + most_tj.sum() * (_UNLIMITED_YEARS if stores.repeats else 1)
-    if stores.repeats:
+    if stores.repeats and capacity_tj < store.capacity_tj:
         logger.warning(
-            f"the fuel stock {name} has no capacity, so it holds at most its start and {_UNLIMITED_YEARS} years' "
-            f"deliveries, {capacity_tj:,.0f} TJ"
+            f"the fuel stock {name} has no capacity within reach, so it holds at most its start and "
+            f"{_UNLIMITED_YEARS} years' deliveries, {capacity_tj:,.0f} TJ"
         )
-    return store._replace(capacity_tj=capacity_tj)
+    keeping_nzd_per_tj = min(KEEPING_NZD_PER_TJ, _UNLIMITED_KEEPING_NZD / (capacity_tj or 1.0))
+    return store._replace(capacity_tj=capacity_tj, keeping_nzd_per_tj=keeping_nzd_per_tj)
 
 
 def _stocks(system: System) -> list[Stock]:
@@ -187,7 +240,7 @@ def _equations(draft: WeekDraft) -> None:
             draft.require("injection", name, end - start <= store.max_injection_tj)
         if store.max_withdrawal_tj < store.capacity_tj:
             draft.require("withdrawal", name, start - end <= store.max_withdrawal_tj)
-        draft.tie_breaks_nzd.append(-KEEPING_NZD_PER_TJ * end)
+        draft.tie_breaks_nzd.append(-store.keeping_nzd_per_tj * end)
         draft.sell(name, ("fuel_stock", name), start - end)
         for quantity, amount in zip(_RESULT.quantities, (start, least_tj, burn_tj, end), strict=False):
             draft.reports[quantity, name] = amount

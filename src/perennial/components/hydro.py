@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from perennial.components.outages import available_mw
-from perennial.components.rivers import Penalties, Rivers, inflow_gl, real_limit, soft_flow
+from perennial.components.rivers import NO_LIMIT_CUMECS, Penalties, Rivers, inflow_gl, real_limit, soft_flow
 from perennial.system.assets import Assets, Fleet, Grid, named, with_row
 from perennial.system.component import Component, Result, Station, Tables
 from perennial.system.frames import Frame
@@ -61,7 +61,7 @@ def _tables(assets: Assets) -> Tables:
 
 def _equations(draft: WeekDraft) -> None:
     available, penalties, rules = available_mw(draft), draft.once(Penalties), draft.once(_rules)
-    unregulated = draft.once(_unregulated)
+    unregulated, ruled = draft.once(_unregulated), {rule.station for rule in rules}
     for dam in draft.rows("hydro", Dam):
         name, turbine, spill = dam.station, {}, {}
         for block, hours in draft.hours.items():
@@ -76,6 +76,9 @@ def _equations(draft: WeekDraft) -> None:
                 draft.carry(dam.head_water, dam.tail_water, block, turbine[block])
                 draft.carry(dam.head_water, dam.tail_water, block, spill[block])
             draft.supply(name, dam.node, block, dam.mw_per_cumec * turbine[block])
+            if name not in ruled:
+                room_cumecs = min(real_limit(dam.max_spill_cumecs), NO_LIMIT_CUMECS) - spill[block]
+                draft.reports["spillway_room_mw", name, block] = dam.mw_per_cumec * room_cumecs
             draft.charge("om", dam.om_nzd_per_mwh * dam.mw_per_cumec * hours, turbine[block])
         draft.reports["generation_gwh", name, dam.node, "hydro"] = draft.over_week(turbine, dam.mw_per_cumec / 1000)
         if dam.om_nzd_per_mwh:

@@ -10,7 +10,7 @@ from perennial.components.rivers import Arc, Penalties, Rivers, inflow_gl
 from perennial.errors import InputError
 from perennial.limits import MAX_LAKES
 from perennial.system.assets import Amount, Assets, Name, matches, named
-from perennial.system.change_keys import Dated, Priced
+from perennial.system.change_keys import Dated, Extent, Priced
 from perennial.system.component import Component, Tables, tidy
 from perennial.system.frames import Frame, pd
 from perennial.system.model_keys import Model
@@ -66,20 +66,21 @@ class ResizeLake(Priced, Dated):
     """The upper limit."""
 
 
-def _add(assets: Assets, change: AddLake) -> dict[str, float]:
+def _add(assets: Assets, change: AddLake) -> dict[str, Extent]:
     lakes = assets[Lakes].by_name
     junctions = links(assets[Rivers].arcs, assets[Hydro].dams).keys() - lakes.keys()
     name = named(change.add_lake, Names("a junction that is not a lake yet", junctions))
     if len(lakes) >= MAX_LAKES:
         raise InputError(f"found one lake too many, expected at most {MAX_LAKES}")
     lakes[name] = Lake(change.initial_gl, np.full(len(assets.grid.times), change.capacity_gl), [])
-    return {name: 0.0}
+    return {name: Extent()}
 
 
-def _resize(assets: Assets, change: ResizeLake) -> dict[str, float]:
+def _resize(assets: Assets, change: ResizeLake) -> dict[str, Extent]:
+    during = change.during(assets.grid.times)
     for name in (names := matches(change.resize_lake, "a lake", lakes := assets[Lakes].by_name)):
-        lakes[name].max_gl[change.during(assets.grid.times)] = change.capacity_gl
-    return dict.fromkeys(names, 0.0)
+        lakes[name].max_gl[during] = change.capacity_gl
+    return dict.fromkeys(names, Extent(share_of_weeks=during.mean()))
 
 
 def _tables(assets: Assets) -> Tables:

@@ -7,7 +7,7 @@ import numpy as np
 
 from perennial.errors import InputError
 from perennial.system.assets import Amount, Assets, Name, matches
-from perennial.system.change_keys import Dated, Priced
+from perennial.system.change_keys import Dated, Extent, Priced
 from perennial.system.component import Component, Result, Tables, tidy
 from perennial.system.week_draft import WeekDraft
 
@@ -60,14 +60,14 @@ def _matching(assets: Assets, pattern: str) -> dict[str, Line]:
     return {name: lines[name] for name in matches(pattern, "a line, as FROM_to_TO", lines)}
 
 
-def _resize(assets: Assets, change: ResizeLine) -> dict[str, float]:
+def _resize(assets: Assets, change: ResizeLine) -> dict[str, Extent]:
     lines, during = _matching(assets, change.resize_line), change.during(assets.grid.times)[:, None]
     for line in lines.values():
         *earlier, last = line.tranche_ends_mw
         line.tranche_ends_mw = np.array([*earlier, max(last, change.capacity_mw)])
         # In other weeks the flow still ends where the last tranche did.
         line.capacity_mw = np.where(during, change.capacity_mw, np.minimum(line.capacity_mw, last + line.outage_mw))
-    return dict.fromkeys(lines, 0.0)
+    return dict.fromkeys(lines, Extent(share_of_weeks=during.mean()))
 
 
 def _take_out(assets: Assets, change: LineOutage) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from perennial.errors import InputError
 from perennial.system.assets import Amount, Assets, Name, matches
-from perennial.system.change_keys import Dated, NewStation, Rated
+from perennial.system.change_keys import Dated, Extent, NewStation, Rated
 from perennial.system.component import Component, Tables, tidy
 from perennial.system.week_draft import WeekDraft
 
@@ -25,6 +25,19 @@ class StationOutages(dict[str, np.ndarray]):
         self[station] = self.get(station, assets.grid.zeros()) + np.where(during[:, None], mw, 0.0)
 
 
+class OutOfService(dict[str, np.ndarray]):
+    """By stage: whether a station is retired then, or not yet added. That is no outage, and cannot be cleared."""
+
+    def add(self, station: str, during: np.ndarray) -> None:
+        self[station] = self.get(station, False) | during
+
+
+def lost_mw(assets: Assets, station: str) -> np.ndarray:
+    """By stage and block: what outages take, and infinite where the station is out of service."""
+    is_absent = assets[OutOfService].get(station, np.zeros(len(assets.grid.times), bool))
+    return np.where(is_absent[:, None], np.inf, assets[StationOutages].get(station, assets.grid.zeros()))
+
+
 class Retire(Rated, Dated):
     sign: ClassVar[int] = -1
     retire: Name
@@ -40,13 +53,14 @@ class Outage(Dated):
 
 class ClearOutages(Dated):
     clear_outages: Name
-    """Name or pattern of the stations whose outages are dropped."""
+    """Name or pattern of the stations whose outages are dropped. One that is retired for some weeks stays so."""
 
 
-def commission(assets: Assets, station: str, change: NewStation) -> dict[str, float]:
-    """What follows the adding of a station to its fleet. Gives its rating."""
-    assets[StationOutages].add(assets, station, ~change.during(assets.grid.times))
-    return assets.ratings_mw([station])
+def commission(assets: Assets, station: str, change: NewStation) -> dict[str, Extent]:
+    """What follows the adding of a station to its fleet."""
+    during = change.during(assets.grid.times)
+    assets[OutOfService].add(station, ~during)
+    return {station: Extent(assets.ratings_mw([station])[station], during.mean())}
 
 
 def _ratings_mw(assets: Assets, pattern: str) -> dict[str, float]:
@@ -60,31 +74,41 @@ def _clear(assets: Assets, change: ClearOutages) -> None:
 
 
 def _take_out(assets: Assets, change: Outage) -> None:
-    lost_mw = np.inf if change.mw is None else change.mw
+    out_mw = np.inf if change.mw is None else change.mw
     for station, most_mw in _ratings_mw(assets, change.outage).items():
         if (change.mw or 0.0) > most_mw:
             raise InputError(f"found {change.mw:g} MW, expected at most the capacity of {station}, {most_mw:g} MW")
-        assets[StationOutages].add(assets, station, change.during(assets.grid.times), lost_mw)
+        assets[StationOutages].add(assets, station, change.during(assets.grid.times), out_mw)
 
 
-def _retire(assets: Assets, change: Retire) -> dict[str, float]:
-    ratings = _ratings_mw(assets, change.retire)
-    if change.weeks:
-        _take_out(assets, Outage(outage=change.retire, weeks=change.weeks))
-        return ratings
+def _retire(assets: Assets, change: Retire) -> dict[str, Extent]:
+    ratings, during = _ratings_mw(assets, change.retire), change.during(assets.grid.times)
+    extents = {station: Extent(mw, (during & _in_service(assets, station)).mean()) for station, mw in ratings.items()}
     for station in ratings:
-        assets[StationOutages].pop(station, None)
+        assets[OutOfService].add(station, during)
+    if not change.weeks:
+        for station in ratings:
+            del assets[OutOfService][station]
+            assets[StationOutages].pop(station, None)
+        for fleet in assets.fleets:
+            fleet.retire(assets, list(ratings))
+    return extents
+
+
+def _in_service(assets: Assets, station: str) -> np.ndarray:
+    """By stage: within the dates that the folder gives, and not retired by a change."""
+    serving = np.ones(len(assets.grid.times), bool)
     for fleet in assets.fleets:
-        fleet.retire(assets, list(ratings))
-    return ratings
+        if np.ndim(by_stage := fleet.capacities_mw(assets.grid).get(station, 0.0)):
+            serving &= np.ravel(by_stage) > 0
+    return serving & ~assets[OutOfService].get(station, np.zeros_like(serving))
 
 
 def _tables(assets: Assets) -> Tables:
-    grid, outage_mw = assets.grid, assets[StationOutages]
     parts = (
-        grid.by_block | {"station": station, "available_mw": np.maximum(mw - outage_mw.get(station, 0.0), 0)}
+        assets.grid.by_block | {"station": station, "available_mw": np.maximum(mw - lost_mw(assets, station), 0)}
         for fleet in assets.fleets
-        for station, mw in fleet.capacities_mw(grid).items()
+        for station, mw in fleet.capacities_mw(assets.grid).items()
     )
     return {"availability": tidy(Availability, parts)}
 

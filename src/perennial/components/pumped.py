@@ -8,13 +8,13 @@ from perennial.components.batteries import exchange
 from perennial.components.outages import commission
 from perennial.section import require
 from perennial.system.assets import Amount, Assets, Efficiency, Name, Roster, named
-from perennial.system.change_keys import NewStation
+from perennial.system.change_keys import Extent, NewStation
 from perennial.system.component import Columns, Component, Result, Station, Tables, listed
 from perennial.system.stocks import PUMPED, Stock
 from perennial.system.system import System
 from perennial.system.week_draft import WeekDraft
 
-_KIND = "pumped"
+KIND = "pumped"
 
 
 class Scheme(NamedTuple):
@@ -53,7 +53,7 @@ class AddPumpedStorage(NewStation):
         return self
 
 
-def _add(assets: Assets, change: AddPumpedStorage) -> dict[str, float]:
+def _add(assets: Assets, change: AddPumpedStorage) -> dict[str, Extent]:
     name, node = assets.new_station(change.add_pumped_storage), named(change.node, assets.grid.nodes)
     sizes = change.generate_mw, change.pump_mw, change.capacity_gwh, change.initial_gwh
     assets[Schemes].rows.append(Scheme(name, node, *sizes, change.efficiency))
@@ -74,7 +74,7 @@ def _stocks(system: System) -> list[Stock]:
 def _equations(draft: WeekDraft) -> None:
     for row in draft.rows("pumped_storage", Scheme):
         name, start, end = row.station, draft.start[row.station], draft.end[row.station]
-        in_gwh, out_gwh = exchange(draft, (name, row.node, _KIND), row.pump_mw / row.capacity_mw)
+        in_gwh, out_gwh = exchange(draft, (name, row.node, KIND), row.pump_mw / row.capacity_mw)
         draft.require("pumped_storage", name, end == start + row.efficiency * in_gwh - out_gwh)
         for quantity, amount in zip(_RESULT.quantities, (start, in_gwh, out_gwh, end), strict=False):
             draft.reports[quantity, name] = amount
@@ -86,7 +86,7 @@ def _columns(read: Columns) -> Columns:
 
 
 def _stations(system: System) -> list[Station]:
-    return [Station(row.station, row.node, _KIND, PUMPED) for row in system.rows("pumped_storage", Scheme)]
+    return [Station(row.station, row.node, KIND, PUMPED) for row in system.rows("pumped_storage", Scheme)]
 
 
 _RESULT = Result(

@@ -7,7 +7,7 @@ import numpy as np
 
 from perennial.components.outages import available_mw, commission
 from perennial.system.assets import Amount, Assets, Fleet, Grid, Name, matches, named, with_row
-from perennial.system.change_keys import Dated, NewStation
+from perennial.system.change_keys import Dated, Extent, NewStation
 from perennial.system.component import Component, Station, Tables, tidy
 from perennial.system.frames import Frame
 from perennial.system.system import System
@@ -44,6 +44,11 @@ class Thermal(Fleet):
     """With the `first_time` and `last_time` of service."""
     fuels: dict[str, Fuel]
     co2_nzd_per_t: np.ndarray
+
+    def __post_init__(self) -> None:
+        self.listed_fuels = dict(zip(self.units.station, self.units.fuel, strict=True))
+        """Of the folder's own stations, retired or not."""
+        self.added: set[str] = set()
 
     def names(self) -> list[str]:
         return self.units.station.tolist()
@@ -83,11 +88,12 @@ class CarbonPrice(Dated):
     """The price of CO2, in $/t."""
 
 
-def _add(assets: Assets, change: AddThermal) -> dict[str, float]:
+def _add(assets: Assets, change: AddThermal) -> dict[str, Extent]:
     thermal, name = assets[Thermal], assets.new_station(change.add_thermal)
     place = named(change.node, assets.grid.nodes), named(change.fuel, Names("a fuel", thermal.fuels))
     unit = Unit(name, *place, change.capacity_mw, change.heat_rate_gj_per_mwh, change.om_nzd_per_mwh)
     thermal.units = with_row(thermal.units, *unit, -np.inf, np.inf)
+    thermal.added.add(name)
     return commission(assets, name, change)
 
 

@@ -10,18 +10,20 @@ import numpy as np
 from perennial.components.outages import available_mw, commission
 from perennial.system.assets import Amount, Assets, Name, Roster, named
 from perennial.system.calendar import week_of, year_of
-from perennial.system.change_keys import NewStation
+from perennial.system.change_keys import Extent, NewStation
 from perennial.system.component import Component, Result, Station, Tables, listed, tidy
 from perennial.system.factors import series_name
 from perennial.system.system import System
 from perennial.system.weather import CLIMATES
-from perennial.system.week_draft import Uncertain, WeekDraft
+from perennial.system.week_draft import Expression, Uncertain, WeekDraft
 from perennial.text.names import Names, fold
 
 logger = logging.getLogger(__name__)
 
 KIND = "variable"
 SYNTHETIC = {f"synthetic {kind}": kind for kind in CLIMATES}
+STEADY = {kind: f"{kind} less outages" for kind in CLIMATES}
+"""The profile of a station whose outages stand for its weather: a factor of 1 throughout."""
 
 
 class Farm(NamedTuple):
@@ -29,6 +31,7 @@ class Farm(NamedTuple):
     node: str
     profile: str
     capacity_mw: float
+    om_nzd_per_mwh: float = 0.0
 
 
 class Factor(NamedTuple):
@@ -78,7 +81,7 @@ class AddVariable(NewStation):
     """One of `capacity_factors.csv`, or `synthetic wind` or `synthetic solar`. Without that file, `wind` or `solar`."""
 
 
-def _add(assets: Assets, change: AddVariable) -> dict[str, float]:
+def _add(assets: Assets, change: AddVariable) -> dict[str, Extent]:
     farms, name = assets[Farms], assets.new_station(change.add_variable)
     farms.add(name, named(change.node, assets.grid.nodes), named(change.profile, farms.profiles), change.capacity_mw)
     return commission(assets, name, change)
@@ -87,29 +90,35 @@ def _add(assets: Assets, change: AddVariable) -> dict[str, float]:
 def _tables(assets: Assets) -> Tables:
     farms, parts = assets[Farms], []
     keys = {"year": year_of(farms.times)[:, None], "week": week_of(farms.times)[:, None]}
-    for name in {row.profile for row in farms.rows}:
+    for name in {row.profile for row in farms.rows} - {*STEADY.values()}:
         factors = farms.recorded[name] if name in farms.recorded else farms.generate(SYNTHETIC[name])[:, None]
         parts.append(keys | {"profile": name, "block": assets.grid.by_block["block"], "factor": factors})
     return {"variable": listed(Farm, farms.rows), "capacity_factors": tidy(Factor, parts)}
 
 
 def _equations(draft: WeekDraft) -> None:
-    """Output is free and any surplus is dumped, so there is nothing to decide. The simulation curtails it."""
-    factors = {}
-    for name, node, profile, _ in draft.rows("variable", Farm):
-        available, power_mw = available_mw(draft), {}
-        for block in draft.hours:
-            if (series := series_name(profile, block)) not in factors:
-                factors[series] = draft.given("capacity_factor", (fold(profile), block), Uncertain(series, inf))
-            power_mw[block] = draft.reports["curtailable_mw", name, node, block] = (
-                available[name, block] * factors[series]
-            )
-            draft.supply(name, node, block, power_mw[block])
-        draft.reports["generation_gwh", name, node, KIND] = draft.over_week(power_mw, 1e-3)
-        draft.reports["available_gwh", name], draft.reports["curtailed_gwh", name] = (
-            draft.over_week(power_mw, 1e-3),
-            0.0,
-        )
+    """Free output leaves nothing to decide, as any surplus is dumped. The simulation curtails it."""
+    available, factors = available_mw(draft), dict[str, Expression]()
+
+    def factor(profile: str, block: str) -> Expression:
+        if profile in STEADY.values():
+            return 1.0
+        if (series := series_name(profile, block)) not in factors:
+            factors[series] = draft.given("capacity_factor", (fold(profile), block), Uncertain(series, inf))
+        return factors[series]
+
+    for name, node, profile, _, om_nzd_per_mwh in draft.rows("variable", Farm):
+        power_mw = most_mw = {block: available[name, block] * factor(profile, block) for block in draft.hours}
+        if om_nzd_per_mwh:  # only a steady station has one
+            power_mw = {block: draft.segment("variable_mw", (name, block), mw) for block, mw in most_mw.items()}
+            draft.charge("om", om_nzd_per_mwh, draft.over_week(power_mw))
+            draft.reports["running_cost_nzd", name] = draft.over_week(power_mw, om_nzd_per_mwh)
+        for block, output in power_mw.items():
+            draft.supply(name, node, block, output)
+        generation_gwh, available_gwh = draft.over_week(power_mw, 1e-3), draft.over_week(most_mw, 1e-3)
+        draft.reports["generation_gwh", name, node, KIND] = generation_gwh
+        draft.reports["available_gwh", name] = available_gwh
+        draft.reports["curtailed_gwh", name] = available_gwh - generation_gwh
 
 
 def _stations(system: System) -> list[Station]:

@@ -12,10 +12,11 @@ import numpy as np
 from perennial.engine.sddp.cuts import CutPool
 from perennial.errors import InputError
 from perennial.files import read_json, write_json, write_text
-from perennial.jade.rundata import Scales, read_scales, rundata, rundata_path
+from perennial.jade.rundata import Scales, loss_model, read_scales, rundata, rundata_path
 from perennial.model.stock_policy import StockPolicy
 from perennial.settings.run_keys import Jade, Settings
 from perennial.system.stocks import FUEL, LAKE, PUMPED, Stock
+from perennial.system.system import System
 from perennial.text.names import fold
 
 _DEAREST_NZD_PER_GL = 1e9
@@ -35,7 +36,7 @@ def _units(scales: Scales, stocks: Sequence[Stock]) -> tuple[float, np.ndarray]:
     return scales.objective, np.array([scales.reservoirs if stock.kind == LAKE else 1.0 for stock in stocks])
 
 
-def write_jade_cuts(policy: StockPolicy, settings: Settings, folder: Path) -> None:
+def write_jade_cuts(policy: StockPolicy, settings: Settings, folder: Path, system: System | None = None) -> None:
     """Write the selected cuts. JADE has no Markov states: here they make the nodes `(t, s)` and number the files."""
     names, nodes = _state_names(policy.stocks), []
     dollars, sizes = _units(Scales.of(settings.jade), policy.stocks)
@@ -62,10 +63,11 @@ def write_jade_cuts(policy: StockPolicy, settings: Settings, folder: Path) -> No
     if policy.horizon != "finite":
         numberings["cuts.eoh"] = policy.weeks
     form = "{}" if len(policy.markov_states) == 1 else "({}, {})"
+    described = rundata(settings, loss_model(settings, system))
     for name, numbers in numberings.items():
         entries = (_ENTRY.format(form.format(numbers[stage - 1], state), cuts) for stage, state, cuts in nodes)
         write_text(f"[{', '.join(entries)}]", folder / name)
-        write_json(rundata(settings), rundata_path(folder / name))
+        write_json(described, rundata_path(folder / name))
 
 
 def read_jade_cuts(path: Path, stocks: Sequence[Stock], settings: Jade) -> dict[int, list[CutPool]]:

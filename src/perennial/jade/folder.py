@@ -29,6 +29,8 @@ _READ = {
     *_STORE_FILES,
     "capacity_factors.csv",
     "variable_stations.csv",
+    "wind_stations.csv",
+    "solar_stations.csv",
     FUEL_PRICES,
     FUEL_CONTENTS,
     "demand.csv",

@@ -13,7 +13,7 @@ from perennial.jade.source import Source
 from perennial.jade.weekly import DATE_COLUMNS, Weekly
 from perennial.limits import MAX_LAKES
 from perennial.sheets.table import Table
-from perennial.system.stocks import at_least_floor
+from perennial.system.stocks import at_least_floor, warn_of_flood
 from perennial.system.waterways import SEA
 from perennial.text.faults import shown
 from perennial.text.names import Names, fold
@@ -44,11 +44,15 @@ class LakeFiles:
             if rivers.whole and (fold(name) == fold(SEA) or name not in rivers.below):
                 outlets = Names("a lake with a way to the sea, through a station or an arc", rivers.below)
                 table.reject([row], "RESERVOIR", outlets.expected(name))
-            max_gl = self.weekly.at(times, self._limit(f"{name} MAX_LEVEL", low=0))
-            lakes[name] = Lake(initial_gl, max_gl, self._contingent(name, counts[name], times))
+            limits_gl = self._limit(f"{name} MAX_LEVEL", low=0)
+            lakes[name] = Lake(
+                initial_gl, self.weekly.at(times, limits_gl), self._contingent(name, counts[name], times)
+            )
             floor_gl = np.min([0.0, *(levels.min() for levels, _ in lakes[name].contingent)])
             if initial_gl < floor_gl and self._limits.readable and not overridden.find(name):
                 table.reject([row], "INI_STATE", at_least_floor(floor_gl))
+            elif not overridden.find(name):
+                warn_of_flood(name, initial_gl, limits_gl.max(initial=0), table.place(row))
         return lakes
 
     def _tranche_counts(self, places: Names) -> dict[str, int]:

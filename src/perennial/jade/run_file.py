@@ -92,18 +92,14 @@ class _RunFile:
         lines: dict[str, int] = {}
         starts = [next(k for k, cell in enumerate(row.cells) if cell) for row in rows]
         # A column that is empty throughout only spaces the others.
-        used = {
-            k
+        filled = [
+            next((k for k, cell in enumerate(row.cells) if cell and k > start), None)
             for row, start in zip(rows, starts, strict=True)
             if _KNOWN.find(row.cells[start])
-            for k, cell in enumerate(row.cells)
-            if readings(cell)
-        }
+        ]
+        value_column = min(filter(None, filled), default=0)
         for row, start in zip(rows, starts, strict=True):
-            name, *cells = (
-                row.cells[start : start + 1]
-                + row.cells[max(start + 1, min(used, default=0) if len(used) == 1 else 0) :]
-            )
+            name, cells = row.cells[start], row.cells[max(start + 1, value_column) :]
             key = _KNOWN.find(name)
             if key is None:
                 meant = nearest(name, _KNOWN.in_file_order(), likeness=0.7)
@@ -112,8 +108,12 @@ class _RunFile:
             elif lines.setdefault(key, row.line) != row.line:
                 again = f"found {key!r} again, expected it only on line {lines[key]}"
                 self.faults.add(path, f"{place(path, row.line)}: {again}")
-            elif key in KEYS and cells and (cells[0] or any(map(readings, cells))):
+            elif key in KEYS and cells and cells[0]:
                 self._take(key, cells, row.line)
+            elif key in KEYS and (number := next(filter(readings, cells), None)):
+                logger.warning(
+                    f"{place(path, row.line)}: {key!r} has no value, and the {number} further on is taken as a note"
+                )
         if not lines:
             raise InputError(f"{path}: found no known key, expected rows such as `Problem start year, 2019`")
 

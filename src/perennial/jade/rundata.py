@@ -11,6 +11,7 @@ from perennial.files import read_json
 from perennial.jade.folder import find_entry
 from perennial.settings.run_keys import Jade, Settings
 from perennial.system.calendar import WEEKS_PER_YEAR
+from perennial.system.system import System
 
 logger = logging.getLogger(__name__)
 
@@ -26,8 +27,13 @@ class Scales(NamedTuple):
         return cls(settings.scale_objective or 1.0, settings.scale_reservoirs or 1.0)
 
 
+def is_by_week(cuts: Path) -> bool:
+    """Whether the file's nodes are calendar weeks, and not stages."""
+    return cuts.suffix.lower() == ".eoh"
+
+
 def rundata_path(cuts: Path) -> Path:
-    return cuts.with_suffix(".rdt") if cuts.suffix.lower() == ".eoh" else cuts.with_name("rundata.json")
+    return cuts.with_suffix(".rdt") if is_by_week(cuts) else cuts.with_name("rundata.json")
 
 
 def read_scales(cuts: Path, settings: Jade) -> Scales:
@@ -54,7 +60,36 @@ def read_scales(cuts: Path, settings: Jade) -> Scales:
     return own
 
 
-def rundata(settings: Settings) -> Mapping[str, Any]:
+class Span(NamedTuple):
+    """Of the run that made the cuts."""
+
+    first_week: int
+    repeats: bool
+
+
+def read_span(cuts: Path) -> Span | None:
+    """From the file beside the cuts, if that tells."""
+    wanted = rundata_path(cuts)
+    path = find_entry(wanted.parent, wanted.name)
+    content = read_json(path) if path else {}
+    if not isinstance(content, dict) or (week := content.get("start_wk")) is None:
+        return None
+    if isinstance(week, bool) or week not in range(1, WEEKS_PER_YEAR + 1):
+        raise InputError(f"{path}: found {week!r} for start_wk, expected a week from 1 to {WEEKS_PER_YEAR}")
+    return Span(int(week), bool(content.get("steady_state", True)))
+
+
+def loss_model(settings: Settings, system: System | None) -> str:
+    """As JADE names it once it has read the lines, which is what it compares."""
+    if settings.model.losses != "file":
+        return {"quadratic": "resistive"}.get(settings.model.losses, settings.model.losses)
+    if system is None:
+        logger.warning("without the run's inputs, `losses` in rundata.json is taken as piecewise; it may be none")
+        return "piecewise"
+    return "piecewise" if system.lines.loss_fraction.any() or (system.lines.tranche > 1).any() else "none"
+
+
+def rundata(settings: Settings, losses: str) -> Mapping[str, Any]:
     """Every key that JADE needs before it loads any cuts. The settings' years must be filled in."""
     horizon, inflows, model, scales = settings.horizon, settings.inflows, settings.model, Scales.of(settings.jade)
     years = list(range(inflows.first_year or 0, (inflows.last_year or 0) + 1))
@@ -74,7 +109,7 @@ def rundata(settings: Settings) -> Mapping[str, Any]:
         "data_dir": PurePath(settings.data or "nz").name,
         "policy_dir": settings.labels.policy or "perennial",
         "scenario_dir": settings.data_scenario or "",
-        "losses": "default" if model.losses == "file" else model.losses,
+        "losses": losses,
         "start_yr": settings.start.year,
         "start_wk": settings.start.week,
         "number_of_wks": horizon.stages,

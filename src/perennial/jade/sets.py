@@ -17,6 +17,7 @@ _DATE = re.compile(
     rf"\d+[-/ .]+{_MONTH}([-/ ]\d+)?|{_MONTH}[-/ ]\d+|\d+([-/.])\d+[-/.]\d+( [\d:]+)?|\d+/\d+", re.IGNORECASE
 )
 _AS_DATE = "a range such as 1-10, which a spreadsheet seems to have turned into a date; format the column as text"
+_FOUR_DIGITS = 1000
 
 Locate = Callable[[str], int]
 """Gives an item's position among all items, or raises a ValueError that says what was expected."""
@@ -62,9 +63,9 @@ def _read_sets(table: Table, column: str, size: int, locate: Locate, wanted: np.
     return masks
 
 
-def _counting(last: int, expected: str) -> Locate:
+def _counting(last: int, expected: str, first: int = 1) -> Locate:
     def locate(item: str) -> int:
-        values = [v for v in readings(item).values() if v.is_integer() and 1 <= v <= last]
+        values = [v for v in readings(item).values() if v.is_integer() and first <= v <= last]
         if not values:
             raise ValueError(f"all, or {expected}")
         return int(values[0]) - 1
@@ -74,8 +75,10 @@ def _counting(last: int, expected: str) -> Locate:
 
 def stage_sets(table: Table, times: np.ndarray) -> list[np.ndarray]:
     """For each row, the stages (from 0) that its YEAR and WEEK select."""
+    first_year = _FOUR_DIGITS if len(times) and year_of(times[0]) >= _FOUR_DIGITS else 1
+    a_year = A_YEAR if first_year == 1 else "a year with all four digits"
     year_positions = np.minimum(year_of(times), LAST_YEAR) - 1
-    years = _read_sets(table, "YEAR", LAST_YEAR, _counting(LAST_YEAR, A_YEAR), year_positions)
+    years = _read_sets(table, "YEAR", LAST_YEAR, _counting(LAST_YEAR, a_year, first_year), year_positions)
     weeks = _read_sets(table, "WEEK", WEEKS_PER_YEAR, _counting(WEEKS_PER_YEAR, A_WEEK), week_of(times) - 1)
 
     @cache

@@ -8,18 +8,26 @@ from pathlib import Path
 from typing import Any
 
 from perennial.errors import InputError
-from perennial.jade.folder import FUEL_PRICES, LONG_FORMS, input_files
+from perennial.jade.folder import FUEL_CONTRACTS, FUEL_PRICES, FUEL_STORES, LONG_FORMS, input_files
 from perennial.sheets.header import parse_table
 from perennial.sheets.table import Table
 from perennial.text.decoding import decode, read_bytes
-from perennial.text.faults import Faults
+from perennial.text.faults import Faults, shown
 from perennial.text.names import fold
+from perennial.text.units import are_same_unit, unit_named
 
 SYNTHETIC_MARK = "% SYNTHETIC"
 """A comment that begins like this marks a file's series as generated."""
 # LOCKBLOCK is how JADE's own example of fixed_generation.csv spells it.
 _ALIASES = {"lockblock": "LOADBLOCK", "load_block": "LOADBLOCK", "fuel_storage": "FUELSTORAGE"}
-_O_AND_M = re.compile(r"(v|var_?|variable_?)?o(_?(&|and)_?|_)?m(_?costs?)?(_?\(.*\))?")
+_O_AND_M = re.compile(r"(v|var_?|variable_?)?o(_?(&|and)_?|_)?m(_?costs?)?(_?\(.*mwh\))?")
+_UNIT_OF = {
+    **dict.fromkeys(("reservoirs.csv", "reservoir_limits.csv"), "Gl"),
+    **dict.fromkeys((FUEL_STORES, FUEL_CONTRACTS), "TJ"),
+    **dict.fromkeys(("hydro_arcs.csv", "inflows.csv"), "cumecs"),
+    "terminal_water_value.csv": "GWh",
+}
+"""That of a file's amounts, where it is not MW."""
 _NOT_NAMES = {"inflow_region", "co2_content"}
 
 
@@ -28,6 +36,16 @@ def _usual_name(cell: str, wanted: set[str]) -> str:
     if "generator" in wanted and _O_AND_M.fullmatch(fold(cell)):
         return "OM_COST"
     return "SECTOR" if fold(cell) == "demand" and {"sector", "tranche"} <= wanted else _ALIASES.get(fold(cell), cell)
+
+
+def _reject_other_units(table: Table, unit: str) -> None:
+    """JADE's files have fixed units. A column that states another would else be ignored, and the numbers misread."""
+    for column in ("UNIT", "UNITS"):
+        rows = (k for k, cell in enumerate(table.cells(column)) if unit_named(cell) and not are_same_unit(cell, unit))
+        table.reject(rows, column, f"{unit}, the only unit of this file; convert its numbers")
+    for column in table.columns_besides() if "generator" in table else []:
+        if _O_AND_M.fullmatch(fold(column).partition("(")[0].rstrip("_")) and column.endswith(")"):
+            table.fault(shown(column), "a running cost in $/MWh", column)
 
 
 class Source:
@@ -47,12 +65,14 @@ class Source:
         path = self.files.get(name, self.folder / name)
         rename = partial(_usual_name, wanted=set(map(fold, required)))
         try:
-            return parse_table(
+            table = parse_table(
                 self._text(name, path), path, required, self.faults, rename, _NOT_NAMES if names_above else None
             )
         except InputError as error:
             self.faults.add_many(path, error.faults, len(error.faults))
             return Table(path, self.faults)
+        _reject_other_units(table, _UNIT_OF.get(name, "MW"))
+        return table
 
     def fixed_table(self, name: str, required: Sequence[str], optional: Sequence[str] = ()) -> Table:
         """A table whose columns are all known in advance."""

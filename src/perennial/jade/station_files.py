@@ -47,7 +47,7 @@ def read_thermal(source: Source, grid: Grid, fuels: Names, hydro: Names) -> tupl
 def _service_time(table: Table, grid: Grid, end: str, unlimited: float) -> np.ndarray:
     year = table.whole_numbers(f"{end}_YEAR", 0, LAST_YEAR, "a year, or 0 for no limit", ZERO)
     week = table.whole_numbers(f"{end}_WEEK", 0, WEEKS_PER_YEAR, f"0 for no limit, or {A_WEEK}", ZERO)
-    is_short = (year > 0) & (year < 100) & (year_of(grid.times[0]) >= 1000)
+    is_short = (year > 0) & (year < 1000) & (year_of(grid.times[0]) >= 1000)
     table.reject_where(is_short, f"{end}_YEAR", "a year with all four digits, or 0 for no limit")
     table.reject_where((year > 0) & (week == 0), f"{end}_WEEK", f"{A_WEEK}, as {end}_YEAR is set")
     return np.where(year == 0, unlimited, time_of(year, week))

@@ -1,13 +1,17 @@
-"""Wind and solar stations, and their capacity factors. No version of JADE has these files."""
+"""Wind and solar stations, and their capacity factors.
+
+JADE has no such files. One fork has `wind_stations.csv` and `solar_stations.csv`, and gives their weather as outages.
+"""
 
 import numpy as np
 import pandas as pd
 
-from perennial.components.variable import Farms
+from perennial.components.variable import STEADY, Farm, Farms
 from perennial.jade.demand_files import block_values
 from perennial.jade.sets import stage_sets
 from perennial.jade.source import Source
 from perennial.jade.weekly import DATE_COLUMNS
+from perennial.sheets.table import ZERO, Table
 from perennial.system.assets import Grid
 from perennial.system.waterways import specific_power
 from perennial.system.weather import synthetic_factors
@@ -30,14 +34,23 @@ def read_farms(
 
 
 def add_listed_farms(source: Source, grid: Grid, farms: Farms, others: Names) -> None:
-    if "variable_stations.csv" not in source.files:
-        return
-    table = source.fixed_table("variable_stations.csv", ("STATION", "NODE", "PROFILE", "CAPACITY"))
-    names = table.new_names("STATION", "station")
-    table.reject((row for row, name in enumerate(names) if others.find(name)), "STATION", "a name that no station has")
-    places = table.names("NODE", grid.nodes), table.names("PROFILE", farms.profiles)
-    for row in zip(names, *places, table.numbers("CAPACITY", low=0), strict=True):
-        farms.add(*row)
+    def new_names(table: Table, column: str) -> list[str]:
+        names, taken = table.new_names(column, "station"), Names("a station", [*others.in_file_order(), *farms.names()])
+        table.reject((row for row, name in enumerate(names) if taken.find(name)), column, "a name that no station has")
+        return names
+
+    if "variable_stations.csv" in source.files:
+        table = source.fixed_table("variable_stations.csv", ("STATION", "NODE", "PROFILE", "CAPACITY"))
+        names, nodes = new_names(table, "STATION"), table.names("NODE", grid.nodes)
+        profiles, capacities_mw = table.names("PROFILE", farms.profiles), table.numbers("CAPACITY", low=0)
+        for row in zip(names, nodes, profiles, capacities_mw, strict=True):
+            farms.add(*row)
+    for kind, profile in STEADY.items():
+        if (file := f"{kind}_stations.csv") in source.files:
+            table = source.fixed_table(file, ("GENERATOR", "NODE", "CAPACITY"), ("OM_COST",))
+            names, nodes = new_names(table, "GENERATOR"), table.names("NODE", grid.nodes)
+            capacities_mw, costs = table.numbers("CAPACITY", low=0), table.numbers("OM_COST", low=0, words=ZERO)
+            farms.rows += map(Farm, names, nodes, [profile] * len(table), capacities_mw, costs)
 
 
 def _read_factors(source: Source, grid: Grid, times: np.ndarray) -> dict[str, np.ndarray]:

@@ -12,7 +12,7 @@ from perennial.settings.changes import verb_of
 from perennial.system.assets import Assets
 from perennial.system.change_keys import Priced
 from perennial.system.component import Station
-from perennial.system.stocks import Stock, checked_storage
+from perennial.system.stocks import Stock, given_storage
 from perennial.system.system import System
 from perennial.text.names import fold
 
@@ -53,7 +53,7 @@ def with_storage(system: System, section: str, **levels: Mapping[str, float]) ->
         return system
     stocks, given = stocks_of(system), dict[str, float]()
     for key, own in levels.items():
-        given |= checked_storage(own, stocks, f"{section}.{key}")
+        given |= given_storage(own, stocks, f"{section}.{key}")
     for component in COMPONENTS:
         if component.start_column and (starts := [given.get(s.name, s.initial) for s in component.stocks(system)]):
             table, column = component.start_column

@@ -11,9 +11,9 @@ import pandas as pd
 
 from perennial.errors import InputError
 from perennial.files import FORMAT_VERSION, write_json, write_table
-from perennial.outlooks.stored import StoredRun
 from perennial.outlooks.today import Today, describe_today
-from perennial.runs.layout import POLICY_FILE, Layout
+from perennial.runs.layout import POLICY_FILE, Layout, require_whole_run
+from perennial.runs.stored import StoredRun
 from perennial.settings import run_keys
 from perennial.settings.load import parse_section
 from perennial.sheets.csv_export import export_csv
@@ -125,5 +125,8 @@ class Outlook:
 
 def open_outlook(layout: Layout, wanted: Mapping[str, Any], data: Path | None, threads: int) -> Outlook:
     """`wanted` has the `outlook` settings."""
+    require_whole_run(layout.run)
     run = StoredRun(layout, data)
+    if run.policy.horizon == "finite":
+        raise InputError(f"{layout.run}: found a finite run, expected an infinite-horizon one")
     return Outlook(run, describe_today(run, parse_section(run_keys.Outlook, wanted)), threads)

@@ -9,10 +9,10 @@ from perennial.errors import InputError
 from perennial.files import read_table
 from perennial.model.stock_policy import per_mwh
 from perennial.outlooks.storage_file import read_storage_file
-from perennial.outlooks.stored import StoredRun
+from perennial.runs.stored import StoredRun
 from perennial.settings.run_keys import Outlook
 from perennial.system.calendar import WEEKS_PER_YEAR
-from perennial.system.stocks import FUEL, LAKE, UNITS, checked_storage, worth_gwh
+from perennial.system.stocks import FUEL, LAKE, UNITS, given_storage, worth_gwh
 from perennial.text.names import Names
 
 _SIMULATED = {
@@ -41,13 +41,14 @@ def week_before(week: int) -> int:
 
 def describe_today(run: StoredRun, wanted: Outlook) -> Today:
     policy, last_week = run.policy, week_before(wanted.week)
-    given = read_storage_file(wanted.storage_file) if wanted.storage_file else {}
-    given = checked_storage(given, policy.stocks, str(wanted.storage_file))
+    last_stage = policy.weeks.index(last_week)
+    given = read_storage_file(wanted.storage_file, policy.stocks, last_stage) if wanted.storage_file else {}
+    given = given_storage(given, policy.stocks, str(wanted.storage_file))
     for key in ("storage_gl", "stocks"):
-        given |= checked_storage(getattr(wanted, key), policy.stocks, key)
+        given |= given_storage(getattr(wanted, key), policy.stocks, key)
     known = {name: (level, "given") for name, level in given.items()}
     known = (_usual_storage(run, last_week) if len(given) < len(policy.names) else {}) | known
-    levels, full = {name: known[name][0] for name in policy.names}, policy.most[policy.weeks.index(last_week)]
+    levels, full = {name: known[name][0] for name in policy.names}, policy.most[last_stage]
     every = pd.DataFrame(
         [(s.name, s.kind, levels[s.name], UNITS[s.unit], known[s.name][1]) for s in policy.stocks],
         columns=["stock", "kind", "level", "unit", "source"],

@@ -90,9 +90,14 @@ def closing_lines(rows: Sequence[Row], results: Path) -> str:
     table = [["scenario", "inflows", "cost", "difference", "gap", "chance of shortage", ""]]
     for run in runs[:_MOST_ROWS]:
         difference = None if run["scenario"] == run["base_scenario"] else run["total_difference_nzd"]
-        notes = [cost_basis(run)] * (cost_basis(run) != YEARLY) + ["not converged"] * (run["converged"] is False)
-        notes += ["sign not settled"] * (run["total_sign_settled"] is False)
-        notes += [f"synthetic {run['synthetic_series']}"] * (run["synthetic_data"] and not all_synthetic)
+        applies = {
+            f"against {run['base_scenario']}": difference is not None and run["base_scenario"] != "base",
+            cost_basis(run): cost_basis(run) != YEARLY,
+            "not converged": run["converged"] is False,
+            "sign not settled": run["total_sign_settled"] is False,
+            f"synthetic {run['synthetic_series']}": run["synthetic_data"] and not all_synthetic,
+        }
+        notes = [note for note, holds in applies.items() if holds]
         figures = [cell(run["total_cost_nzd"], f",.{decimals}f"), cell(difference, f"+,.{decimals}f")]
         shares = [cell(run["gap"], "z.1%"), cell(run["shortage_probability"], ".0%")]
         table.append([run["scenario"], run["inflows"], *figures, *shares, "; ".join(notes)])

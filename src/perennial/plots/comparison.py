@@ -61,6 +61,11 @@ def costs(study: StudyTables) -> Figure | None:
         if least.notna().any():
             axes[1].hlines(table.index, least, most, color=style.SKY, linewidth=9, label="Best policies' difference")
         draw_differences(axes[1], table)
+        if table.base_scenario.nunique() > 1:
+            axes[1].set_title("Difference from the base that is named")
+            for row in table[table.scenario != table.base_scenario].dropna(subset="base_scenario").itertuples():
+                base = style.readable(row.base_scenario)
+                axes[1].text(1.02, row.Index, base, transform=axes[1].get_yaxis_transform(), va="center")
     name_rows(axes[0], labels)
     style.legend(figure, axes)
     return figure

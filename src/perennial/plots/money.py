@@ -49,7 +49,9 @@ def totals(study: StudyTables) -> Figure | None:
         return None
     money, places = table.filter(like="_nzd").astype(float) / MILLION, table.index
     assets = money.total_difference_nzd - money.cost_difference_nzd
-    figure, (axes,) = style.panels("Cost against the base", row_inches=0.8 + 0.5 * len(table))
+    several = table.base_scenario.nunique() > 1
+    title = "Cost against each one's base" if several else f"Cost against {style.readable(table.base_scenario[0])}"
+    figure, (axes,) = style.panels(title, row_inches=0.8 + (0.8 if several else 0.5) * len(table))
     figure.set_figwidth(_PHONE_INCHES)
     if assets.abs().max() > 1e-9:
         axes.barh(places - 0.2, money.cost_difference_nzd, 0.2, color=style.BLUE, label="Operation")
@@ -70,7 +72,11 @@ def totals(study: StudyTables) -> Figure | None:
     axes.use_sticky_edges = False
     axes.margins(x=0.17)
     axes.grid(visible=False, axis="y")
-    name_rows(axes, [fill(style.readable(name, 60), 18) for name in table.scenario])
+    labels = [fill(style.readable(name, 60), 18) for name in table.scenario]
+    if several:
+        bases = (fill(f"against {style.readable(name, 60)}", 24) for name in table.base_scenario)
+        labels = [f"{label}\n{base}" for label, base in zip(labels, bases, strict=True)]
+    name_rows(axes, labels)
     spaced_axis(axes, f"$ million {table.basis[0] if table.basis.nunique() == 1 else YEARLY + ', or over the horizon'}")
     style.legend(figure, [axes], columns=2)
     return figure

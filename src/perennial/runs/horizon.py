@@ -11,8 +11,8 @@ from perennial.engine.sddp.horizons.choice import make_horizon
 from perennial.engine.sddp.policy import Policy
 from perennial.engine.sddp.problem import Problem
 from perennial.model.case import Case
-from perennial.runs.saved_cuts import terminal_cuts, warm_start_cuts
-from perennial.system.stocks import LAKE, worth_gwh
+from perennial.runs.saved_cuts import terminal_cuts, valuing_pumped_storage, warm_start_cuts
+from perennial.system.stocks import LAKE, PUMPED, worth_gwh
 
 logger = logging.getLogger(__name__)
 
@@ -31,7 +31,7 @@ def case_horizon(case: Case, problem: Problem) -> tuple[Horizon, str]:
         and _ends_on_cuts(saved)
     ):
         logger.warning(f"as in JADE, the run ends on the last node of {source}, and not on horizon.terminal")
-        terminal = saved.pools[-1]
+        terminal = valuing_pumped_storage(saved.pools[-1], case.stocks)
     horizon = make_horizon(
         problem,
         settings.training,
@@ -71,13 +71,11 @@ def _terminal(case: Case) -> list[CutPool] | None:
 
 
 def _table_cuts(case: Case) -> CutPool:
-    """The value of the whole table less that of the energy stored: a cut for each row."""
+    """The value of the whole table less that of the energy in lakes and pumped storage: a cut for each row."""
     table, pool = case.system.terminal_values, CutPool(len(case.stocks), 0.0)
     stored_gwh, nzd_per_gwh = table.stored_gwh.to_numpy(float), 1000 * table.value_nzd_per_mwh.to_numpy(float)
     worth_nzd = np.cumsum(np.diff(stored_gwh, prepend=0.0) * nzd_per_gwh)
+    gwh_per_unit = worth_gwh(case.stocks, LAKE) + worth_gwh(case.stocks, PUMPED)
     for top_gwh, price, worth in zip(stored_gwh, nzd_per_gwh, worth_nzd, strict=True):
-        pool.add(
-            np.r_[worth_nzd[-1] - worth + price * top_gwh, -price * worth_gwh(case.stocks, LAKE)],
-            np.zeros(len(case.stocks)),
-        )
+        pool.add(np.r_[worth_nzd[-1] - worth + price * top_gwh, -price * gwh_per_unit], np.zeros(len(case.stocks)))
     return pool

@@ -6,12 +6,14 @@ from perennial.jade.sequences import read_sequences
 from perennial.model.build import build_weeks
 from perennial.model.case import Case
 from perennial.runs.layout import cuts_file
+from perennial.settings.idle import warn_of_idle_settings
 from perennial.settings.run_keys import Settings
 from perennial.simulation.starts import check_simulation
 
 
 def make_case(settings: Settings) -> Case:
     """Whatever would stop a later step is reported here, before any solving."""
+    warn_of_idle_settings(settings)
     system = read_system(settings)
     check_simulation(system, settings)
     _check_named_files(settings)

@@ -18,6 +18,7 @@ from perennial.model.stock_policy import StockPolicy
 from perennial.runs import total_cost
 from perennial.runs.layout import POLICY_FILE, TRAINING_FILE, TRAINING_TABLES, require_whole_run
 from perennial.runs.replacing import replacing_run
+from perennial.system.stocks import given_storage
 
 _IN_NZD = ("lower_bound", "policy_cost", "policy_cost_stderr", "delta", "delta_mean", "delta_max", "delta_std")
 
@@ -36,7 +37,7 @@ class Run:
 
         Other stocks may be given too, in their own units. Those that are not are at their usual level.
         """
-        return self._policy.water_values(week, storage_gl)
+        return self._policy.water_values(week, given_storage(storage_gl, self._policy.stocks, "storage_gl"))
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Results of another policy in the folder are removed."""

@@ -25,7 +25,7 @@ _KEYED_BY_NAME = ("storage_gl", "stocks", "output_mw", "sweep")
 _PLAIN_WORDS = {
     **dict.fromkeys(("int_type", "int_parsing", "int_from_float"), "a whole number"),
     **dict.fromkeys(("bool_type", "bool_parsing"), "true or false"),
-    "path_type": "a path",
+    "path_type": "a path, in quotes if it looks like a number",
     "string_type": "text, in quotes",
     "string_pattern_mismatch": "a name",
 }

@@ -49,7 +49,7 @@ class Horizon(Section):
     terminal: str = "table"
     """End of a finite horizon: `table`, `none`, or the folder of a trained infinite-horizon run."""
     discount: float | None = Field(default=None, gt=0, lt=1)
-    """Discount factor for a year. `discounted` needs it; the other kinds ignore it."""
+    """Discount factor for a year. `discounted` needs it; the other kinds ignore it, with a warning."""
     weekly_discounting: bool = True
     """Spread the discount over the weeks, or else apply it at the year's end."""
 
@@ -148,7 +148,7 @@ class Outlook(Section):
     stocks: dict[str, float] = Field(default={})
     """Today's other stocks, likewise: fuel in TJ, and pumped storage in GWh."""
     storage_file: Path | None = None
-    """A CSV file of `lake` and `storage_gl`, which may list other stocks too. The keys above override it."""
+    """A CSV file of `lake` and `storage_gl`, which may have other stocks and units. The keys above override it."""
     state: str | None = None
     """The Markov state of the week just ended. Unset: that of the recent inflows, or else each is shown."""
     recent_inflow_gwh: list[Annotated[float, Field(ge=0)]] = Field(default=[])

@@ -17,6 +17,7 @@ MOST_ROWS = 1_048_575
 _UNITS = {
     "_nzd_per_mwh": ("$/MWh", "#,##0.00"),
     "_nzd_per_gl": ("$/Gl", "#,##0"),
+    "_nzd_per_year": ("$ a year", "#,##0"),
     "_nzd": ("$", "#,##0"),
     "_gwh": ("GWh", "#,##0.0"),
     "_gl": ("Gl", "#,##0.0"),
@@ -47,7 +48,8 @@ def _write_sheet(book: Any, sheet: Any, table: pd.DataFrame, frozen: int) -> Non
         heading, number_format = _described(column)
         looks.append(book.add_format({"num_format": number_format}))
         longest = max((len(cell) for cell in table[column].unique() if isinstance(cell, str)), default=0)
-        sheet.set_column(place, place, min(max(longest + 2, len(heading) / 2.2, 15 if "$)" in heading else 10), 45))
+        least_width = 15 if heading.endswith(("($)", "($ a year)")) else 10
+        sheet.set_column(place, place, min(max(longest + 2, len(heading) / 2.2, least_width), 45))
         sheet.write_string(0, place, heading, head)
     for row, cells in enumerate(table.itertuples(index=False, name=None), 1):
         for place, cell in enumerate(cells):

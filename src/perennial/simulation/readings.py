@@ -7,6 +7,7 @@ import numpy as np
 from perennial.arrays import Floats
 from perennial.engine.compiler.compiled import Label
 from perennial.engine.sddp.following import Decision
+from perennial.model.assembly import stations_of
 from perennial.model.case import Case
 from perennial.model.staging import Staged
 
@@ -20,7 +21,8 @@ class Readings:
 
         labels = (label for week in case.weeks for label in (*week.model.report_labels, *week.model.row_labels))
         worth = [("worth_nzd", stock.name) for stock in case.stocks]
-        self._place = {label: place for place, label in enumerate(dict.fromkeys([*labels, *worth]))}
+        surplus = [("surplus_gwh", *station[:3]) for station in stations_of(case.system)]
+        self._place = {label: place for place, label in enumerate(dict.fromkeys([*labels, *worth, *surplus]))}
         self._values = np.zeros((years, stages, len(self._place) + 1))  # the last stays 0, for what is absent
         for stage, decisions in enumerate(zip(*laps, strict=True)):
             outcome, incoming, x, duals, future, gradient = map(np.array, zip(*decisions, strict=True))
@@ -42,8 +44,9 @@ class Readings:
         return self._values[:, :, self._places([(quantity, *name) for name in names])]
 
     def add(self, label: Label, amount: Floats) -> None:
-        """To a quantity that the model reports."""
-        self._values[:, :, self._place[label]] += amount
+        """To a quantity that the model reports. One that a stored model lacks stays absent."""
+        if label in self._place:
+            self._values[:, :, self._place[label]] += amount
 
     def _places(self, labels: Sequence[Label]) -> list[int]:
         return [self._place.get(label, -1) for label in labels]

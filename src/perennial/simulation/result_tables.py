@@ -68,7 +68,8 @@ class Tabulator:
     def _generation(self) -> pa.Table:
         stations = stations_of(self._case.system)
         names = [station[:3] for station in stations]
-        values = {each: self._readings.of(each, names) for each in ("generation_gwh", "fuel_tj", "emissions_t")}
+        quantities = ("generation_gwh", "fuel_tj", "emissions_t", "surplus_gwh")
+        values = {each: self._readings.of(each, names) for each in quantities}
         return self._long(Station._fields, stations, values)
 
     def _revenue(self) -> pa.Table:

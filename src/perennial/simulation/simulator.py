@@ -16,11 +16,11 @@ from perennial.model.case import Case
 from perennial.model.policy_fit import fitted_cuts
 from perennial.model.stock_policy import StockPolicy
 from perennial.progress import Ticker
-from perennial.simulation.curtailment import curtail
 from perennial.simulation.itinerary import plan_itinerary
 from perennial.simulation.readings import Readings
 from perennial.simulation.result_tables import Tabulator
 from perennial.simulation.starts import simulated_system
+from perennial.simulation.surplus import settle_surplus
 
 logger = logging.getLogger(__name__)
 
@@ -37,7 +37,7 @@ def simulated_parts(case: Case, policy: StockPolicy) -> Iterator[dict[str, pa.Ta
     at_a_time = max(1, STAGES_AT_A_TIME // len(case.weeks))
     for done in range(0, max(trip.years, 1), at_a_time):
         readings = Readings(case, trip.staged, list(islice(counted, at_a_time)))
-        curtail(case, readings)
+        settle_surplus(case, readings)
         yield Tabulator(case, trip.staged, readings, done + 1).tables()
         ticker.tell(f"simulated {done + readings.shape[0]:,} of {trip.years:,} years")
 

@@ -3,7 +3,7 @@
 import logging
 import re
 from itertools import groupby
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
@@ -45,8 +45,16 @@ class Dated(Section):
         return chosen
 
 
+class Extent(NamedTuple):
+    """How much of an asset a change adds or retires."""
+
+    rating_mw: float = 0.0
+    share_of_weeks: float = 1.0
+    """Of the run's. The asset costs, or saves, that share of a year's cost."""
+
+
 class Priced(Section):
-    """Its effect gives the assets that it adds or retires, each with its rating in MW."""
+    """Its effect gives the `Extent` of each asset that it adds or retires."""
 
     sign: ClassVar[int] = 1
     capital_nzd: Amount | None = None
@@ -54,7 +62,10 @@ class Priced(Section):
     life_years: float | None = Field(default=None, gt=0)
     """The years over which the capital is paid off, at `capital.rate`."""
     fixed_nzd_per_year: Amount | None = None
-    """What it costs each year whether it runs or not, for all that the change names together."""
+    """What it costs each year whether it runs or not, for all that the change names together.
+
+    A change for some `weeks` bears their share of this, and of the capital.
+    """
 
     @model_validator(mode="after")
     def _has_its_life(self) -> Self:

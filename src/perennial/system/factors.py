@@ -13,7 +13,7 @@ def series_name(profile: str, block: str) -> str:
 
 def factor_series(system: System) -> "Frame | None":
     """By year and week, with a column for each series. A week that the file lacks has that calendar week's mean."""
-    if not len(system.tables.get("variable", ())):
+    if not len(system.tables.get("capacity_factors", ())):
         return None
     wide = system.capacity_factors.pivot(index=["year", "week"], columns=["profile", "block"], values="factor")
     wide.columns = [series_name(*column) for column in wide.columns]

@@ -1,5 +1,6 @@
 """The state: what is carried from one week to the next."""
 
+import logging
 from collections.abc import Mapping, Sequence
 from math import isfinite
 from typing import NamedTuple
@@ -10,10 +11,14 @@ from perennial.arrays import Floats
 from perennial.errors import InputError
 from perennial.text.names import Names
 
+logger = logging.getLogger(__name__)
+
 LAKE, FUEL, PUMPED = "lake", "fuel stock", "pumped storage"
 UNITS = {"gl": "Gl", "tj": "TJ", "gwh": "GWh"}
 FLOOD = 2.0
 """A lake may be given as this many times its highest limit. It then spills."""
+_USUAL_FLOOD = 1.1
+"""Above this many times its highest limit, a lake's storage is more likely to be in another unit."""
 
 
 class Stock(NamedTuple):
@@ -44,6 +49,23 @@ def other_places(stocks: Sequence[Stock]) -> list[int]:
 
 def at_least_floor(floor_gl: float) -> str:
     return f"at least {floor_gl:g} Gl, the lake's deepest floor in the run"
+
+
+def warn_of_flood(lake: str, storage_gl: float, most_gl: float, where: str) -> None:
+    if storage_gl > _USUAL_FLOOD * most_gl > 0:
+        logger.warning(
+            f"{where}: {lake} at {storage_gl:g} Gl is {storage_gl / most_gl:.0%} of its range, and will spill; "
+            "is that number in GWh, or in metres?"
+        )
+
+
+def given_storage(levels: Mapping[str, float], stocks: Sequence[Stock], key: str) -> dict[str, float]:
+    """As `checked_storage`, for levels that come straight from a user."""
+    chosen = checked_storage(levels, stocks, key)
+    for stock in stocks:
+        if stock.name in chosen:
+            warn_of_flood(stock.name, chosen[stock.name], max(stock.most), key)
+    return chosen
 
 
 def checked_storage(storage_gl: Mapping[str, float], stocks: Sequence[Stock], key: str) -> dict[str, float]:

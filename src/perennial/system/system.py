@@ -42,9 +42,14 @@ class System:
         return type(self)(self.tables | tables, self.source)
 
     def rows(self, name: str, kind: type[Row]) -> list[Row]:
-        """A table as typed records. One that a stored system lacks has none."""
+        """A table as typed records. One that a stored system lacks has none, and a column that it lacks its default."""
+        if name not in self.tables:
+            return []
         record: Any = kind
-        columns = [self.tables[name][field].tolist() for field in record._fields if name in self.tables]
+        table, defaults = self.tables[name], record._field_defaults
+        columns = [
+            table[field].tolist() if field in table else [defaults[field]] * len(table) for field in record._fields
+        ]
         return list(map(record._make, zip(*columns, strict=True)))
 
     def save(self, folder: Path) -> None:

@@ -14,13 +14,13 @@ from perennial.inflows.outcomes import InflowModel
 from perennial.model.case import Case
 from perennial.model.stock_policy import StockPolicy
 from perennial.model.week import load_weeks
-from perennial.runs.layout import POLICY_FILE, TRAINING_FILE, Layout, require_whole_run
+from perennial.runs.layout import POLICY_FILE, TRAINING_FILE, Layout
 from perennial.settings.load import parse_settings
 from perennial.settings.run_keys import Settings
 from perennial.system.stocks import FUEL, places_of
 from perennial.system.system import System
 
-_OF_THE_CASE = ("data", "data_scenario", "changes", "start", "horizon", "inflows", "model")
+_OF_THE_CASE = ("data", "data_scenario", "changes", "start", "horizon", "inflows", "model", "jade", "labels")
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,11 +31,7 @@ class StoredRun:
 
     @cached_property
     def policy(self) -> StockPolicy:
-        require_whole_run(self.layout.run)
-        policy = StockPolicy.load(self.layout.run / POLICY_FILE)
-        if policy.horizon == "finite":
-            raise InputError(f"{self.layout.run}: found a finite run, expected an infinite-horizon one")
-        return policy
+        return StockPolicy.load(self.layout.run / POLICY_FILE)
 
     @cached_property
     def record(self) -> dict[str, Any]:
@@ -47,7 +43,7 @@ class StoredRun:
         training = {"training.solver": stored["training"]["solver"]}
         if not places_of(self.policy.stocks, FUEL):  # the first release ignored a folder's fuel stores
             training["model.fuel_stocks"] = False
-        return parse_settings({key: stored[key] for key in _OF_THE_CASE} | training)
+        return parse_settings({key: stored[key] for key in _OF_THE_CASE if key in stored} | training)
 
     @cached_property
     def inflows(self) -> InflowModel:
