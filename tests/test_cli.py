@@ -1,4 +1,7 @@
 import json
+import os
+import subprocess
+import sys
 
 import pytest
 from folders import demand, inflows, write_folder
@@ -115,3 +118,9 @@ def test_a_solve_that_is_cut_short_leaves_the_old_run_or_a_mark(tmp_path, monkey
         assert "found an unfinished run" in perennial("export", out).output
         with pytest.raises(InputError, match="found an unfinished run"):
             load_run(out)
+
+
+def test_running_without_numba_is_refused(tmp_path):
+    call = [sys.executable, "-c", "from perennial.cli import main; main()", "solve", write_folder(tmp_path / "in")]
+    done = subprocess.run([*call, "--out", tmp_path], env=os.environ | {"NUMBA_DISABLE_JIT": "1"}, capture_output=True)
+    assert (done.returncode, b"not supported" in done.stderr, b"Traceback" in done.stderr) == (2, True, False)

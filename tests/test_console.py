@@ -8,7 +8,7 @@ import sys
 import pytest
 from folders import write_folder
 
-from perennial import console
+from perennial import board, console
 from perennial.engine.options import Algorithm
 from perennial.engine.sddp.updates import History, Update
 from perennial.runs import news
@@ -18,14 +18,14 @@ from perennial.study import watching
 @pytest.fixture
 def clock(monkeypatch):
     now = [0.0]
-    monkeypatch.setattr(console.time, "monotonic", lambda: now[0])
+    monkeypatch.setattr(board.time, "monotonic", lambda: now[0])
     return now
 
 
 def test_a_log_gets_few_plain_lines_however_long_the_work(clock):
-    board = console.Board(stream := io.StringIO(), 20)
+    shown = board.Board(stream := io.StringIO(), 20)
     for clock[0] in range(3600):
-        board.show(["a", "b"])
+        shown.show(["a", "b"])
     assert set(stream.getvalue().splitlines()) == {"a; b"} and 20 < stream.getvalue().count("\n") < 30
 
 
@@ -38,10 +38,15 @@ def test_the_forecast_follows_the_gap_or_the_limit(clock):
     ]
 
 
-def test_the_watch_shows_only_a_log_that_ends_in_progress(tmp_path):
-    (tmp_path / "a").write_text("[a] reading\n" * 99 + f"[a] iteration 5{console.TICK}\n")
-    (tmp_path / "b").write_text(f"[b] iteration 5{console.TICK}\n[b] done\n")
-    assert [watching._latest_progress(tmp_path / name) for name in "abc"] == ["[a] iteration 5", "", ""]
+def test_a_job_s_log_gives_each_whole_line_once_and_its_latest_progress(tmp_path):
+    log = watching.JobLog(path := tmp_path / "log", "today")
+    assert log.news() == []
+    path.write_text("yesterday\n[a] old news\n")
+    assert log.news() == []
+    path.write_text(f"today\n[a] reading\n[a] iteration 5{console.TICK}\n[a] do")
+    assert (log.news(), log.progress) == (["[a] reading"], "[a] iteration 5")
+    path.write_text(path.read_text() + "ne\n")
+    assert (log.news(), log.progress) == (["[a] done"], "")
 
 
 def test_solve_on_a_terminal_redraws_one_line_and_ends_with_its_table(tmp_path):
@@ -57,6 +62,6 @@ def test_solve_on_a_terminal_redraws_one_line_and_ends_with_its_table(tmp_path):
             shown += reader.read(9999)
     assert process.wait() == 0
     assert "warning: a change for weeks 9 does nothing" in (text := shown.decode())
-    assert re.search(r"iteration 44, .* left\r\n\x1b\[1A", text)
-    assert text.removesuffix("\x1b[J").splitlines()[-1] == f"The report is {tmp_path / 'out' / 'report.html'}"
+    assert re.search(r"\r\x1b\[2Kiteration 44, .* left", text)
+    assert text.splitlines()[-1] == f"The report is {tmp_path / 'out' / 'report.html'}"
     assert "Perennial run: out" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")

@@ -1,5 +1,15 @@
 # Snakemake applies this file by itself, as it lies in profiles/default beside the Snakefile.
+__use_yte__: true
+__definitions__:
+  - from perennial.console import usable_cores
 
+# More jobs than real cores would finish no sooner, and each needs memory.
+resources:
+  processors: ?usable_cores()
+# Quiet, with progress drawn in place. `--verbose` gives all of Snakemake's own news.
+logger: perennial
+# A file of up to this size that is touched but not changed reruns nothing.
+max-checksum-file-size: 2GB
 # A scenario that fails does not stop the others.
 keep-going: true
 # After a kill, unfinished jobs run again, and training resumes from its checkpoint.

@@ -1,13 +1,12 @@
 """The `perennial` command."""
 
 import logging
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from perennial.console import collect_seldom, speaking, usable_cores
+from perennial.console import STOPPED, STOPPED_STATUS, collect_seldom, speaking, stop_gently_on_sigterm, usable_cores
 from perennial.runs.layout import Layout, require_whole_run
 
 if TYPE_CHECKING:
@@ -41,15 +40,15 @@ def solve(
 ) -> None:
     """Train, simulate and report on one run, without the workflow."""
     with speaking():
-        from perennial.runs.head_start import beside_loading
+        try:
+            case = _case(folder, run_file, assignments)
+            from perennial import steps
 
-        threads = threads or usable_cores()
-        case = beside_loading(
-            partial(_case, folder, run_file, assignments), threads, ["perennial.steps", "perennial.runs.training"]
-        )
-        from perennial import steps
-
-        print(steps.solve(case, Layout.within(out), threads))
+            closing = steps.solve(case, Layout.within(out), threads or usable_cores())
+        except KeyboardInterrupt:
+            logger.info(STOPPED)
+            raise typer.Exit(STOPPED_STATUS) from None
+    print(closing)
 
 
 @app.command()
@@ -110,13 +109,16 @@ def outlook(
 
 
 @app.command()
-def export(run: Annotated[Path, typer.Argument(help="A trained run's folder.")]) -> None:
+def export(
+    run: Annotated[Path, typer.Argument(help="A trained run's folder.")],
+    data: Annotated[Path | None, typer.Option(help="The run's input folder, if it has moved.")] = None,
+) -> None:
     """Write a run's tables as a workbook and as CSV in its csv/, and its cuts in JADE's formats in its jade/."""
     with speaking():
         require_whole_run(run)
         from perennial import steps
 
-        steps.export_cuts(layout := Layout.within(run))
+        steps.export_cuts(layout := Layout.within(run), data)
         steps.export_tables(layout)
         print(f"The workbook is {steps.export_workbook(layout)}")
 
@@ -145,4 +147,5 @@ def _case(folder: Path, run_file: Path | None, assignments: list[str] | None) ->
 
 def main() -> None:
     collect_seldom()
+    stop_gently_on_sigterm()
     app(prog_name="perennial")

@@ -4,72 +4,42 @@ import gc
 import io
 import logging
 import os
-import shutil
+import signal
 import sys
-import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TextIO
 
+from perennial.board import Board
 from perennial.errors import InputError
 
-QUIET = "PERENNIAL_QUIET"
-"""Where this is in the environment, a job's progress goes only to its log, and the workflow shows it from there."""
+STOPPED = "Stopped. Give the same command again to go on: training resumes from its checkpoint."
+STOPPED_STATUS = 130
+"""As a shell reports Ctrl-C."""
+WATCHED = "PERENNIAL_WATCHED"
+"""With this in the environment, a job writes only to its log, which the study reads. Its value is the first line."""
+ERROR = "error: "
 TICK = "..."
-"""Ends a line of progress in a log."""
-_CLEAR = "\x1b[J"
+"""Ends a line of progress in a watched log."""
+_LEAST_SECONDS = 5.0
+"""Between lines of progress that are not drawn in place."""
 
 
-def is_live(stream: TextIO) -> bool:
-    return stream.isatty() and os.environ.get("TERM") != "dumb" and os.name != "nt"
-
-
-class Board:
-    """The present state of long work: redrawn in place on a terminal, and else a plain line now and then.
-
-    The cursor waits at the board's top, so that any process can wipe it and write there.
-    """
-
-    def __init__(self, stream: TextIO, least_seconds: float) -> None:
-        self._stream, self._least_seconds = stream, least_seconds
-        self._began = self._last = time.monotonic()
-
-    def show(self, lines: Sequence[str]) -> None:
-        now = time.monotonic()
-        if is_live(self._stream):
-            width, height = shutil.get_terminal_size()
-            shown = [line[: width - 1] for line in lines[: max(height - 2, 1)]]
-            self._write(_CLEAR + "".join(f"{line}\n" for line in shown) + f"\x1b[{len(shown)}A")
-        elif now - self._last >= max(self._least_seconds, (now - self._began) / 6):
-            self._last = now
-            self._write("; ".join(lines) + "\n")
-
-    def wipe(self) -> None:
-        self._write(_CLEAR * is_live(self._stream))
-
-    def _write(self, text: str) -> None:
-        with suppress(OSError):
-            self._stream.write(text)
-            self._stream.flush()
-
-
-class _Speaker(logging.StreamHandler):
+class _Speaker(logging.Handler):
     def __init__(self, prefix: str) -> None:
         super().__init__()
-        self._prefix, self.board = prefix, Board(self.stream, 5.0)
-
-    def format(self, record: logging.LogRecord) -> str:
-        return f"{'warning: ' if record.levelno >= logging.WARNING else ''}{self._prefix}{record.getMessage()}"
+        self._prefix, self.board = prefix, Board(sys.stderr, _LEAST_SECONDS)
 
     def emit(self, record: logging.LogRecord) -> None:
+        line = f"{'warning: ' if record.levelno >= logging.WARNING else ''}{self._prefix}{record.getMessage()}"
         if not hasattr(record, "tick"):
             self.board.wipe()
-            super().emit(record)
-        elif isinstance(self.stream, _Copying) and QUIET in os.environ:
-            self.stream.write_to_log(f"{self.format(record)}{TICK}\n")
+            self.board.print(line)
+        elif isinstance(sys.stderr, _Copying) and WATCHED in os.environ:
+            self.board.print(line + TICK)
         else:
-            self.board.show([self.format(record)])
+            self.board.show([line])
 
 
 @contextmanager
@@ -84,36 +54,41 @@ def speaking(prefix: str = "") -> Iterator[None]:
         finally:
             handler.board.wipe()
     except InputError as error:
-        print(*(f"error: {prefix}{fault}" for fault in error.faults), sep="\n", file=sys.stderr)
+        print(*(f"{ERROR}{prefix}{fault}" for fault in error.faults), sep="\n", file=sys.stderr)
         sys.exit(2)
     except OSError as error:
-        print(f"error: {prefix}{error}", file=sys.stderr)
+        print(f"{ERROR}{prefix}{error}", file=sys.stderr)
         sys.exit(1)
     finally:
         logger.removeHandler(handler)
 
 
 class _Copying(io.TextIOBase):
-    def __init__(self, screen: TextIO, log: TextIO) -> None:
-        self._screen, self._log = screen, log
+    def __init__(self, *streams: TextIO) -> None:
+        self._streams = streams
 
     def write(self, text: str) -> int:
-        with suppress(OSError):
-            self._screen.write(_CLEAR * is_live(self._screen) + text)
-            self._screen.flush()
-        self.write_to_log(text)
+        for stream in self._streams:
+            with suppress(OSError):  # a full disk must not hide the message that says so
+                stream.write(text)
+                stream.flush()
         return len(text)
-
-    def write_to_log(self, text: str) -> None:
-        with suppress(OSError):  # a full disk must not hide the message that says so
-            self._log.write(text)
-            self._log.flush()
 
 
 def copying_output(log: Path) -> None:
-    """From now on, all that the process prints goes to standard error and to this file."""
+    """From now on, all that the process prints goes to this file, and to standard error unless the file is watched."""
     log.parent.mkdir(parents=True, exist_ok=True)
-    sys.stdout = sys.stderr = _Copying(sys.stderr, log.open("w", encoding="utf-8"))
+    file = log.open("w", encoding="utf-8")
+    if heading := os.environ.get(WATCHED):
+        sys.stdout = sys.stderr = _Copying(file)
+        print(heading)
+    else:
+        sys.stdout = sys.stderr = _Copying(sys.stderr, file)
+
+
+def stop_gently_on_sigterm() -> None:
+    """A cluster ends a job with SIGTERM. As on Ctrl-C, training then writes its checkpoint."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
 
 
 def usable_cores() -> int:

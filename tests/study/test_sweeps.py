@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import pytest
@@ -8,6 +9,7 @@ from perennial import steps
 from perennial.analysis.study_table import study_rows
 from perennial.errors import InputError
 from perennial.plots import style
+from perennial.plots.answer import closing_lines
 from perennial.study.slices import settings_slice
 
 POND = "{add_pumped_storage: Pond, node: N, generate_mw: 1, pump_mw: 1, capacity_gwh: 9, fixed_nzd_per_year: 5}"
@@ -90,3 +92,6 @@ def test_points_are_compared_like_with_like_and_drawn(tmp_path, monkeypatch):
     monkeypatch.setattr(style, "_save", lambda figure, stem: saved.update({stem.name: figure}))
     steps.plot_comparison(members, tmp_path)
     assert saved["sweeps"].axes[0].lines[0].get_xydata().ravel().tolist() == pytest.approx([5, 0.3, 8, 0.48])
+    labels = [label.get_text() for label in saved["scenario-totals"].axes[0].get_yticklabels()]
+    assert labels == ["b 8\nagainst base 8", "base 5\nagainst base 8", "b 5\nagainst base 5"]
+    assert re.search(r"^b 5 .*against base 5", closing_lines(rows, tmp_path), re.MULTILINE)

@@ -62,10 +62,21 @@ def test_training_survives_a_kill_an_interrupt_and_a_full_disk(site, long_run, c
     full = site.run(*call, status=1, preexec_fn=fill_disk)
     assert "File too large" in full
     assert "Traceback" not in interrupted + full
+    assert interrupted.splitlines()[-1].startswith("Stopped. Give the same command again")
+    assert not re.search("Exception|Error in rule|step.py", interrupted + full)
     assert not (site.base / "policy.parquet").exists()
 
     assert 0 < resumed_from(interrupted) < resumed_from(site.run(*call)) < ITERATIONS
     assert policy_hash(site.base) == policy_hash(long_run)
+
+
+def test_sigterm_at_the_start_leaves_no_process_behind(site):
+    process = site.start("perennial", "solve", "tiny deck", "--out", "run", "--threads", 2)
+    time.sleep(0.7)
+    process.terminate()
+    process.communicate()
+    with pytest.raises(ProcessLookupError):
+        os.killpg(process.pid, 0)
 
 
 @pytest.mark.slow

@@ -68,3 +68,20 @@ def test_an_edited_input_file_reruns_everything(site):
     assert site.planned() == TRAINING | dict.fromkeys(
         ("read_inputs", "check_simulation", "fit_inflows", "build_model"), 2
     )
+
+
+def test_touch_deletes_nothing(site):
+    (site.study / "tiny deck/demand.csv").write_text(demand(N=99))
+    before = set((site.study / "results").rglob("*.*"))
+    assert "Traceback" not in site.run("snakemake", "--touch")
+    assert before <= set((site.study / "results").rglob("*.*"))
+
+
+def test_a_large_download_that_is_touched_reruns_nothing(site, decks):
+    (site.study / "study.yaml").write_text("defaults: {data: downloads/nz-2024, inflows: {last_year: 2020}}")
+    assert "download_nz_2024" in site.planned()
+    site.run("snakemake", "--until", "read_inputs", "--config", f"deck={decks / 'nz-2024'}")
+    record = site.study / "downloads/nz-2024/data_files/inflows.csv"
+    assert record.stat().st_size > 1e6
+    record.touch()
+    assert not {"download_nz_2024", "read_inputs"} & site.planned().keys()

@@ -1,3 +1,4 @@
+import re
 import shutil
 
 import pandas as pd
@@ -36,6 +37,12 @@ def test_a_dry_run_and_one_flag_show_each_job(site):
         assert "rule write_workbook:" in output and "reason: Missing output files: results/summary.xlsx" in output
 
 
+def test_one_flag_shows_the_commands_and_they_are_short(site):
+    (site.study / "results/summary.xlsx").unlink()
+    (command,) = [line for line in site.run("snakemake", "-p").splitlines() if "step.py" in line]
+    assert re.search(r"write_workbook.log \.snakemake/perennial/write_workbook-\w+\.json$", command)
+
+
 def test_a_run_is_the_same_alone_and_on_other_threads(finished, reference):
     tables = [reference / "policy.parquet", reference / "evaluation.parquet", *reference.glob("simulation/*")]
     for table in tables:
@@ -69,8 +76,10 @@ def test_bad_input_is_told_before_training_and_stops_only_its_scenario(site):
 @pytest.mark.slow
 def test_a_bad_simulation_is_told_without_training(site):
     site.configure({"base": {"simulation": {"storage_gl": {"Lak": 1}}}})
-    assert "did you mean 'Lake'" in site.run("snakemake", status=2)
-    assert not (site.study / "results/report.html").exists()
+    output = site.run("snakemake", status=2)
+    (fault,) = output.splitlines()[1:]  # after Snakemake's word on its profile
+    assert "did you mean 'Lake'" in fault
+    assert not [name for name in ("report.html", "summary.xlsx", "figures") if (site.study / "results" / name).exists()]
     site.configure({"base": {}})
     assert "train" not in site.planned()
 

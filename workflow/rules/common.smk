@@ -26,6 +26,15 @@ wildcard_constraints:
     key="[0-9a-f]+",
 
 
+# The limit of profiles/default is on this machine's processors, and not on a cluster's.
+resource_scopes:
+    processors="local",
+
+
+def processors(wildcards, threads):
+    return min(threads, usable_cores())
+
+
 def shared(step):
     return shared_folder(RESULTS, step, "{key}")
 

@@ -14,6 +14,8 @@ rule compare:
     log:
         RESULTS / folders.LOGS / "compare.log",
     localrule: True
+    resources:
+        processors=processors,
     params:
         **study_params("compare"),
     shell:
@@ -29,6 +31,8 @@ rule plot_comparison:
     log:
         RESULTS / folders.LOGS / "plot_comparison.log",
     localrule: True
+    resources:
+        processors=processors,
     params:
         **study_params("plot_comparison"),
     shell:
@@ -45,6 +49,8 @@ rule write_report:
     log:
         RESULTS / folders.LOGS / "write_report.log",
     localrule: True
+    resources:
+        processors=processors,
     params:
         **study_params("write_report"),
     shell:
@@ -59,6 +65,8 @@ rule write_workbook:
     log:
         RESULTS / folders.LOGS / "write_workbook.log",
     localrule: True
+    resources:
+        processors=processors,
     params:
         **study_params("write_workbook"),
     shell:
@@ -74,6 +82,8 @@ rule plot_foster:
     log:
         RESULTS / folders.LOGS / "plot_foster.log",
     localrule: True
+    resources:
+        processors=processors,
     params:
         **study_params("plot_foster"),
     shell:

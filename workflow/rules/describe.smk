@@ -32,6 +32,8 @@ rule analyse:
         RUN / folders.LOGS / "analyse.log",
     group:
         "describe"
+    resources:
+        processors=processors,
     params:
         **run_params("analyse"),
     shell:
@@ -52,6 +54,8 @@ rule plot:
         RUN / folders.LOGS / "plot.log",
     group:
         "describe"
+    resources:
+        processors=processors,
     params:
         **run_params("plot"),
     shell:
@@ -68,6 +72,8 @@ rule export_tables:
         RUN / folders.LOGS / "export_tables.log",
     group:
         "describe"
+    resources:
+        processors=processors,
     params:
         **run_params("export_tables"),
     shell:
@@ -82,6 +88,8 @@ rule export_cuts:
         directory(RUN / "jade"),
     log:
         RUN / folders.LOGS / "export_cuts.log",
+    resources:
+        processors=processors,
     params:
         **run_params("export_cuts"),
     shell:
@@ -97,6 +105,8 @@ rule write_outlook:
         directory(RUN / "outlook"),
     log:
         RUN / folders.LOGS / "write_outlook.log",
+    resources:
+        processors=processors,
     params:
         **run_params("write_outlook"),
     shell:

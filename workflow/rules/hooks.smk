@@ -1,72 +1,48 @@
-# Before the first job, while jobs run, and at the end.
+# Before the first job, and after the last. The logger of profiles/default keeps WATCH up to date.
 
-import logging
+import threading
 
-from perennial.study.supervision import claim, recall_failures
-from perennial.study.watching import Watch, print_closing
+from perennial.study.supervision import claim, has_report, recall_failures, remove_stale_comparisons
+from perennial.study.watching import WATCH, print_closing
 
-HELD_LOCKS, WATCH = [], Watch()
-SCREEN = [each for each in logging.getLogger("snakemake.logging").handlers if each.name == "DefaultStreamHandler"]
-
-
-def has_report():
-    return any(job.rule.name == "write_report" for job in workflow.dag.jobs)
+HELD_LOCKS = []
+LOGGER_SECONDS = 10
 
 
-def only_trouble(record):
-    """Snakemake's news feeds the watch in place of the screen. Its own log file still gets all."""
-    event = getattr(record, "event", None)
-    if event == "job_info" and record.log:
-        WATCH.logs[record.jobid] = Path(record.log[0])
-    elif event in ("job_finished", "job_error"):
-        WATCH.logs.pop(getattr(record, "job_id", getattr(record, "jobid", None)), None)
-    elif event == "progress":
-        WATCH.done, WATCH.total = record.done, record.total
-    if record.levelno >= logging.WARNING:
-        WATCH.board.wipe()
-    return record.levelno >= logging.WARNING
+def wait_for_logger():
+    """It hears of events on a thread of its own, and so a little late."""
+    if WATCH.is_attached:
+        caught_up = threading.Event()
+        logger.info("", extra={"caught_up": caught_up})
+        caught_up.wait(LOGGER_SECONDS)
 
 
-def without_preamble(record):
-    """Snakemake lists its jobs before any hook runs, and runs none where there is nothing to do."""
-    if workflow.output_settings.dryrun or workflow.output_settings.verbose:
-        return True
-    if str(record.msg).startswith("Nothing to be done") and has_report():
+def print_answer():
+    if has_report(STUDY):
         print_closing(RESULTS)
-    return getattr(record, "event", None) not in ("workflow_started", "run_info", "resources_info")
 
 
-for handler in SCREEN:
-    handler.addFilter(without_preamble)
+# Snakemake runs no hook where there is nothing to do.
+WATCH.on_nothing_to_do = print_answer
 
 
 onstart:
+    wait_for_logger()
     with speaking():
         HELD_LOCKS.append(claim(RESULTS))
-        if not workflow.local_exec:
+        if WATCH.is_remote:
             folders.require_cluster_names(run.scenario for run in STUDY.runs)
-    jobs = list(workflow.dag.needrun_jobs())
-    # A comparison that is out of date must not outlive a run that fails.
-    for job in jobs:
-        if job.rule.name in ("compare", "write_report", "write_workbook"):
-            for output in job.output:
-                Path(output).unlink(missing_ok=True)
-    if workflow.local_exec:
-        # More jobs than real cores would finish no sooner, and each needs memory.
-        widest = max(job.threads for job in jobs)
-        workflow.register_resource("_cores", min(workflow.cores, max(usable_cores(), widest)))
-    if not workflow.output_settings.verbose:
-        for handler in SCREEN:
-            handler.addFilter(only_trouble)
-        WATCH.start(len(jobs))
 
 
 onsuccess:
+    wait_for_logger()
     WATCH.stop()
-    if has_report():
-        print_closing(RESULTS)
+    if WATCH.has_run_all:
+        print_answer()
 
 
 onerror:
+    wait_for_logger()
     WATCH.stop()
-    recall_failures(Path(log) for job in workflow.scheduler.failed for log in job.log)
+    remove_stale_comparisons(STUDY)
+    recall_failures(WATCH.failed_logs.values(), WATCH.is_stopped, WATCH.has_scrolled)

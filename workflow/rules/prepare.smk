@@ -39,6 +39,8 @@ rule read_inputs:
         f"{shared('read_inputs')}.log",
     priority: 3
     localrule: True
+    resources:
+        processors=processors,
     params:
         **run_params("read_inputs"),
     shell:
@@ -54,6 +56,8 @@ rule check_simulation:
         f"{shared('check_simulation')}.log",
     priority: 2
     localrule: True
+    resources:
+        processors=processors,
     params:
         **run_params("check_simulation"),
     shell:
@@ -69,6 +73,8 @@ rule fit_inflows:
         f"{shared('fit_inflows')}.log",
     priority: 2
     localrule: True
+    resources:
+        processors=processors,
     params:
         **run_params("fit_inflows"),
     shell:
@@ -84,6 +90,8 @@ rule build_model:
         f"{shared('build_model')}.log",
     priority: 1
     localrule: True
+    resources:
+        processors=processors,
     params:
         **run_params("build_model"),
     shell:

@@ -5,7 +5,7 @@ from perennial.runs.layout import POLICY_FILE, TRAINING_FILE, TRAINING_TABLES
 
 
 def training_threads(wildcards):
-    cores = min(workflow.resource_settings.cores or 1, usable_cores())
+    cores = min(workflow.cores, usable_cores())
     return STUDY.training_threads(run_of(wildcards), cores)
 
 
@@ -30,6 +30,8 @@ rule train:
         RUN / folders.LOGS / "train.tsv"
     priority: training_priority
     threads: training_threads
+    resources:
+        processors=processors,
     params:
         **run_params("train"),
     shell:
@@ -48,6 +50,8 @@ rule simulate:
         RUN / folders.LOGS / "simulate.log",
     benchmark:
         RUN / folders.LOGS / "simulate.tsv"
+    resources:
+        processors=processors,
     params:
         **run_params("simulate"),
     shell:

@@ -1,4 +1,4 @@
-"""Run one job. The arguments are its threads, its log file, and the job itself, packed."""
+"""Run one job. The arguments are its threads, its log file, and the file that holds the job."""
 
 import os
 import sys

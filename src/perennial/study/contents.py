@@ -21,6 +21,9 @@ def input_digests(settings: Settings) -> dict[str, str]:
 def training_digests(saved_cuts: dict[str, Path], sequences: Path | None) -> dict[str, str]:
     with suppress(InputError, OSError):
         files = {key: cuts_file(source, key) for key, source in saved_cuts.items()}
+        for key, cuts in list(files.items()):
+            beside = cuts.with_name("rundata.json"), cuts.with_suffix(".eoh"), cuts.with_suffix(".rdt")
+            files |= {f"{key} {path.name}": path for path in beside if path != cuts and path.is_file()}
         if sequences and _will_be_read(sequences):
             files["training.sequences"] = sequences
         return {key: file_digest(path) for key, path in files.items()}
