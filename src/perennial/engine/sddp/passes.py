@@ -85,9 +85,8 @@ class Vantage:
             outcomes = trail.work.queue[trail.work.cursor[DONE] : trail.work.cursor[WANTED]]
             regime = self._course.regime[stage, outcomes[0]]
             extra = trail.cuts[stage + 1 if trail.raising[stage + 1, regime] else -1, regime]
-            lane.solve(
-                stage % len(lane.addresses), trail.states[stage], outcomes, self._planes[stage + 1][regime], extra
-            )
+            cuts = self._planes[stage + 1][regime]._replace(tolerance=task.tolerance)
+            lane.solve(stage % len(lane.addresses), trail.states[stage], outcomes, cuts, extra)
             trail.work.cursor[DONE] = trail.work.cursor[WANTED]
         lane.solves += int(trail.work.cursor[SOLVES])
         return trail
