@@ -10,9 +10,9 @@ import pandas as pd
 
 import perennial
 from benchmarks.workload import DECK, SETTINGS, WITH_FUEL, bounds, problem, show, solve, trainer
-from perennial.engine.sddp.evaluation import Estimate
-from perennial.engine.sddp.flattening import flattened
-from perennial.engine.sddp.summary import summarise
+from perennial.engine.sddp.estimate.evaluation import Estimate
+from perennial.engine.sddp.estimate.flattening import flattened
+from perennial.engine.sddp.training.summary import summarise
 from perennial.files import read_json, read_table
 from perennial.model.staging import stage_sampled
 

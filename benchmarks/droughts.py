@@ -6,7 +6,7 @@ from pathlib import Path
 
 import perennial
 from benchmarks.workload import DECK, MAIN, SETTINGS, bounds, command, show, solve, trainer
-from perennial.engine.sddp.summary import summarise
+from perennial.engine.sddp.training.summary import summarise
 from perennial.model.staging import stage_sampled
 
 HALVES = {"1932-1976": {"first_year": 1977, "last_year": 2020}, "1977-2020": {"first_year": 1932, "last_year": 1976}}

@@ -20,9 +20,9 @@ from benchmarks.workload import (
 from perennial.engine.lp.highs import HighsSolver
 from perennial.engine.lp.program import Solutions
 from perennial.engine.lp.workspace import lay_out
-from perennial.engine.sddp.cuts import CutPool
-from perennial.engine.sddp.plan import Plan
-from perennial.engine.sddp.selection import Dominance
+from perennial.engine.sddp.cuts.pool import CutPool
+from perennial.engine.sddp.cuts.selection import Dominance
+from perennial.engine.sddp.passes.prepared import PreparedStages
 
 
 def kernel_against_highs() -> None:
@@ -41,7 +41,7 @@ def selection_on_highs() -> None:
     made.run(threads=2)
     snapshot = made.snapshot()
     seconds, rows, solves = np.zeros(2), np.zeros(2), 0
-    stages, tours = range(4, len(test1.stages), 9), Plan(test1, "highs").course().tour
+    stages, tours = range(4, len(test1.stages), 9), PreparedStages(test1, "highs").outcomes().tour
     for stage in stages:
         program, outcomes = test1.stages[stage].program, tours[stage]
         cuts, states = (snapshot[f"pool {stage + 1} 0"][name][: count + 1] for name in ("cuts", "states"))

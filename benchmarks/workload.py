@@ -14,7 +14,7 @@ import perennial
 from perennial.engine.options import Algorithm
 from perennial.engine.sddp.horizons.choice import make_horizon
 from perennial.engine.sddp.problem import Problem
-from perennial.engine.sddp.trainer import Snapshot, Trainer
+from perennial.engine.sddp.training.trainer import Snapshot, Trainer
 from perennial.model.staging import stage_sampled
 
 ROOT = Path(__file__).resolve().parents[1]

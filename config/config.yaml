@@ -8,7 +8,7 @@ defaults:
   training:
     gap: 0.03           # Stop once the policy is shown to be within 3% of the best possible...
     iterations: 8000    # ...or after this many iterations.
-    J: 20               # Iterations in a block. The bound and the gap are looked at when one ends.
+    J: 20               # The least iterations from one look at the bound and the gap to the next.
     keep: policy        # Store only what the policy needs.
   simulation:
     years: 100

@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 from perennial import InputError, load_run
 from perennial.cli import app
 from perennial.plots.run_figures import RUN_FIGURES
-from perennial.runs.replacing import FIGURES
+from perennial.runs.layout import RunFigure
 
 QUICK = ["horizon.kind=finite", "horizon.weeks=2", "training.iterations=8", "simulation.years=0"]
 
@@ -98,7 +98,7 @@ def test_a_folder_holds_one_run_and_keeps_the_user_s_files(tmp_path):
     perennial("solve", folder, "--out", out, settings=[*QUICK, "horizon.weeks=1"])
     assert not any((out / name).exists() for name in ("csv", "jade", "UNFINISHED.txt"))
     assert (out / "figures" / "mine.png").read_text() == "mine"
-    assert set(RUN_FIGURES) == set(FIGURES)
+    assert set(RUN_FIGURES) == set(RunFigure)
 
 
 @pytest.mark.parametrize("step", ["runs.training.replay", "steps.plot"])

@@ -10,7 +10,7 @@ from folders import write_folder
 
 from perennial import board, console
 from perennial.engine.options import Algorithm
-from perennial.engine.sddp.updates import History, Update
+from perennial.engine.sddp.horizons.history import History, Update
 from perennial.runs import news
 from perennial.study import watching
 

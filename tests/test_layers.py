@@ -12,7 +12,7 @@ import pytest
 import perennial
 
 PACKAGE = Path(perennial.__file__).parent
-BASE = {"arrays", "board", "console", "digests", "errors", "files", "limits", "progress", "section"}
+BASE = {"arrays", "board", "colours", "console", "digests", "errors", "files", "limits", "progress", "section"}
 LAYERS = ["engine", "text", "sheets", "system", "components", "settings", "inflows", "model", "jade", "simulation"]
 LAYERS += ["runs", "analysis", "plots", "outlooks", "own_models", "study"]
 

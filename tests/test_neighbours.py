@@ -28,7 +28,7 @@ def test_compiled_code_runs_where_no_cache_can_be_written():
 import numpy as np
 from numba.core import caching
 caching.CacheImpl._locator_classes = []  # as where the package and the home folder are read-only
-from perennial.engine.sddp.risk import adjusted
+from perennial.engine.sddp.passes.risk import adjusted
 from perennial.engine.options import Risk
 assert adjusted(np.array([[0.5, 0.5]]), np.array([1.0, 2.0]), Risk(weight=1, tail=0.5)).tolist() == [[0, 1]]
 """

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from perennial.console import STOPPED, STOPPED_STATUS, collect_seldom, speaking, stop_gently_on_sigterm, usable_cores
-from perennial.runs.layout import Layout, require_whole_run
+from perennial.runs.layout import OUTLOOK_PAGE, Layout, require_whole_run
 
 if TYPE_CHECKING:
     from perennial.model.case import Case
@@ -89,7 +89,7 @@ def outlook(
 ) -> None:
     """Value today's water under a trained policy, and look at the year ahead."""
     with speaking():
-        from perennial.outlooks.outlook import PAGE_FILE, open_outlook
+        from perennial.outlooks.outlook import open_outlook
         from perennial.outlooks.storage_file import parse_storage
 
         files = [text for text in storage or [] if Path(text).suffix.lower() == ".csv" or Path(text).is_file()][:1]
@@ -105,7 +105,7 @@ def outlook(
         if out:
             made.save(out)
             short, years = made.summary["shortage_years"], made.summary["years"]
-            print(f"{short} of {years} recorded years run short within 52 weeks. The page is {out / PAGE_FILE}")
+            print(f"{short} of {years} recorded years run short within 52 weeks. The page is {out / OUTLOOK_PAGE}")
 
 
 @app.command()

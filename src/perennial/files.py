@@ -3,7 +3,7 @@
 import json
 import os
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,7 @@ import pyarrow.parquet as pq
 from perennial.errors import InputError
 
 FORMAT_VERSION = 1
+FIRST_RELEASE = "0.1.0"
 _METADATA_KEY = b"perennial"
 _ROW_GROUP_BYTES = 8_000_000
 """Little to hold in memory, and enough that a row group's headers are a small part of it."""
@@ -165,3 +166,11 @@ def read_json(path: Path) -> Any:
         raise InputError(f"{path}: cannot be read ({error.strerror})") from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: expected JSON ({error})") from None
+
+
+def release_of(record: Path) -> str | None:
+    """The version of Perennial that a run's `training.json` or `provenance.json` names, if there is such a file."""
+    with suppress(InputError, KeyError, TypeError, AttributeError):
+        content = read_json(record)
+        return content.get("provenance", content)["versions"]["perennial-sddp"]
+    return None

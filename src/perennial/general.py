@@ -11,9 +11,9 @@ import pandas as pd
 
 from perennial.engine.options import Algorithm
 from perennial.engine.sddp.horizons.choice import make_horizon
-from perennial.engine.sddp.summary import summarise
-from perennial.engine.sddp.trainer import Result, Trainer
-from perennial.engine.sddp.trust import caveats
+from perennial.engine.sddp.training.summary import summarise
+from perennial.engine.sddp.training.trainer import Trainer, TrainingResult
+from perennial.engine.sddp.training.trust import caveats
 from perennial.errors import InputError
 from perennial.own_models.failures import naming_the_state
 from perennial.own_models.graph import Graph
@@ -49,7 +49,7 @@ def train_model(
     `bound` says that the objective still to come after a stage is never better than this. Where the policy
     runs into it, it is widened, and training starts again.
     """
-    kind = parse_section(run_keys.Horizon, {"kind": horizon, "discount": discount}, "horizon")
+    kind = parse_section(run_keys.HorizonKeys, {"kind": horizon, "discount": discount}, "horizon")
     if discount is not None and horizon != "discounted":
         warnings.warn(
             f"discount is ignored for the horizon {horizon!r}; pass horizon='discounted' to use it", stacklevel=2
@@ -68,7 +68,7 @@ def train_model(
     for caveat in caveats(summary):
         logger.warning(caveat)
     if not proven:
-        summary["gap_reached"] = summary["gap_target"] and False
+        summary["gap_reached"] = None if settings.gap is None else False
         logger.warning(
             f"the policy runs into the bound of {bound:g}, and into one of {graph.sign * (graph.floor or 0):g} too, so "
             "nothing is proven. If that is no bound, state a wider one; else train for longer"
@@ -84,8 +84,8 @@ def load_model(folder: str | PathLike[str]) -> ModelRun:
 
 
 def _train_clear_of_floor(
-    graph: Graph, settings: Algorithm, kind: run_keys.Horizon, threads: int
-) -> tuple[Graph, Trainer, Result, bool]:
+    graph: Graph, settings: Algorithm, kind: run_keys.HorizonKeys, threads: int
+) -> tuple[Graph, Trainer, TrainingResult, bool]:
     """Train again with a wider floor while the stated one is in the way. The last says whether it ended clear."""
     widenings = iter(WIDENINGS)
     while True:

@@ -14,7 +14,7 @@ from perennial.inflows.outcomes import InflowModel, model_inflows
 from perennial.jade.reader import read_system
 from perennial.model.case import Case
 from perennial.model.week import load_weeks, save_weeks
-from perennial.runs.layout import CHECKPOINT_FILE, POLICY_FILE, TRAINING_FILE, Layout, Member
+from perennial.runs.layout import CHECKPOINT_FILE, FAILED_LP_FILE, POLICY_FILE, TRAINING_FILE, Layout, Member
 from perennial.settings.idle import warn_of_idle_settings
 from perennial.settings.run_keys import Settings
 from perennial.system.system import System
@@ -183,12 +183,12 @@ def _case(settings: Settings, layout: Layout) -> Case:
 
 @contextmanager
 def _saving_failed_lp(layout: Layout) -> Iterator[None]:
-    from perennial.engine.sddp.lane import StageError
+    from perennial.engine.sddp.passes.lane import StageError
 
     try:
         yield
     except StageError as error:
-        path = layout.run / "failed.lp"
+        path = layout.run / FAILED_LP_FILE
         write_text(error.lp_text, path)
         raise InputError(
             f"{error}, from stocks of {error.state.round(1).tolist()}. It is saved as {path}. Likely causes: "

@@ -6,7 +6,7 @@ from scipy import stats
 
 from perennial import steps
 from perennial.analysis.intervals import batch_means
-from perennial.engine.sddp.trust import has_converged
+from perennial.engine.sddp.training.trust import has_converged
 from perennial.files import read_table, write_json, write_table
 from perennial.runs.layout import Layout, Member
 from perennial.settings.run_keys import Horizon

@@ -3,7 +3,7 @@ import pytest
 from analysis.examples import finite, solve, table
 
 from perennial.analysis.water_values import water_value_curves
-from perennial.engine.sddp.cuts import CutPool
+from perennial.engine.sddp.cuts.pool import CutPool
 from perennial.engine.sddp.policy import Policy
 from perennial.model.stock_policy import StockPolicy
 from perennial.system.stocks import Stock

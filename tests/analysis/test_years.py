@@ -4,8 +4,9 @@ from analysis.examples import finite, solve, summary, table
 from folders import FILES, LOST_LOAD, THERMAL, demand, inflows
 
 from perennial.analysis import batches
-from perennial.analysis.generation import is_coal, sum_generation
+from perennial.analysis.generation import sum_generation
 from perennial.analysis.years import inflow_groups, sum_years
+from perennial.components.thermal import is_coal
 from perennial.errors import InputError
 
 GWH_PER_CUMEC = 0.168

@@ -7,13 +7,14 @@ import pytest
 
 pytestmark = pytest.mark.xdist_group("workflow")
 
-STORED = Path(__file__).parents[1] / "stored" / "workflow-1"
+STORED = Path(__file__).parents[1] / "stored"
 
 
-def test_its_copy_of_the_workflow_still_runs(site, scenarios):
-    for folder in ("workflow", "results", ".snakemake"):
+@pytest.mark.parametrize("copy", [pytest.param("workflow-1", marks=pytest.mark.slow), "workflow-2"])
+def test_its_copy_of_the_workflow_still_runs(site, scenarios, copy):
+    for folder in ("workflow", "profiles", "results", ".snakemake"):
         shutil.rmtree(site.study / folder)
-    shutil.copytree(STORED, site.study, dirs_exist_ok=True)
+    shutil.copytree(STORED / copy, site.study, dirs_exist_ok=True)
     site.configure({"base": scenarios["base"] | {"horizon": {"kind": "finite", "weeks": 3}}})
     site.run("snakemake")
     assert (site.study / "results/report.html").is_file()

@@ -1,6 +1,7 @@
 # One run's summary, figures and exports.
 
 from perennial.plots.captions import CAPTIONS
+from perennial.runs.layout import ANALYSIS_FILES
 
 # The caption's template reads this. It is not a param, so that a new wording redraws nothing.
 config["captions"] = CAPTIONS
@@ -21,13 +22,7 @@ rule analyse:
         rules.train.output,
         rules.simulate.output,
     output:
-        RUN / names.SUMMARY_FILE,
-        RUN / names.PROVENANCE_FILE,
-        RUN / names.YEARS_FILE,
-        RUN / names.PROFILES_FILE,
-        RUN / names.MIX_FILE,
-        RUN / names.WATER_VALUES_FILE,
-        RUN / names.EARNINGS_FILE,
+        [RUN / name for name in ANALYSIS_FILES],
     log:
         RUN / folders.LOGS / "analyse.log",
     group:

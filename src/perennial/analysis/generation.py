@@ -6,15 +6,16 @@ from pathlib import Path
 import pandas as pd
 
 from perennial.analysis.batches import read_batches
-from perennial.text.names import fold
+from perennial.components.all import KINDS
+from perennial.components.thermal import is_coal
+from perennial.system.declared import Counted
 
-_KINDS = ("hydro", "fixed", "variable", "thermal")
 _MIX_KEYS = ["inflow_group", "stage", "week", "kind", "source"]
 _COLUMNS = ["year", "stage", "week", "kind", "source", "generation_gwh", "fuel_tj"]
 
 
-def is_coal(fuel: str) -> bool:
-    return "coal" in fold(fuel).replace("-", "_").split("_")
+def kinds_counted(way: Counted) -> list[str]:
+    return [name for name, kind in KINDS.items() if kind.counted is way]
 
 
 def sum_generation(path: Path, groups: Mapping[str, pd.Series]) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -30,7 +31,8 @@ def sum_generation(path: Path, groups: Mapping[str, pd.Series]) -> tuple[pd.Data
 
 def _by_year(batch: pd.DataFrame) -> pd.DataFrame:
     coal = batch.source.isin([fuel for fuel in batch.source.cat.categories if is_coal(fuel)])
-    terms = {f"{kind}_gwh": batch.generation_gwh.where(batch.kind == kind, 0.0) for kind in _KINDS}
+    kinds = (kind for way in Counted for kind in kinds_counted(way))
+    terms = {f"{kind}_gwh": batch.generation_gwh.where(batch.kind == kind, 0.0) for kind in kinds}
     return pd.DataFrame(terms | {"coal_tj": batch.fuel_tj.where(coal, 0.0)}).groupby(batch.year).sum()
 
 

@@ -5,7 +5,8 @@ from math import isfinite, nan
 import pandas as pd
 
 from perennial.analysis.intervals import batch_means, standard_error
-from perennial.analysis.years import inflow_groups
+from perennial.analysis.years import counted_gwh, inflow_groups
+from perennial.system.declared import Counted
 
 LEAST_SHORTAGE_GWH = 0.001
 """Less lost load than this in a year is rounding."""
@@ -37,7 +38,7 @@ def headlines(years: pd.DataFrame) -> dict[str, float | None]:
 
 
 def _renewable_share(years: pd.DataFrame) -> float:
-    return _quotient(years.renewable_gwh.sum(), years.renewable_gwh.sum() + years.thermal_gwh.sum())
+    return _quotient(years.renewable_gwh.sum(), years.renewable_gwh.sum() + counted_gwh(years, Counted.THERMAL).sum())
 
 
 def _quotient(amount: float, whole: float) -> float:

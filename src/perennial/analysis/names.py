@@ -1,13 +1,30 @@
-"""The files that the analysis writes."""
+"""The files that the analysis writes. Users' copies of the workflow take a run's own from here too."""
 
-SUMMARY_FILE = "summary.json"
-PROVENANCE_FILE = "provenance.json"
-YEARS_FILE = "years.parquet"
-PROFILES_FILE = "profiles.parquet"
-MIX_FILE = "mix.parquet"
-WATER_VALUES_FILE = "water_values.parquet"
-EARNINGS_FILE = "earnings.parquet"
+from perennial.runs.layout import (
+    EARNINGS_FILE,
+    MIX_FILE,
+    PROFILES_FILE,
+    PROVENANCE_FILE,
+    REPORT_FILE,
+    SUMMARY_FILE,
+    WATER_VALUES_FILE,
+    WORKBOOK_FILE,
+    YEARS_FILE,
+)
+
+__all__ = [
+    "EARNINGS_FILE",
+    "MIX_FILE",
+    "PROFILES_FILE",
+    "PROVENANCE_FILE",
+    "REPORT_FILE",
+    "STUDY_CSV",
+    "STUDY_FILE",
+    "SUMMARY_FILE",
+    "WATER_VALUES_FILE",
+    "WORKBOOK_FILE",
+    "YEARS_FILE",
+]
+
 STUDY_FILE = "summary.parquet"
 STUDY_CSV = "summary.csv"
-WORKBOOK_FILE = "summary.xlsx"
-REPORT_FILE = "report.html"

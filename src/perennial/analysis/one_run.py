@@ -8,7 +8,7 @@ from perennial.analysis.profiles import weekly_profiles
 from perennial.analysis.water_values import water_value_curves
 from perennial.analysis.years import add_generation, inflow_groups, sum_years
 from perennial.components.capital import yearly_costs_nzd
-from perennial.engine.sddp.trust import has_converged
+from perennial.engine.sddp.training.trust import has_converged
 from perennial.files import FORMAT_VERSION, read_json, write_json, write_table
 from perennial.model.stock_policy import StockPolicy
 from perennial.runs.layout import TRAINING_FILE, Layout

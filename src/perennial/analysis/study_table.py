@@ -50,17 +50,15 @@ def study_rows(members: Sequence[Member]) -> list[dict[str, Any]]:
 def lone_member(layout: Layout) -> Member:
     """A run by itself, named by its label or its folder."""
     settings, folder = read_json(layout.run / TRAINING_FILE)["provenance"]["settings"], layout.run.resolve()
-    inflows, block = settings["inflows"]["model"], settings["training"]["J"]
-    name = (
-        folder.parts[-3] if folder.parts[-2:] == (inflows, f"J{block}") else settings["labels"]["policy"] or folder.name
-    )
-    return Member(name, inflows, block, layout)
+    inflows, J = settings["inflows"]["model"], settings["training"]["J"]
+    name = folder.parts[-3] if folder.parts[-2:] == (inflows, f"J{J}") else settings["labels"]["policy"] or folder.name
+    return Member(name, inflows, J, layout)
 
 
-def nearest_run(members: Sequence[Member], scenario: str, inflows: str, block: int) -> Member | None:
-    """The scenario's run with this inflow model whose J is nearest to `block`."""
+def nearest_run(members: Sequence[Member], scenario: str, inflows: str, J: int) -> Member | None:
+    """The scenario's run with this inflow model whose J is nearest to `J`."""
     runs = (run for run in members if (run.scenario, run.inflows) == (scenario, inflows))
-    return min(runs, key=lambda run: abs(run.J - block), default=None)
+    return min(runs, key=lambda run: abs(run.J - J), default=None)
 
 
 def _base_of(member: Member, members: Sequence[Member]) -> Member | None:

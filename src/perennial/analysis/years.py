@@ -6,6 +6,8 @@ from pathlib import Path
 import pandas as pd
 
 from perennial.analysis.batches import read_batches
+from perennial.analysis.generation import kinds_counted
+from perennial.system.declared import Counted
 
 GROUP_SHARE = 0.1
 """The dry years are this share of all, with the least inflow; the median years are as many in the middle."""
@@ -42,9 +44,13 @@ def _by_year(terms: pd.DataFrame) -> pd.DataFrame:
 def add_generation(years: pd.DataFrame, generation: pd.DataFrame) -> pd.DataFrame:
     """`generation` is by year. Dumped energy is taken off the renewable, as no fuel is burnt to be dumped."""
     years = years.join(generation.reindex(years.year, fill_value=0.0), on="year").astype({"year": "int32"})
-    years["renewable_gwh"] = (years.hydro_gwh + years.fixed_gwh + years.variable_gwh - years.surplus_gwh).clip(lower=0)
-    years["renewable_share"] = ratio(years.renewable_gwh, years.renewable_gwh + years.thermal_gwh)
+    years["renewable_gwh"] = (counted_gwh(years, Counted.RENEWABLE) - years.surplus_gwh).clip(lower=0)
+    years["renewable_share"] = ratio(years.renewable_gwh, years.renewable_gwh + counted_gwh(years, Counted.THERMAL))
     return years
+
+
+def counted_gwh(years: pd.DataFrame, way: Counted) -> pd.Series:
+    return sum(years[f"{kind}_gwh"] for kind in kinds_counted(way))
 
 
 def inflow_groups(years: pd.DataFrame) -> dict[str, pd.Series]:

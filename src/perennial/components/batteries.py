@@ -5,11 +5,13 @@ from typing import NamedTuple
 from perennial.components.outages import available_mw, commission
 from perennial.system.assets import Amount, Assets, Efficiency, Name, Roster, named
 from perennial.system.change_keys import Extent, NewStation
-from perennial.system.component import Component, Result, Station, Tables, listed
+from perennial.system.component import Component, Tables, listed
+from perennial.system.declared import Kind, ResultTable, Station
 from perennial.system.system import System
 from perennial.system.week_draft import Expression, WeekDraft
 
-KIND = "battery"
+BATTERY = Kind("battery", layer=5)
+EXCHANGE_REPORTS = "charge_mw", "discharge_mw"
 _HOURS_PER_CYCLE = 24
 
 
@@ -48,31 +50,38 @@ def _tables(assets: Assets) -> Tables:
     return {"batteries": listed(Battery, assets[Batteries].rows)}
 
 
-def exchange(draft: WeekDraft, who: tuple[str, str, str], in_per_out: float = 1.0) -> tuple[Expression, Expression]:
-    """A store's GWh in and out. `who` is its name, node and kind, and `in_per_out` the ratio of its two ratings."""
-    (name, node, _), available, charge_mw, discharge_mw = who, available_mw(draft), {}, {}
+def exchange(draft: WeekDraft, name: str, node: str, in_per_out: float = 1.0) -> tuple[Expression, Expression]:
+    """A store's GWh in and out. `in_per_out` is the ratio of its two ratings."""
+    available = available_mw(draft)
+    station = draft.station(name, node)
+    charge_mw, discharge_mw = {}, {}
     for block in draft.hours:
         charge_mw[block] = draft.segment("charge_mw", (name, block), in_per_out * available[name, block])
         discharge_mw[block] = draft.segment("discharge_mw", (name, block), available[name, block])
-        draft.supply(name, node, block, discharge_mw[block] - charge_mw[block])
-        draft.reports["charge_mw", name, block] = charge_mw[block]
-        draft.reports["discharge_mw", name, block] = discharge_mw[block]
-    in_gwh, out_gwh = draft.over_week(charge_mw, 1e-3), draft.over_week(discharge_mw, 1e-3)
-    draft.reports["generation_gwh", *who] = out_gwh - in_gwh
-    return in_gwh, out_gwh
+        station.supply(block, discharge_mw[block] - charge_mw[block])
+        draft.report(name, block, charge_mw=charge_mw[block], discharge_mw=discharge_mw[block])
+    return draft.over_week(charge_mw, 1e-3), draft.over_week(discharge_mw, 1e-3)
 
 
 def _equations(draft: WeekDraft) -> None:
     for name, node, _, energy_mwh, efficiency in draft.rows("batteries", Battery):
-        in_gwh, out_gwh = exchange(draft, (name, node, KIND))
+        in_gwh, out_gwh = exchange(draft, name, node)
         draft.require("battery", name, out_gwh == efficiency * in_gwh)
         draft.require("cycles", name, out_gwh <= energy_mwh / 1000 * sum(draft.hours.values()) / _HOURS_PER_CYCLE)
-        draft.reports["charged_gwh", name], draft.reports["discharged_gwh", name] = in_gwh, out_gwh
+        draft.report(name, charged_gwh=in_gwh, discharged_gwh=out_gwh)
 
 
 def _stations(system: System) -> list[Station]:
-    return [Station(row.station, row.node, KIND, KIND) for row in system.rows("batteries", Battery)]
+    return [BATTERY.station(row.station, row.node) for row in system.rows("batteries", Battery)]
 
 
-_RESULT = Result("batteries", ["station"], ["charged_gwh", "discharged_gwh"])
-COMPONENT = Component(_tables, {AddBattery: _add}, _equations, stations=_stations, results=[_RESULT])
+_RESULT = ResultTable("batteries", ["station"], ["charged_gwh", "discharged_gwh"])
+COMPONENT = Component(
+    _tables,
+    {AddBattery: _add},
+    _equations,
+    kinds=[BATTERY],
+    stations=_stations,
+    results=[_RESULT],
+    reports=EXCHANGE_REPORTS,
+)

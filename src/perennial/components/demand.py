@@ -9,7 +9,9 @@ from perennial.system.assets import Amount, Assets, Name, matches
 from perennial.system.calendar import Block, week_of, year_of
 from perennial.system.change_keys import Dated
 from perennial.system.component import Component, Tables, tidy
-from perennial.system.week_draft import WeekDraft, total
+from perennial.system.week_draft import POWER_BALANCE, WeekDraft, total
+
+_SUPPLIES = "generation_mw", "net_import_mw", "lost_load_mw"
 
 
 class Need(NamedTuple):
@@ -49,11 +51,10 @@ def _tables(assets: Assets) -> Tables:
 def _equations(draft: WeekDraft) -> None:
     for row in draft.rows("demand", Need):
         at = row.node, row.block
-        parts = {name: total(getattr(draft, name)[at]) for name in ("generation_mw", "net_import_mw", "lost_load_mw")}
+        parts = {name: total(getattr(draft, name)[at]) for name in _SUPPLIES}
         if draft.hours[row.block]:
-            draft.require("balance", at, total(parts.values()) >= row.demand_mw)
-        for quantity, power_mw in (parts | {"demand_mw": row.demand_mw}).items():
-            draft.reports[quantity, *at] = power_mw
+            draft.require(POWER_BALANCE, at, total(parts.values()) >= row.demand_mw)
+        draft.report(*at, **parts, demand_mw=row.demand_mw)
 
 
-COMPONENT = Component(_tables, {ScaleDemand: _scale}, _equations)
+COMPONENT = Component(_tables, {ScaleDemand: _scale}, _equations, reports=[*_SUPPLIES, "demand_mw"])

@@ -6,15 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from perennial.colours import GREEN
 from perennial.components.outages import commission, lost_mw
 from perennial.errors import InputError
 from perennial.system.assets import Amount, Assets, Fleet, Grid, Name, named
 from perennial.system.change_keys import Extent, NewStation
-from perennial.system.component import Component, Station, Tables, tidy
+from perennial.system.component import Component, Tables, tidy
+from perennial.system.declared import Counted, Kind, Station
 from perennial.system.system import System
 from perennial.system.week_draft import WeekDraft
 
 logger = logging.getLogger(__name__)
+
+FIXED = Kind("fixed", "Fixed stations", lambda _: GREEN, layer=1, counted=Counted.RENEWABLE, is_many=True)
 
 
 class Output(NamedTuple):
@@ -75,14 +79,12 @@ def _tables(assets: Assets) -> Tables:
 
 def _equations(draft: WeekDraft) -> None:
     for row in draft.rows("fixed", Output):
-        draft.supply(row.station, row.node, row.block, row.output_mw)
-        energy_gwh = draft.hours[row.block] * row.output_mw / 1000
-        draft.add_to_report(("generation_gwh", row.station, row.node, "fixed"), energy_gwh)
+        draft.station(row.station, row.node).supply(row.block, row.output_mw)
 
 
 def _stations(system: System) -> list[Station]:
     places = system.fixed[["station", "node"]].drop_duplicates().to_numpy()
-    return [Station(station, node, "fixed", "fixed") for station, node in places]
+    return [FIXED.station(station, node) for station, node in places]
 
 
-COMPONENT = Component(_tables, {AddFixed: _add}, _equations, stations=_stations)
+COMPONENT = Component(_tables, {AddFixed: _add}, _equations, kinds=[FIXED], stations=_stations)

@@ -14,7 +14,8 @@ from perennial.section import Section, require
 from perennial.system.assets import Amount, Assets, Fleet, Name, matches, named
 from perennial.system.calendar import WEEKS_PER_YEAR
 from perennial.system.change_keys import Dated, Extent, Priced
-from perennial.system.component import Columns, Component, Result, Tables, listed, tidy
+from perennial.system.component import Component, Tables, listed, tidy
+from perennial.system.declared import WORTH, Columns, ResultTable
 from perennial.system.stocks import FUEL, Stock
 from perennial.system.system import System
 from perennial.system.week_draft import WeekDraft, total
@@ -242,8 +243,7 @@ def _equations(draft: WeekDraft) -> None:
             draft.require("withdrawal", name, start - end <= store.max_withdrawal_tj)
         draft.tie_breaks_nzd.append(-store.keeping_nzd_per_tj * end)
         draft.sell(name, ("fuel_stock", name), start - end)
-        for quantity, amount in zip(_RESULT.quantities, (start, least_tj, burn_tj, end), strict=False):
-            draft.reports[quantity, name] = amount
+        draft.report(name, start_tj=start, least_tj=least_tj, burn_tj=burn_tj, stock_tj=end)
 
 
 def _columns(read: Columns) -> Columns:
@@ -256,16 +256,16 @@ def _columns(read: Columns) -> Columns:
         "burn_tj": read["burn_tj"],
         "lost_tj": delivery_tj - used_tj,
         "stock_tj": read["stock_tj"],
-        "value_nzd_per_gj": read["worth_nzd"] / 1000,
+        "value_nzd_per_gj": read[WORTH] / 1000,
     }
 
 
-_RESULT = Result("fuel_stocks", ["stock"], ["start_tj", "least_tj", "burn_tj", "stock_tj", "worth_nzd"], _columns)
+_RESULT = ResultTable("fuel_stocks", ["stock"], ["start_tj", "least_tj", "burn_tj", "stock_tj", WORTH], _columns)
 COMPONENT = Component(
     _tables,
     {AddFuelStock: _add, FeedFrom: _feed, ScaleDeliveries: _scale},
     _equations,
-    _stocks,
+    stocks=_stocks,
     results=[_RESULT],
     start_column=("fuel_stocks", "initial_tj"),
 )

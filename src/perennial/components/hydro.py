@@ -7,16 +7,28 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from perennial.colours import BLUE
 from perennial.components.outages import available_mw
-from perennial.components.rivers import NO_LIMIT_CUMECS, Penalties, Rivers, inflow_gl, real_limit, soft_flow
+from perennial.components.rivers import (
+    FLOW_PENALTY,
+    NO_LIMIT_CUMECS,
+    Penalties,
+    Rivers,
+    inflow_gl,
+    real_limit,
+    soft_flow,
+)
 from perennial.system.assets import Assets, Fleet, Grid, named, with_row
-from perennial.system.component import Component, Result, Station, Tables
+from perennial.system.component import Component, Tables
+from perennial.system.declared import OM, Counted, Kind, ResultTable, Station
 from perennial.system.frames import Frame
 from perennial.system.model_keys import DecisionRule, Model
 from perennial.system.system import System
 from perennial.system.waterways import GL_PER_CUMEC_HOUR, SEA
 from perennial.system.week_draft import ByBlock, Uncertain, WeekDraft, total
 from perennial.text.names import Names
+
+HYDRO = Kind("hydro", "Hydro", lambda _: BLUE, layer=3, counted=Counted.RENEWABLE, is_many=True)
 
 
 class Dam(NamedTuple):
@@ -64,6 +76,7 @@ def _equations(draft: WeekDraft) -> None:
     unregulated, ruled = draft.once(_unregulated), {rule.station for rule in rules}
     for dam in draft.rows("hydro", Dam):
         name, turbine, spill = dam.station, {}, {}
+        station = draft.station(name, dam.node)
         for block, hours in draft.hours.items():
             most = available[name, block] / dam.mw_per_cumec
             if name in unregulated:
@@ -75,15 +88,12 @@ def _equations(draft: WeekDraft) -> None:
                 spill[block] = soft_flow(draft, "spill", name, block, real_limit(dam.max_spill_cumecs), penalty)
                 draft.carry(dam.head_water, dam.tail_water, block, turbine[block])
                 draft.carry(dam.head_water, dam.tail_water, block, spill[block])
-            draft.supply(name, dam.node, block, dam.mw_per_cumec * turbine[block])
+            station.supply(block, dam.mw_per_cumec * turbine[block])
             if name not in ruled:
                 room_cumecs = min(real_limit(dam.max_spill_cumecs), NO_LIMIT_CUMECS) - spill[block]
-                draft.reports["spillway_room_mw", name, block] = dam.mw_per_cumec * room_cumecs
-            draft.charge("om", dam.om_nzd_per_mwh * dam.mw_per_cumec * hours, turbine[block])
-        draft.reports["generation_gwh", name, dam.node, "hydro"] = draft.over_week(turbine, dam.mw_per_cumec / 1000)
-        if dam.om_nzd_per_mwh:
-            draft.reports["running_cost_nzd", name] = draft.over_week(turbine, dam.om_nzd_per_mwh * dam.mw_per_cumec)
-        draft.reports["spill_gl", name] = draft.over_week(spill, GL_PER_CUMEC_HOUR)
+                draft.report(name, block, spillway_room_mw=dam.mw_per_cumec * room_cumecs)
+            station.charge(OM, dam.om_nzd_per_mwh * dam.mw_per_cumec * hours, turbine[block])
+        draft.report(name, spill_gl=draft.over_week(spill, GL_PER_CUMEC_HOUR))
         for number, rule in enumerate(rules):
             if rule.station == name and (rule.weeks is None or draft.week in rule.weeks):
                 _add_rule(draft, number, rule, dam, turbine, spill)
@@ -127,7 +137,15 @@ def _rules(system: System, settings: Model) -> list[DecisionRule]:
 
 
 def _stations(system: System) -> list[Station]:
-    return [Station(dam.station, dam.node, "hydro", "hydro") for dam in system.rows("hydro", Dam)]
+    return [HYDRO.station(dam.station, dam.node) for dam in system.rows("hydro", Dam)]
 
 
-COMPONENT = Component(_tables, {}, _equations, stations=_stations, results=[Result("spill", ["station"], ["spill_gl"])])
+COMPONENT = Component(
+    _tables,
+    equations=_equations,
+    costs=[OM, FLOW_PENALTY],
+    kinds=[HYDRO],
+    stations=_stations,
+    results=[ResultTable("spill", ["station"], ["spill_gl"])],
+    reports=["spillway_room_mw"],
+)

@@ -12,6 +12,7 @@ from perennial.limits import MAX_LAKES
 from perennial.system.assets import Amount, Assets, Name, matches, named
 from perennial.system.change_keys import Dated, Extent, Priced
 from perennial.system.component import Component, Tables, tidy
+from perennial.system.declared import Cost
 from perennial.system.frames import Frame, pd
 from perennial.system.model_keys import Model
 from perennial.system.stocks import LAKE, Stock
@@ -19,6 +20,8 @@ from perennial.system.system import System
 from perennial.system.waterways import GL_PER_CUMEC_HOUR, SEA, links, specific_power
 from perennial.system.week_draft import WeekDraft, total
 from perennial.text.names import Names
+
+CONTINGENT_STORAGE = Cost("contingent_storage", place=6)
 
 
 class Limit(NamedTuple):
@@ -125,7 +128,7 @@ def _equations(draft: WeekDraft) -> None:
         gain_gl = inflow_gl(draft, lake) + draft.over_week(net_cumecs, GL_PER_CUMEC_HOUR)
         draft.require("lake", lake, draft.end[lake] == draft.start[lake] + gain_gl)
         draft.sell(lake, ("lake", lake), draft.end[lake] - draft.start[lake])
-        draft.reports["inflow_gl", lake] = inflow_gl(draft, lake)
+        draft.report(lake, inflow_gl=inflow_gl(draft, lake))
         # Water below 0 pays its tranche's penalty. A floor may rise above the lake, so it too is soft.
         steps = [
             (row.min_gl, row.penalty_nzd_per_gl) for row in draft.rows("contingent", Contingent) if row.lake == lake
@@ -133,7 +136,7 @@ def _equations(draft: WeekDraft) -> None:
         drawn, level_gl = [], 0.0
         for number, (floor_gl, penalty) in enumerate([*steps, (deepest_gl, draft.once(_under_floor_nzd_per_gl))]):
             drawn.append(draft.segment("contingent_gl", (lake, number), level_gl - floor_gl))
-            draft.charge("contingent_storage", penalty, drawn[-1])
+            draft.charge_system(CONTINGENT_STORAGE, penalty, drawn[-1])
             level_gl = floor_gl
         if deepest_gl < 0:
             draft.require("contingent", lake, draft.end[lake] + total(drawn) >= 0)
@@ -151,5 +154,11 @@ def _under_floor_nzd_per_gl(system: System, settings: Model) -> float:
 
 
 COMPONENT = Component(
-    _tables, {AddLake: _add, ResizeLake: _resize}, _equations, _stocks, start_column=("lakes", "initial_gl")
+    _tables,
+    {AddLake: _add, ResizeLake: _resize},
+    _equations,
+    costs=[CONTINGENT_STORAGE],
+    reports=["inflow_gl"],
+    stocks=_stocks,
+    start_column=("lakes", "initial_gl"),
 )

@@ -8,7 +8,8 @@ import numpy as np
 from perennial.errors import InputError
 from perennial.system.assets import Amount, Assets, Name, matches
 from perennial.system.change_keys import Dated, Extent, Priced
-from perennial.system.component import Component, Result, Tables, tidy
+from perennial.system.component import Component, Tables, tidy
+from perennial.system.declared import ResultTable
 from perennial.system.week_draft import WeekDraft
 
 
@@ -95,9 +96,8 @@ def _equations(draft: WeekDraft) -> None:
         flow_mw = draft.segment("line_mw", (*line, row.block, row.tranche), row.width_mw)
         draft.net_import_mw[row.origin, row.block].append(-(1 + row.loss_fraction / 2) * flow_mw)
         draft.net_import_mw[row.destination, row.block].append((1 - row.loss_fraction / 2) * flow_mw)
-        draft.add_to_report(("flow_gwh", *line), gwh_per_mw * flow_mw)
-        draft.add_to_report(("loss_gwh", *line), gwh_per_mw * row.loss_fraction * flow_mw)
+        draft.report(*line, flow_gwh=gwh_per_mw * flow_mw, loss_gwh=gwh_per_mw * row.loss_fraction * flow_mw)
 
 
-_TRANSMISSION = Result("transmission", ["origin", "destination"], ["flow_gwh", "loss_gwh"])
+_TRANSMISSION = ResultTable("transmission", ["origin", "destination"], ["flow_gwh", "loss_gwh"])
 COMPONENT = Component(_tables, {ResizeLine: _resize, LineOutage: _take_out}, _equations, results=[_TRANSMISSION])

@@ -4,17 +4,18 @@ from typing import NamedTuple, Self
 
 from pydantic import Field, model_validator
 
-from perennial.components.batteries import exchange
+from perennial.components.batteries import EXCHANGE_REPORTS, exchange
 from perennial.components.outages import commission
 from perennial.section import require
 from perennial.system.assets import Amount, Assets, Efficiency, Name, Roster, named
 from perennial.system.change_keys import Extent, NewStation
-from perennial.system.component import Columns, Component, Result, Station, Tables, listed
+from perennial.system.component import Component, Tables, listed
+from perennial.system.declared import WORTH, Columns, Kind, ResultTable, Station
 from perennial.system.stocks import PUMPED, Stock
 from perennial.system.system import System
 from perennial.system.week_draft import WeekDraft
 
-KIND = "pumped"
+PUMPED_KIND = Kind("pumped", layer=4)
 
 
 class Scheme(NamedTuple):
@@ -74,24 +75,31 @@ def _stocks(system: System) -> list[Stock]:
 def _equations(draft: WeekDraft) -> None:
     for row in draft.rows("pumped_storage", Scheme):
         name, start, end = row.station, draft.start[row.station], draft.end[row.station]
-        in_gwh, out_gwh = exchange(draft, (name, row.node, KIND), row.pump_mw / row.capacity_mw)
+        in_gwh, out_gwh = exchange(draft, name, row.node, row.pump_mw / row.capacity_mw)
         draft.require("pumped_storage", name, end == start + row.efficiency * in_gwh - out_gwh)
-        for quantity, amount in zip(_RESULT.quantities, (start, in_gwh, out_gwh, end), strict=False):
-            draft.reports[quantity, name] = amount
+        draft.report(name, start_gwh=start, pumped_gwh=in_gwh, generated_gwh=out_gwh, stored_gwh=end)
 
 
 def _columns(read: Columns) -> Columns:
-    worth_nzd = read.pop("worth_nzd")
+    worth_nzd = read.pop(WORTH)
     return read | {"value_nzd_per_mwh": worth_nzd / 1000}
 
 
 def _stations(system: System) -> list[Station]:
-    return [Station(row.station, row.node, KIND, PUMPED) for row in system.rows("pumped_storage", Scheme)]
+    return [PUMPED_KIND.station(row.station, row.node, PUMPED) for row in system.rows("pumped_storage", Scheme)]
 
 
-_RESULT = Result(
-    "pumped_storage", ["station"], ["start_gwh", "pumped_gwh", "generated_gwh", "stored_gwh", "worth_nzd"], _columns
+_RESULT = ResultTable(
+    "pumped_storage", ["station"], ["start_gwh", "pumped_gwh", "generated_gwh", "stored_gwh", WORTH], _columns
 )
 COMPONENT = Component(
-    _tables, {AddPumpedStorage: _add}, _equations, _stocks, _stations, [_RESULT], ("pumped_storage", "initial_gwh")
+    _tables,
+    {AddPumpedStorage: _add},
+    _equations,
+    kinds=[PUMPED_KIND],
+    stations=_stations,
+    results=[_RESULT],
+    reports=EXCHANGE_REPORTS,
+    stocks=_stocks,
+    start_column=("pumped_storage", "initial_gwh"),
 )

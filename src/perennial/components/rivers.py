@@ -9,7 +9,8 @@ import numpy as np
 from perennial.system.assets import Amount, Assets, Name, matches
 from perennial.system.calendar import week_of, year_of
 from perennial.system.change_keys import Dated
-from perennial.system.component import Component, Result, Tables
+from perennial.system.component import Component, Tables
+from perennial.system.declared import Cost, ResultTable
 from perennial.system.frames import Frame, pd
 from perennial.system.model_keys import Model
 from perennial.system.system import System
@@ -18,6 +19,7 @@ from perennial.system.week_draft import Expression, Uncertain, WeekDraft
 
 NO_LIMIT_CUMECS = 99_999
 """Many folders write this for no limit. Read as one, it would add columns that are never used."""
+FLOW_PENALTY = Cost("flow_penalty", place=5)
 
 
 class Arc(NamedTuple):
@@ -81,7 +83,7 @@ def real_limit(cumecs: float) -> float:
 def soft_flow(draft: WeekDraft, name: str, index: Any, block: str, most: float, penalty: float) -> Expression:
     """A flow that is free up to `most`, and beyond it pays `penalty` for each cumec and hour."""
     above = draft.segment(f"{name}_above_cumecs", (index, block), inf if most < inf else 0.0)
-    draft.charge("flow_penalty", penalty * draft.hours[block], above)
+    draft.charge_system(FLOW_PENALTY, penalty * draft.hours[block], above)
     return draft.segment(f"{name}_cumecs", (index, block), most) + above
 
 
@@ -103,11 +105,11 @@ def _equations(draft: WeekDraft) -> None:
         flow = {}
         for block, hours in draft.hours.items():
             below = draft.segment("flow_below_cumecs", (number, block), arc.min_cumecs)
-            draft.charge("flow_penalty", penalties.below(arc.below_nzd_per_cumec_hour) * hours, below)
+            draft.charge_system(FLOW_PENALTY, penalties.below(arc.below_nzd_per_cumec_hour) * hours, below)
             flow[block] = soft_flow(draft, "flow", number, block, room, penalty) - below + arc.min_cumecs
             draft.carry(arc.origin, arc.destination, block, flow[block])
-        draft.add_to_report(("flow_gl", arc.origin, arc.destination), draft.over_week(flow, GL_PER_CUMEC_HOUR))
+        draft.report(arc.origin, arc.destination, flow_gl=draft.over_week(flow, GL_PER_CUMEC_HOUR))
 
 
-_FLOWS = Result("flows", ["origin", "destination"], ["flow_gl"])
-COMPONENT = Component(_tables, {ScaleInflows: _scale}, _equations, results=[_FLOWS])
+_FLOWS = ResultTable("flows", ["origin", "destination"], ["flow_gl"])
+COMPONENT = Component(_tables, {ScaleInflows: _scale}, _equations, costs=[FLOW_PENALTY], results=[_FLOWS])

@@ -9,8 +9,11 @@ import numpy as np
 from perennial.components.demand import Load
 from perennial.system.assets import Assets
 from perennial.system.component import Component, Tables, tidy
+from perennial.system.declared import Cost
 from perennial.system.frames import pd
 from perennial.system.week_draft import WeekDraft, total
+
+LOST_LOAD = Cost("lost_load", place=4)
 
 
 class PowerOffer(NamedTuple):
@@ -88,16 +91,16 @@ def _equations(draft: WeekDraft) -> None:
     for index, limit_mw in limits_mw.items():
         node, block, sector, price = index
         power_mw = draft.segment("lost_load_mw", index, limit_mw if draft.hours[block] else 0.0)
-        draft.charge("lost_load", price * draft.hours[block], power_mw)
+        draft.charge_system(LOST_LOAD, price * draft.hours[block], power_mw)
         draft.lost_load_mw[node, block].append(power_mw)
         shed_mwh[node, sector, block].append(draft.hours[block] * power_mw)
 
     for number, ((node, sector, blocks), caps) in enumerate(capped.items()):
         allowed_mwh = [draft.segment("lost_load_mwh", (number, k), cap.limit_mwh) for k, cap in enumerate(caps)]
         for cap, energy_mwh in zip(caps, allowed_mwh, strict=True):
-            draft.charge("lost_load", cap.price_nzd_per_mwh, energy_mwh)
+            draft.charge_system(LOST_LOAD, cap.price_nzd_per_mwh, energy_mwh)
         used_mwh = total(term for block in blocks for term in shed_mwh[node, sector, block])
         draft.require("energy_shedding", number, used_mwh <= total(allowed_mwh))
 
 
-COMPONENT = Component(_tables, equations=_equations)
+COMPONENT = Component(_tables, equations=_equations, costs=[LOST_LOAD])

@@ -5,14 +5,32 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from perennial.colours import ORANGE, PURPLE
 from perennial.components.outages import available_mw, commission
 from perennial.system.assets import Amount, Assets, Fleet, Grid, Name, matches, named, with_row
 from perennial.system.change_keys import Dated, Extent, NewStation
-from perennial.system.component import Component, Station, Tables, tidy
+from perennial.system.component import Component, Tables, tidy
+from perennial.system.declared import OM, Cost, Counted, Kind, Station
 from perennial.system.frames import Frame
 from perennial.system.system import System
 from perennial.system.week_draft import WeekDraft
-from perennial.text.names import Names
+from perennial.text.names import Names, fold
+
+_COAL_COLOUR = "#555555"
+_FUEL_COLOURS = {"gas": ORANGE, "diesel": PURPLE}
+
+
+def is_coal(fuel: str) -> bool:
+    return "coal" in fold(fuel).replace("-", "_").split("_")
+
+
+def _colour(fuel: str) -> str | None:
+    return _COAL_COLOUR if is_coal(fuel) else _FUEL_COLOURS.get(fold(fuel))
+
+
+THERMAL = Kind("thermal", colour=_colour, layer=6, counted=Counted.THERMAL)
+FUEL_COST = Cost("fuel", place=1)
+CARBON = Cost("carbon", place=2)
 
 
 class Unit(NamedTuple):
@@ -120,26 +138,25 @@ def _equations(draft: WeekDraft) -> None:
     for unit in draft.rows("thermal", Unit):
         name, fuel, heat_rate = unit.station, prices[unit.fuel], unit.heat_rate_gj_per_mwh
         power_mw = {b: draft.segment("thermal_mw", (name, b), available[name, b]) for b in draft.hours}
+        station = draft.station(name, unit.node)
         for block, output in power_mw.items():
-            draft.supply(name, unit.node, block, output)
-        who, energy_mwh = (name, unit.node, "thermal"), draft.over_week(power_mw)
-        nzd_per_mwh = {
-            "fuel": heat_rate * fuel.price_nzd_per_gj,
-            "carbon": heat_rate * fuel.co2_t_per_gj * fuel.co2_nzd_per_t,
-            "om": unit.om_nzd_per_mwh,
-        }
-        for part, price in nzd_per_mwh.items():
-            draft.charge(part, price, energy_mwh)
-        draft.reports["running_cost_nzd", name] = sum(nzd_per_mwh.values()) * energy_mwh
-        draft.reports["generation_gwh", *who] = energy_mwh / 1000
-        draft.reports["fuel_tj", *who] = draft.burn_tj[name] = heat_rate / 1000 * energy_mwh
-        draft.reports["emissions_t", *who] = heat_rate * fuel.co2_t_per_gj * energy_mwh
+            station.supply(block, output)
+        energy_mwh = draft.over_week(power_mw)
+        station.charge(FUEL_COST, heat_rate * fuel.price_nzd_per_gj, energy_mwh)
+        station.charge(CARBON, heat_rate * fuel.co2_t_per_gj * fuel.co2_nzd_per_t, energy_mwh)
+        station.charge(OM, unit.om_nzd_per_mwh, energy_mwh)
+        station.burn(fuel_tj=heat_rate / 1000 * energy_mwh, emissions_t=heat_rate * fuel.co2_t_per_gj * energy_mwh)
 
 
 def _stations(system: System) -> list[Station]:
-    return [Station(unit.station, unit.node, "thermal", unit.fuel) for unit in system.rows("thermal", Unit)]
+    return [THERMAL.station(unit.station, unit.node, unit.fuel) for unit in system.rows("thermal", Unit)]
 
 
 COMPONENT = Component(
-    _tables, {AddThermal: _add, FuelPrice: _price_fuel, CarbonPrice: _price_carbon}, _equations, stations=_stations
+    _tables,
+    {AddThermal: _add, FuelPrice: _price_fuel, CarbonPrice: _price_carbon},
+    _equations,
+    costs=[FUEL_COST, CARBON, OM],
+    kinds=[THERMAL],
+    stations=_stations,
 )

@@ -11,7 +11,8 @@ from perennial.components.outages import available_mw, commission
 from perennial.system.assets import Amount, Assets, Name, Roster, named
 from perennial.system.calendar import week_of, year_of
 from perennial.system.change_keys import Extent, NewStation
-from perennial.system.component import Component, Result, Station, Tables, listed, tidy
+from perennial.system.component import Component, Tables, listed, tidy
+from perennial.system.declared import OM, Counted, Kind, ResultTable, Station
 from perennial.system.factors import series_name
 from perennial.system.system import System
 from perennial.system.weather import CLIMATES
@@ -20,7 +21,7 @@ from perennial.text.names import Names, fold
 
 logger = logging.getLogger(__name__)
 
-KIND = "variable"
+VARIABLE = Kind("variable", layer=2, counted=Counted.RENEWABLE)
 SYNTHETIC = {f"synthetic {kind}": kind for kind in CLIMATES}
 STEADY = {kind: f"{kind} less outages" for kind in CLIMATES}
 """The profile of a station whose outages stand for its weather: a factor of 1 throughout."""
@@ -109,21 +110,21 @@ def _equations(draft: WeekDraft) -> None:
 
     for name, node, profile, _, om_nzd_per_mwh in draft.rows("variable", Farm):
         power_mw = most_mw = {block: available[name, block] * factor(profile, block) for block in draft.hours}
+        station = draft.station(name, node)
         if om_nzd_per_mwh:  # only a steady station has one
             power_mw = {block: draft.segment("variable_mw", (name, block), mw) for block, mw in most_mw.items()}
-            draft.charge("om", om_nzd_per_mwh, draft.over_week(power_mw))
-            draft.reports["running_cost_nzd", name] = draft.over_week(power_mw, om_nzd_per_mwh)
+            station.charge(OM, om_nzd_per_mwh, draft.over_week(power_mw))
         for block, output in power_mw.items():
-            draft.supply(name, node, block, output)
-        generation_gwh, available_gwh = draft.over_week(power_mw, 1e-3), draft.over_week(most_mw, 1e-3)
-        draft.reports["generation_gwh", name, node, KIND] = generation_gwh
-        draft.reports["available_gwh", name] = available_gwh
-        draft.reports["curtailed_gwh", name] = available_gwh - generation_gwh
+            station.supply(block, output)
+        available_gwh = draft.over_week(most_mw, 1e-3)
+        draft.report(name, available_gwh=available_gwh, curtailed_gwh=available_gwh - draft.over_week(power_mw, 1e-3))
 
 
 def _stations(system: System) -> list[Station]:
-    return [Station(row.station, row.node, KIND, row.profile) for row in system.rows("variable", Farm)]
+    return [VARIABLE.station(row.station, row.node, row.profile) for row in system.rows("variable", Farm)]
 
 
-_RESULT = Result("variable", ["station"], ["available_gwh", "curtailed_gwh"])
-COMPONENT = Component(_tables, {AddVariable: _add}, _equations, stations=_stations, results=[_RESULT])
+_RESULT = ResultTable("variable", ["station"], ["available_gwh", "curtailed_gwh"])
+COMPONENT = Component(
+    _tables, {AddVariable: _add}, _equations, costs=[OM], kinds=[VARIABLE], stations=_stations, results=[_RESULT]
+)

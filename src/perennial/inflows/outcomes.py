@@ -27,7 +27,8 @@ from perennial.system.system import System
 logger = logging.getLogger(__name__)
 
 _YEARS_FOR_A_STATE = 4
-_TABLES = ("outcomes", "states", "transitions")
+_CHAIN_TABLES = ("outcomes", "states", "transitions")
+INFLOW_TABLES = (*_CHAIN_TABLES, "spread")
 
 
 @dataclass(frozen=True)
@@ -75,12 +76,12 @@ class InflowModel:
         return _chain(self.states, self.states.inflow_gwh.to_numpy(), len(self.state_names), self.memory)
 
     def save(self, folder: Path) -> None:
-        for name in (*_TABLES, "spread"):
+        for name in INFLOW_TABLES:
             write_table(getattr(self, name), folder / f"{name}.parquet")
 
     @classmethod
     def load(cls, folder: Path) -> Self:
-        outcomes, states, moves = (read_table(folder / f"{name}.parquet") for name in _TABLES)
+        outcomes, states, moves = (read_table(folder / f"{name}.parquet") for name in _CHAIN_TABLES)
         if (folder / "spread.parquet").exists():
             return cls(outcomes, states, moves, read_table(folder / "spread.parquet").copy)
         # The first release wrote no spreads.

@@ -5,7 +5,7 @@ import pandas as pd
 
 from perennial.jade.demand_files import Demand
 from perennial.model.assembly import stations_of
-from perennial.system.component import Station
+from perennial.system.declared import Station
 from perennial.system.system import System
 
 _ROUNDING_MW = 1e-6
@@ -19,7 +19,7 @@ def check_adequacy(system: System, demand: Demand, times: np.ndarray) -> None:
     def total(table: pd.DataFrame, column: str) -> pd.Series:
         return table.groupby(_KEYS)[column].sum().reindex(need_mw.index, fill_value=0.0)
 
-    stations = pd.DataFrame(stations_of(system), columns=Station._fields).astype(str).query("kind != 'fixed'")
+    stations = pd.DataFrame(stations_of(system), columns=Station._fields).astype(str)
     short_mw = (
         need_mw
         - total(system.fixed, "output_mw")

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from perennial.engine.sddp.cuts import CutPool
+from perennial.engine.sddp.cuts.pool import CutPool
 from perennial.errors import InputError
 from perennial.files import read_json, write_json, write_text
 from perennial.jade.rundata import Scales, loss_model, read_scales, rundata, rundata_path

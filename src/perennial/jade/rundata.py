@@ -7,13 +7,15 @@ from pathlib import Path, PurePath
 from typing import Any, NamedTuple
 
 from perennial.errors import InputError
-from perennial.files import read_json
+from perennial.files import FIRST_RELEASE, read_json, release_of
 from perennial.jade.folder import find_entry
 from perennial.settings.run_keys import Jade, Settings
 from perennial.system.calendar import WEEKS_PER_YEAR
 from perennial.system.system import System
 
 logger = logging.getLogger(__name__)
+
+EXPORTED_FILES = "Cuts/BendersCuts_*.csv", "cuts.json", "rundata.json", "cuts.eoh", "cuts.rdt"
 
 
 class Scales(NamedTuple):
@@ -47,7 +49,7 @@ def read_scales(cuts: Path, settings: Jade) -> Scales:
         if not all(type(scale) in (int, float) and isfinite(scale) and scale > 0 for scale in scales):
             raise InputError(f"{path}: expected scale_objective and scale_reservoirs, each a number above 0")
         return Scales(*scales)
-    if cuts.parent.name == "jade" and (cuts.parent.parent / "policy.parquet").is_file():
+    if release_of(cuts.parent.parent / "training.json") == FIRST_RELEASE:
         return Scales()  # the first release exported dollars and Gl, and no file of scales
     own = Scales.of(settings)
     if settings == Jade():

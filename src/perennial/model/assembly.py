@@ -11,7 +11,7 @@ from perennial.section import Section
 from perennial.settings.changes import verb_of
 from perennial.system.assets import Assets
 from perennial.system.change_keys import Priced
-from perennial.system.component import Station
+from perennial.system.declared import Station
 from perennial.system.stocks import Stock, given_storage
 from perennial.system.system import System
 from perennial.text.names import fold

@@ -8,9 +8,9 @@ import numpy as np
 import pyarrow as pa
 
 from perennial.engine.lp.curves import POINTS
-from perennial.engine.sddp.cuts import CutPool
+from perennial.engine.sddp.cuts.pool import CutPool
+from perennial.engine.sddp.cuts.shaped_pool import ShapedPool
 from perennial.engine.sddp.policy import Policy
-from perennial.engine.sddp.shaped_pool import ShapedPool
 from perennial.files import read_arrow, table_writer, write_parts
 from perennial.system.stocks import Stock
 

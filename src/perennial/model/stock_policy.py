@@ -11,7 +11,7 @@ import pandas as pd
 import pyarrow as pa
 
 from perennial.arrays import Floats
-from perennial.engine.sddp.cuts import CutPool
+from perennial.engine.sddp.cuts.pool import CutPool
 from perennial.engine.sddp.policy import Policy
 from perennial.errors import InputError
 from perennial.files import read_arrow, table_writer, write_parts

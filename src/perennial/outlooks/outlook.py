@@ -12,14 +12,12 @@ import pandas as pd
 from perennial.errors import InputError
 from perennial.files import FORMAT_VERSION, write_json, write_table
 from perennial.outlooks.today import Today, describe_today
-from perennial.runs.layout import POLICY_FILE, Layout, require_whole_run
+from perennial.runs.layout import OUTLOOK_PAGE, POLICY_FILE, Layout, require_whole_run
 from perennial.runs.stored import StoredRun
 from perennial.settings import run_keys
 from perennial.settings.load import parse_section
 from perennial.sheets.csv_export import export_csv
 from perennial.system.stocks import FUEL
-
-PAGE_FILE = "outlook.html"
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,12 +85,12 @@ class Outlook:
             )
         tables = {"storage": self.storage, "water_values": self.water_values, "risk_curves": self.risk_curves}
         tables |= self.tables | ({"stocks": self.stocks} if len(self.stocks) else {})
-        (folder / PAGE_FILE).unlink(missing_ok=True)  # the page comes last, and so vouches for the rest
+        (folder / OUTLOOK_PAGE).unlink(missing_ok=True)  # the page comes last, and so vouches for the rest
         for name, table in tables.items():
             write_table(table, folder / f"{name}.parquet")
             export_csv(folder / f"{name}.parquet", folder / f"{name}.csv")
         write_json(self.summary, folder / "summary.json")
-        write_outlook_page(tables, self.summary, folder / PAGE_FILE)
+        write_outlook_page(tables, self.summary, folder / OUTLOOK_PAGE)
 
     def __str__(self) -> str:
         today = self._today
@@ -115,7 +113,7 @@ class Outlook:
             first = rows.iloc[0]
             worth, unit = (rows.value_nzd_per_gj, "GJ") if first.kind == FUEL else (rows.value_nzd_per_mwh, "MWh")
             cells = [
-                f"${value:z,.2f}/{unit}" + f" {head}" * (head != "$/MWh")
+                f"${value:z,.2f}/{unit}" + ("" if head == "$/MWh" else f" {head}")
                 for value, head in zip(worth, heads, strict=True)
             ]
             source = "" if first.source == "given" else f" (not given: {first.source})"
@@ -129,4 +127,4 @@ def open_outlook(layout: Layout, wanted: Mapping[str, Any], data: Path | None, t
     run = StoredRun(layout, data)
     if run.policy.horizon == "finite":
         raise InputError(f"{layout.run}: found a finite run, expected an infinite-horizon one")
-    return Outlook(run, describe_today(run, parse_section(run_keys.Outlook, wanted)), threads)
+    return Outlook(run, describe_today(run, parse_section(run_keys.OutlookKeys, wanted)), threads)

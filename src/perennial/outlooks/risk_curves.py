@@ -8,6 +8,7 @@ follows only the years that can hold them. Other stocks start at their usual lev
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -17,10 +18,11 @@ from perennial.analysis.headlines import LEAST_SHORTAGE_GWH
 from perennial.arrays import Floats
 from perennial.engine.compiler.compiled import CompiledModel
 from perennial.engine.lp.program import Program
-from perennial.engine.sddp.cuts import CutPool
-from perennial.engine.sddp.lane import Lane
-from perennial.engine.sddp.passes import Vantage
-from perennial.engine.sddp.plan import Plan
+from perennial.engine.sddp.cuts.pool import CutPool
+from perennial.engine.sddp.passes.forward import forward_pass
+from perennial.engine.sddp.passes.lane import Lane
+from perennial.engine.sddp.passes.prepared import PreparedStages
+from perennial.engine.sddp.passes.selected import SelectedCuts
 from perennial.model.case import Case
 from perennial.model.staging import stage_recorded
 from perennial.model.stock_policy import StockPolicy
@@ -41,7 +43,7 @@ def risk_curves(case: Case, policy: StockPolicy, threads: int = 1) -> pd.DataFra
         replace(stage, program=_watching(stage.program, _lost_load_gwh(week.model, hours[number])))
         for number, (stage, week) in enumerate(zip(staged.problem.stages, case.weeks, strict=True), 1)
     ]
-    plan = Plan(replace(staged.problem, stages=tuple(stages)), case.settings.training.solver)
+    prepared = PreparedStages(replace(staged.problem, stages=tuple(stages)), case.settings.training.solver)
     pools = [[_with_flat_state(pool) for pool in of_stage] for of_stage in policy.cuts.pools[1:]]
     ranks = [int(risk * len(span) + 1e-9) + 1 for risk in RISKS]
     years = [recorded_years(case, np.roll(weeks, -first).tolist(), span) for first in range(len(weeks))]
@@ -60,13 +62,14 @@ def risk_curves(case: Case, policy: StockPolicy, threads: int = 1) -> pd.DataFra
     def search(firsts: Sequence[int]) -> list[list[int]]:
         found, guess = [], _FULL // 3
         for first in firsts:
-            turned = plan.begun_at(first)
-            vantage, lane = Vantage(turned.course(), [pools[first - 1], *pools[first:], *pools[:first]]), Lane(turned)
+            turned = prepared.begun_at(first)
+            cuts = SelectedCuts([pools[first - 1], *pools[first:], *pools[:first]])
+            follow = partial(forward_pass, turned.outcomes(), cuts, Lane(turned))
             paths = [np.roll(staged.path(np.roll(own, first).tolist()), -first) for own in years[first]]
 
             def runs_short(year: int, fill: int) -> bool:
-                trail = vantage.forward(lane, np.append(storage_gl(first, fill), 0.0), paths[year])  # noqa: B023
-                return bool(trail.states[1:, -1].sum() >= LEAST_SHORTAGE_GWH)
+                made = follow(np.append(storage_gl(first, fill), 0.0), paths[year])  # noqa: B023
+                return bool(made.states[1:, -1].sum() >= LEAST_SHORTAGE_GWH)
 
             found.append(
                 ranked_thresholds(runs_short, len(span), ranks, guess, -_FULL * int(floor_gl[first - 1].any()))

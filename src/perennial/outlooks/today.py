@@ -10,7 +10,7 @@ from perennial.files import read_table
 from perennial.model.stock_policy import per_mwh
 from perennial.outlooks.storage_file import read_storage_file
 from perennial.runs.stored import StoredRun
-from perennial.settings.run_keys import Outlook
+from perennial.settings.run_keys import OutlookKeys
 from perennial.system.calendar import WEEKS_PER_YEAR
 from perennial.system.stocks import FUEL, LAKE, UNITS, given_storage, worth_gwh
 from perennial.text.names import Names
@@ -39,7 +39,7 @@ def week_before(week: int) -> int:
     return (week - 2) % WEEKS_PER_YEAR + 1
 
 
-def describe_today(run: StoredRun, wanted: Outlook) -> Today:
+def describe_today(run: StoredRun, wanted: OutlookKeys) -> Today:
     policy, last_week = run.policy, week_before(wanted.week)
     last_stage = policy.weeks.index(last_week)
     given = read_storage_file(wanted.storage_file, policy.stocks, last_stage) if wanted.storage_file else {}
@@ -85,7 +85,7 @@ def _usual_storage(run: StoredRun, week: int) -> dict[str, tuple[float, str]]:
     return usual
 
 
-def _state(run: StoredRun, wanted: Outlook) -> str | None:
+def _state(run: StoredRun, wanted: OutlookKeys) -> str | None:
     names = run.policy.markov_states
     if wanted.state is not None:
         known = Names("a Markov state of this run", names)

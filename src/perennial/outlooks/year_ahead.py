@@ -5,12 +5,14 @@ from dataclasses import replace
 import pandas as pd
 import pyarrow as pa
 
+from perennial.analysis.generation import kinds_counted
 from perennial.analysis.headlines import LEAST_SHORTAGE_GWH
 from perennial.model.case import Case
 from perennial.model.stock_policy import StockPolicy
 from perennial.outlooks.today import Today, week_before
 from perennial.settings.run_keys import Simulation
 from perennial.simulation.simulator import simulated_parts
+from perennial.system.declared import Counted
 
 _STOCKS = ("fuel_stocks", "pumped_storage")
 _KEPT = ["inflow_gwh", "stored_gwh", "price_nzd_per_mwh", "thermal_gwh", "lost_load_gwh", "cost_nzd"]
@@ -32,7 +34,7 @@ def follow_record(case: Case, policy: StockPolicy, today: Today) -> dict[str, pd
     parts = list(simulated_parts(case, policy))
     names = ("weeks", "storage", "generation", *_STOCKS)
     weeks, lakes, generation, *others = (pa.concat_tables(part[name] for part in parts).to_pandas() for name in names)
-    thermal = generation.generation_gwh.where(generation.kind == "thermal", 0.0)
+    thermal = generation.generation_gwh.where(generation.kind.isin(kinds_counted(Counted.THERMAL)), 0.0)
     weeks["thermal_gwh"] = thermal.groupby([generation.year, generation.stage]).sum().to_numpy()
     for table in (weeks, lakes, *others):
         table.insert(0, "start_year", table.pop("year") + starts[0] - 1)

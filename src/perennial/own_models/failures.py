@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
-from perennial.engine.sddp.lane import StageError
+from perennial.engine.sddp.passes.lane import StageError
 from perennial.errors import InputError
 
 

@@ -53,14 +53,13 @@ class Graph:
         chances = moves[np.where(rows < len(moves), rows, 0)][:, regime] * np.concatenate(
             [n.probability for n in nodes]
         )
-        names = tuple(
-            f"{k + 1}" + f" of Markov state {r + 1}" * (len(nodes) > 1) for r, k in zip(regime, own, strict=True)
-        )
+        form = "{} of Markov state {}" if len(nodes) > 1 else "{}"
+        names = tuple(form.format(k + 1, r + 1) for r, k in zip(regime, own, strict=True))
         sizes = np.concatenate([node.values.sum(axis=1) for node in nodes])
         columns = tuple(node.model.column_names for node in nodes)
-        return Stage(
-            f"stage {number + 1}", first, names, regime, chances, sizes, None, columns * all(columns), tuple(others)
-        )
+        if not all(columns):  # a stored model has lost them
+            columns = ()
+        return Stage(f"stage {number + 1}", first, names, regime, chances, sizes, None, columns, tuple(others))
 
     def outcome(self, stage: int, outcome: int) -> tuple[int, CompiledModel, Floats]:
         """Its Markov state from 0, that state's model, and the uncertain values."""

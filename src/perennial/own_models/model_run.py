@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from perennial.arrays import Floats
-from perennial.engine.sddp.following import follow, sampled_paths
+from perennial.engine.sddp.cuts.shaped_pool import stored_pool
+from perennial.engine.sddp.estimate.decisions import follow, sampled_paths
 from perennial.engine.sddp.policy import Policy
-from perennial.engine.sddp.shaped_pool import stored_pool
 from perennial.errors import InputError
 from perennial.files import read_arrays, write_arrays
 from perennial.own_models.failures import naming_the_state

@@ -7,9 +7,9 @@ from contextlib import suppress
 
 import numpy as np
 
-from perennial.engine.sddp.following import follow
+from perennial.engine.sddp.estimate.decisions import follow
 from perennial.engine.sddp.streams import Stream
-from perennial.engine.sddp.trainer import Result, Trainer
+from perennial.engine.sddp.training.trainer import Trainer, TrainingResult
 from perennial.errors import InputError
 
 WIDENINGS = (10.0, 100.0, 100.0)
@@ -19,7 +19,7 @@ _NEAR = 0.05
 _CHECKED_STAGES = 3000
 
 
-def floor_in_the_way(trainer: Trainer, result: Result) -> float | None:
+def floor_in_the_way(trainer: Trainer, result: TrainingResult) -> float | None:
     """The size of the costs that the policy meets, if its result may rest on the stated floor."""
     horizon = trainer.horizon
     if (floor := horizon.problem.stated_floor) is None or _follows_from_limits(trainer, floor):
@@ -41,11 +41,11 @@ def _follows_from_limits(trainer: Trainer, floor: float) -> bool:
 
 def _costs_to_come(trainer: Trainer) -> np.ndarray:
     """After each stage that has any, on paths that seek the rare outcomes."""
-    horizon, spells = trainer.horizon, trainer.evaluator.spells
+    horizon, importance = trainer.horizon, trainer.evaluator.importance
     stages, is_finite = len(horizon.problem.stages), horizon.continuation == 0
     random, paths, regime = Stream.SIMULATION.generator(horizon.settings.seed), [], None
     for _ in range(1 + _CHECKED_STAGES // stages):
-        paths.append(spells.weighted(random, regime, stages, plain_share=0.2).path.tolist())
+        paths.append(importance.weighted(random, regime, stages, plain_share=0.2).path.tolist())
         regime = None if is_finite else horizon.problem.regime_after(paths[-1])
     laps = follow(horizon.problem, horizon.policy, paths, is_finite, horizon.settings.solver)
     return np.array([decision.future for lap in laps for decision in (lap[:-1] if is_finite else lap)])

@@ -63,10 +63,13 @@ def make_graph(
     matrices = _matrices(transitions, [len(stage) for stage in given], repeats)
     if initial_markov_state not in range(1, len(matrices[0]) + 1):
         raise InputError(f"initial_markov_state: found {initial_markov_state!r}, expected 1 to {len(matrices[0])}")
-    taken = ("lap", "stage", "objective", *["markov_state"] * (max(matrix.shape[1] for matrix in matrices) > 1))
+    taken = ["lap", "stage", "objective"]
+    if max(matrix.shape[1] for matrix in matrices) > 1:
+        taken.append("markov_state")
     uncertain, nodes = {str(variable) for model in models for variable, _ in model.outcomes}, []
     for number, (stage, matrix) in enumerate(zip(given, matrices, strict=True), 1):
-        names = [f"stage {number}" + f", Markov state {k}" * (len(stage) > 1) for k in range(1, len(stage) + 1)]
+        form = "stage {}, Markov state {}" if len(stage) > 1 else "stage {}"
+        names = [form.format(number, k) for k in range(1, len(stage) + 1)]
         own = [_node(model, name, uncertain, taken, bound is None) for model, name in zip(stage, names, strict=True)]
         nodes.append(own * (matrix.shape[1] // len(own)))
     floor = None if bound is None else sign * float(bound)

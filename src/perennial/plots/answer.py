@@ -22,7 +22,7 @@ def answer(rows: Sequence[Row]) -> list[str]:
 def _money(nzd: float) -> str:
     size = abs(nzd)
     amount = f"{size / 1e6:,.{0 if size >= 1e7 else 1}f} million" if size >= 1e6 else f"{size:,.0f}"
-    return f"{'-' * (nzd < 0)}${amount}"
+    return f"-${amount}" if nzd < 0 else f"${amount}"
 
 
 def _level(run: Row, is_one_of_several: bool) -> str:
@@ -46,8 +46,7 @@ def _differences(others: list[Row], base: Row) -> str:
     parts = [
         f"{run['scenario']} costs {_money(abs(run['total_difference_nzd']))} "
         f"{'less' if run['total_difference_nzd'] < 0 else 'more'}"
-        + f" than {run['base_scenario']}"
-        * (run["base_scenario"] != base["scenario"])
+        + ("" if run["base_scenario"] == base["scenario"] else f" than {run['base_scenario']}")
         for run in named
     ]
     opening = "Against that" if named is ranked else f"At the two ends of {len(ranked)} other scenarios"
@@ -60,9 +59,8 @@ def _differences(others: list[Row], base: Row) -> str:
 def _trust(runs: list[Row], others: list[Row]) -> str:
     parts = []
     if doubtful := sum(not run["converged"] for run in runs):
-        parts.append(
-            "the policy may be far from the best" + f" in {doubtful} of {len(runs)} scenarios" * (len(runs) > 1)
-        )
+        where = f" in {doubtful} of {len(runs)} scenarios" if len(runs) > 1 else ""
+        parts.append(f"the policy may be far from the best{where}")
     else:
         which, widest = "each" if len(runs) > 1 else "the", max(run["gap"] for run in runs)
         parts.append(f"{which} policy's estimated cost is within {widest:z.1%} of a proven lower bound")
@@ -106,7 +104,8 @@ def closing_lines(rows: Sequence[Row], results: Path) -> str:
         "  ".join(f"{text:{side}{width}}" for text, side, width in zip(row, "<<>>>><", widths, strict=True)).rstrip()
         for row in table
     ]
-    lines += [f"and {len(runs) - _MOST_ROWS} more scenarios"] * (len(runs) > _MOST_ROWS)
+    if len(runs) > _MOST_ROWS:
+        lines.append(f"and {len(runs) - _MOST_ROWS} more scenarios")
     synthetic = ", on synthetic data" if all_synthetic else ""
     title = f"Estimated costs in $ million a year, with any capital that is given{synthetic}:"
     return "\n".join(["", title, *lines, "", f"The report is {results / REPORT_FILE}"])

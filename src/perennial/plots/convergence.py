@@ -39,7 +39,8 @@ def convergence(run: RunTables) -> Figure | None:
 
 def _draw(axes: Axes, costs: pd.DataFrame, summary: Row) -> None:
     bound = "Certified lower bound" if summary["lower_bound_proven"] else "Lower bound (not proven)"
-    bound += ", risk-adjusted" * summary["risk_averse"]
+    if summary["risk_averse"]:
+        bound += ", risk-adjusted"
     marker = "o" if len(costs) < 12 else ""
     for column, label, colour, dashes in (("bound", bound, style.BLUE, "-"), ("shift", "Shift", style.ORANGE, "--")):
         if costs[column].notna().any():

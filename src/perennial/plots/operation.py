@@ -7,18 +7,18 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from perennial.analysis.generation import is_coal
+from perennial.analysis.generation import kinds_counted
 from perennial.analysis.years import inflow_groups
+from perennial.colours import SKY, YELLOW
+from perennial.components.all import KINDS
 from perennial.plots import style
 from perennial.plots.axes import MILLION, amount_axis, price_axis, spaced_axis, week_axis
 from perennial.plots.run_tables import RunTables
 from perennial.plots.wording import counted
 from perennial.system.calendar import WEEKS_PER_YEAR
-from perennial.text.names import fold
+from perennial.system.declared import Counted
 
-_FUEL_COLOURS = {"gas": style.ORANGE, "diesel": style.PURPLE}
-_STACKING = ("fixed", "variable", "hydro", "pumped", "battery", "thermal")
-_SPARE_COLOURS = (style.SKY, style.YELLOW, "#BBBBBB", "#882255", "#999933")
+_SPARE_COLOURS = (SKY, YELLOW, "#BBBBBB", "#882255", "#999933")
 
 
 def storage(run: RunTables) -> Figure | None:
@@ -60,7 +60,7 @@ def generation(run: RunTables) -> Figure | None:
     mean, mix, spare = run.profile("mean"), run.mix(), cycle(_SPARE_COLOURS)
     layers = [
         (mix[kind, source], *_look(kind, source))
-        for kind, source in sorted(mix.columns, key=lambda key: (_STACKING.index(key[0]), -mix[key].sum()))
+        for kind, source in sorted(mix.columns, key=lambda key: (KINDS[key[0]].layer, -mix[key].sum()))
     ]
     base = taken = pd.Series(0.0, mean.index)
     for amount, label, colour in [*layers, (mean.lost_load_gwh, "Lost load", style.RED)]:
@@ -122,15 +122,15 @@ def _fan(axes: Axes, run: RunTables, quantity: str) -> pd.Series:
 
 def _look(kind: str, source: str) -> tuple[str, str | None]:
     """A source's label, and its colour if it has its own."""
-    if kind in ("hydro", "fixed"):
-        return ("Hydro", style.BLUE) if kind == "hydro" else ("Fixed stations", style.GREEN)
-    label = style.readable(source)
-    return label[0].upper() + label[1:], "#555555" if is_coal(source) else _FUEL_COLOURS.get(fold(source))
+    label = KINDS[kind].label or style.readable(source)
+    return label[0].upper() + label[1:], KINDS[kind].colour(source)
 
 
 def _with_thermal(run: RunTables, group: str) -> pd.DataFrame:
     mix, mean = run.mix(group), run.profile("mean", group)
-    return mean.assign(thermal_gwh=sum((mix[key] for key in mix.columns if key[0] == "thermal"), 0.0))
+    return mean.assign(
+        thermal_gwh=sum((mix[key] for key in mix.columns if key[0] in kinds_counted(Counted.THERMAL)), 0.0)
+    )
 
 
 def _cost_against_inflow(axes: Axes, years: pd.DataFrame, dry: pd.Series) -> None:

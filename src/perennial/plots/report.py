@@ -8,7 +8,8 @@ from typing import Any
 
 from perennial.analysis import names
 from perennial.analysis.study_table import study_rows
-from perennial.engine.sddp.trust import USUAL_GAP
+from perennial.components.all import KINDS
+from perennial.engine.sddp.training.trust import USUAL_GAP
 from perennial.files import read_json, read_table, write_text
 from perennial.inflows.understatement import understatement
 from perennial.plots.answer import answer
@@ -17,6 +18,7 @@ from perennial.plots.pages import embedded, render
 from perennial.plots.wording import Row, cost_basis, variants
 from perennial.runs.layout import Member
 from perennial.settings.changes import VERBS
+from perennial.system.stocks import LAKE
 
 _LARGEST_EARNERS = 12
 _OF_A_STUDY = ("scenario-totals", "sweeps", "scenario-costs", "scenario-outcomes", "scenario-storage")
@@ -63,7 +65,8 @@ def _changes(member: Member) -> list[str]:
 def _earnings(member: Member) -> list[dict[str, Any]]:
     """Assets with a cost, the thermal stations and the stores, then the largest of the rest."""
     table = read_table(member.layout.run / names.EARNINGS_FILE).sort_values("earnings_nzd", ascending=False)
-    rest = table.kind.isin(["hydro", "fixed", "lake"]) & table.yearly_cost_nzd.isna()
+    numerous = [LAKE, *(name for name, kind in KINDS.items() if kind.is_many)]
+    rest = table.kind.isin(numerous) & table.yearly_cost_nzd.isna()
     shown = table[~rest].sort_values("yearly_cost_nzd", ascending=False, kind="stable")
     return [*shown.to_dict("records"), *table[rest].head(_LARGEST_EARNERS).to_dict("records")]
 

@@ -1,25 +1,29 @@
 """The figures of one run."""
 
+from collections.abc import Callable
+
+from matplotlib.figure import Figure
+
 from perennial.plots import drought_figures, money, operation, stock_figures, water
 from perennial.plots.convergence import convergence
 from perennial.plots.run_tables import RunTables
 from perennial.plots.style import save_figures
 from perennial.plots.transitions import transitions
-from perennial.runs.layout import Layout
+from perennial.runs.layout import Layout, RunFigure
 
-RUN_FIGURES = {
-    "storage": operation.storage,
-    "water-values": water.national,
-    "lake-water-values": water.by_lake,
-    "stocks": stock_figures.stocks,
-    "earnings": money.earnings,
-    "dry-years": operation.dry_years,
-    "generation": operation.generation,
-    "prices": operation.prices,
-    "droughts": drought_figures.droughts,
-    "inflow-spread": drought_figures.inflow_spread,
-    "transitions": transitions,
-    "convergence": convergence,
+RUN_FIGURES: dict[str, Callable[[RunTables], Figure | None]] = {
+    RunFigure.STORAGE: operation.storage,
+    RunFigure.WATER_VALUES: water.national,
+    RunFigure.LAKE_WATER_VALUES: water.by_lake,
+    RunFigure.STOCKS: stock_figures.stocks,
+    RunFigure.EARNINGS: money.earnings,
+    RunFigure.DRY_YEARS: operation.dry_years,
+    RunFigure.GENERATION: operation.generation,
+    RunFigure.PRICES: operation.prices,
+    RunFigure.DROUGHTS: drought_figures.droughts,
+    RunFigure.INFLOW_SPREAD: drought_figures.inflow_spread,
+    RunFigure.TRANSITIONS: transitions,
+    RunFigure.CONVERGENCE: convergence,
 }
 
 

@@ -46,6 +46,6 @@ def draw_stocks(tables: Mapping[str, pd.DataFrame]) -> Figure | None:
         amount_axis(left, unit)
         price_axis(right, pd.concat([weeks[value].median(), weeks[value].max()]), "")
         right.set_ylim(top=max(right.get_ylim()[1], 1.0))  # a worth of nearly nothing should look so
-        right.set_ylabel(per + ", log scale" * (right.get_yscale() == "symlog"))
+        right.set_ylabel(f"{per}, log scale" if right.get_yscale() == "symlog" else per)
     style.legend(figure, axes)
     return figure

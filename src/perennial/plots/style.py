@@ -11,18 +11,9 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from perennial.colours import BLUE, GREEN, ORANGE, PURPLE, RED, SKY
 from perennial.files import atomic
 
-# Okabe and Ito's colours, which stay apart under colour blindness.
-BLUE, ORANGE, GREEN, RED, SKY, PURPLE, YELLOW = (
-    "#0072B2",
-    "#E69F00",
-    "#009E73",
-    "#D55E00",
-    "#56B4E9",
-    "#CC79A7",
-    "#F0E442",
-)
 INK, GREY = "#222222", "#777777"
 WIDTH_INCHES = 9.0
 ESTIMATE: dict[str, Any] = {"fmt": "s", "markersize": 4, "capsize": 3, "color": INK}

@@ -28,11 +28,12 @@ def cost_basis(row: Row) -> str:
 
 def variants(rows: Sequence[Row]) -> list[str]:
     """What tells each run from the others of the study, besides its scenario."""
-    several_inflows, several_blocks = (len({row[key] for row in rows}) > 1 for key in ("inflows", "J"))
-    return [
-        ", ".join([row["inflows"].replace("markov", "Markov")] * several_inflows + [f"J = {row['J']}"] * several_blocks)
-        for row in rows
-    ]
+    labels = {
+        "inflows": [row["inflows"].replace("markov", "Markov") for row in rows],
+        "J": [f"J = {row['J']}" for row in rows],
+    }
+    differing = [own for own in labels.values() if len(set(own)) > 1]
+    return [", ".join(own[place] for own in differing) for place in range(len(rows))]
 
 
 def compared_runs(rows: Sequence[Row]) -> list[int]:

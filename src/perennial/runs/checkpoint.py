@@ -10,9 +10,9 @@ from typing import Any
 
 from perennial.digests import source_digest
 from perennial.engine.options import Algorithm
-from perennial.engine.sddp.trainer import Snapshot
+from perennial.engine.sddp.training.trainer import Snapshot
 from perennial.errors import InputError
-from perennial.files import read_arrays, read_json, write_arrays, write_json
+from perennial.files import FIRST_RELEASE, read_arrays, read_json, release_of, write_arrays, write_json
 from perennial.settings.run_keys import Training
 
 logger = logging.getLogger(__name__)
@@ -98,14 +98,10 @@ def _has_finished(checkpoint: Path, metadata: dict[str, Any], settings: Algorith
         limits = read_json(_finish_mark(checkpoint))
         more_time = (settings.time_limit_seconds or inf) > (limits["time_limit_seconds"] or inf)
         return settings.iterations <= limits["iterations"] and not more_time
-    with suppress(InputError, KeyError, TypeError):  # the first release left no mark, but its results tell
+    if release_of(checkpoint.with_name("provenance.json")) != FIRST_RELEASE:
+        return False
+    with suppress(InputError, KeyError, TypeError):  # it left no mark, but its results tell
         summary, provenance = (read_json(checkpoint.with_name(name)) for name in ("summary.json", "provenance.json"))
         as_far = settings.iterations <= provenance["settings"]["training"]["iterations"]
-        is_first_release = "lifting_seconds" not in summary
-        return (
-            is_first_release
-            and as_far
-            and summary["iterations"] >= metadata["iteration"]
-            and summary["stopped_by"] != "time"
-        )
+        return as_far and summary["iterations"] >= metadata["iteration"] and summary["stopped_by"] != "time"
     return False

@@ -3,7 +3,7 @@
 import logging
 from dataclasses import replace
 
-from perennial.engine.sddp.flattening import flattened
+from perennial.engine.sddp.estimate.flattening import flattened
 from perennial.errors import InputError
 from perennial.jade.cut_files import write_jade_cuts
 from perennial.model.policy_fit import fitted_cuts

@@ -5,7 +5,7 @@ import logging
 import numpy as np
 
 from perennial.digests import digest_of
-from perennial.engine.sddp.cuts import CutPool
+from perennial.engine.sddp.cuts.pool import CutPool
 from perennial.engine.sddp.horizons.base import Horizon
 from perennial.engine.sddp.horizons.choice import make_horizon
 from perennial.engine.sddp.policy import Policy

@@ -1,6 +1,7 @@
 """Where a run's files lie."""
 
 from dataclasses import dataclass, field
+from enum import StrEnum
 from pathlib import Path
 from typing import Any, Self
 
@@ -13,6 +14,36 @@ CHECKPOINT_FILE = "checkpoint.parquet"
 TRAINING_FILE = "training.json"
 UNFINISHED_FILE = "UNFINISHED.txt"
 TRAINING_TABLES = ("convergence", "terminal_values", "passes", "evaluation", "history")
+FAILED_LP_FILE = "failed.lp"
+
+SUMMARY_FILE = "summary.json"
+PROVENANCE_FILE = "provenance.json"
+YEARS_FILE = "years.parquet"
+PROFILES_FILE = "profiles.parquet"
+MIX_FILE = "mix.parquet"
+WATER_VALUES_FILE = "water_values.parquet"
+EARNINGS_FILE = "earnings.parquet"
+ANALYSIS_FILES = SUMMARY_FILE, PROVENANCE_FILE, YEARS_FILE, PROFILES_FILE, MIX_FILE, WATER_VALUES_FILE, EARNINGS_FILE
+WORKBOOK_FILE = "summary.xlsx"
+REPORT_FILE = "report.html"
+OUTLOOK_PAGE = "outlook.html"
+
+
+class RunFigure(StrEnum):
+    """The stems of a run's figures."""
+
+    STORAGE = "storage"
+    WATER_VALUES = "water-values"
+    LAKE_WATER_VALUES = "lake-water-values"
+    STOCKS = "stocks"
+    EARNINGS = "earnings"
+    DRY_YEARS = "dry-years"
+    GENERATION = "generation"
+    PRICES = "prices"
+    DROUGHTS = "droughts"
+    INFLOW_SPREAD = "inflow-spread"
+    TRANSITIONS = "transitions"
+    CONVERGENCE = "convergence"
 
 
 @dataclass(frozen=True)
@@ -69,5 +100,5 @@ def require_whole_run(folder: Path) -> None:
             f"{folder}: found an unfinished run, expected a whole one; give the command that wrote it again"
         )
     if not (folder / POLICY_FILE).is_file():
-        hint = "; load_model opens a saved ModelRun" * (folder / MODEL_POLICY_FILE).is_file()
+        hint = "; load_model opens a saved ModelRun" if (folder / MODEL_POLICY_FILE).is_file() else ""
         raise InputError(f"{folder}: found no {POLICY_FILE}, expected a trained run's folder{hint}")

@@ -5,12 +5,9 @@ from math import inf, isnan
 from typing import Any
 
 from perennial.engine.options import Algorithm
-from perennial.engine.sddp.stopping import gap
-from perennial.engine.sddp.updates import History
+from perennial.engine.sddp.horizons.history import History
+from perennial.engine.sddp.training.stopping import CLOSING_POWER, gap
 from perennial.progress import duration
-
-_CLOSING_POWER = 0.7
-"""A gap falls about as the iterations to this power."""
 
 
 class Forecast:
@@ -25,7 +22,7 @@ class Forecast:
         if latest and settings.risk.neutral and not isnan(now := gap(bound, latest.policy_cost)):
             parts.append(f"gap about {max(now, 0):.1%}")
             if settings.gap and (wide := gap(bound, latest.policy_cost + latest.policy_cost_stderr)) > 0:
-                last = min(last, iteration * max(wide / settings.gap, 1.05) ** (1 / _CLOSING_POWER))
+                last = min(last, iteration * max(wide / settings.gap, 1.05) ** (1 / CLOSING_POWER))
         elif not isnan(bound):
             parts.append(f"lower bound ${bound:,.0f}")
         elapsed = time.monotonic() - self._began

@@ -8,20 +8,22 @@ import pyarrow.parquet as pq
 
 from perennial.errors import InputError
 from perennial.files import read_json, write_text
-from perennial.runs.layout import TRAINING_FILE, TRAINING_TABLES, UNFINISHED_FILE
+from perennial.inflows.outcomes import INFLOW_TABLES
+from perennial.jade.rundata import EXPORTED_FILES
+from perennial.runs import layout
+from perennial.runs.layout import TRAINING_FILE, UNFINISHED_FILE, RunFigure
 
-_ANALYSED = ("years", "profiles", "mix", "water_values", "earnings")
-_EXPORTED = (*TRAINING_TABLES, *_ANALYSED, "policy", "outcomes", "states", "transitions", "spread")
-FIGURES = (
-    *("storage", "water-values", "lake-water-values", "dry-years", "generation", "prices"),
-    *("droughts", "inflow-spread", "transitions", "convergence", "stocks", "earnings"),
-)
 _DERIVED = (
-    *("summary.json", "provenance.json", "failed.lp", "report.html", "summary.xlsx"),
-    *(f"{name}.parquet" for name in _ANALYSED),
-    *("simulation/*.parquet", "jade/Cuts/BendersCuts_*.csv", "jade/cuts.json", "jade/cuts.eoh", "jade/cuts.rdt"),
-    *("jade/rundata.json", "outlook/outlook.html", "outlook/summary.json", "outlook/*.parquet"),
+    *layout.ANALYSIS_FILES,
+    layout.FAILED_LP_FILE,
+    layout.REPORT_FILE,
+    layout.WORKBOOK_FILE,
+    "simulation/*.parquet",
+    *(f"jade/{pattern}" for pattern in EXPORTED_FILES),
+    *(f"outlook/{pattern}" for pattern in (layout.OUTLOOK_PAGE, layout.SUMMARY_FILE, "*.parquet")),
 )
+_OTHER_TABLES = (*layout.TRAINING_TABLES, layout.POLICY_FILE, *INFLOW_TABLES)
+"""They too may have been exported as CSV."""
 _CASE = ("inputs/*.parquet", "inputs/source.json", "inflows/*.parquet", "model.parquet")
 
 
@@ -32,7 +34,7 @@ def replacing_run(folder: Path, policy_hash: str | None = None, with_case: bool 
     is_same = policy_hash is not None and not mark.exists() and _policy_hash(folder) == policy_hash
     write_text("This run was cut short while its results were being written. Give the same command again.\n", mark)
     if not is_same:
-        _clear(folder, _DERIVED + _CASE * with_case)
+        _clear(folder, _DERIVED + _CASE if with_case else _DERIVED)
     yield
     mark.unlink()
 
@@ -47,7 +49,7 @@ def _clear(folder: Path, patterns: tuple[str, ...]) -> None:
     files = [path for pattern in patterns for path in folder.glob(pattern) if _is_ours(path)]
     files += [path.with_suffix(".csv") for path in files if path.parent.name == "outlook" and path.suffix == ".parquet"]
     tables = [path.stem for path in files if path.suffix == ".parquet"]
-    files += [folder / "csv" / f"{name}.csv" for name in (*tables, *_EXPORTED)]
+    files += [folder / "csv" / f"{Path(name).stem}.csv" for name in (*tables, *_OTHER_TABLES)]
     files += [
         path for pattern in ("figures/*", "outlook/figures/*") for path in folder.glob(pattern) if _is_figure(path)
     ]
@@ -65,4 +67,4 @@ def _is_ours(path: Path) -> bool:
 
 
 def _is_figure(path: Path) -> bool:
-    return path.suffix in (".png", ".pdf") and (path.stem in FIGURES or path.stem.startswith("outlook-"))
+    return path.suffix in (".png", ".pdf") and (path.stem in list(RunFigure) or path.stem.startswith("outlook-"))

@@ -9,11 +9,11 @@ import pandas as pd
 
 from perennial.arrays import Floats
 from perennial.engine.sddp.horizons.base import Horizon
-from perennial.engine.sddp.lane import Lane
-from perennial.engine.sddp.passes import Vantage
-from perennial.engine.sddp.plan import Plan
+from perennial.engine.sddp.passes.forward import Trajectory, forward_pass
+from perennial.engine.sddp.passes.lane import Lane
+from perennial.engine.sddp.passes.prepared import PreparedStages
+from perennial.engine.sddp.passes.selected import SelectedCuts
 from perennial.engine.sddp.policy import Policy
-from perennial.engine.sddp.trail import Trail
 from perennial.inflows.record import held_out_years, wide_record
 from perennial.model.case import Case
 from perennial.model.staging import Staged, stage_recorded
@@ -24,7 +24,7 @@ _COLUMNS = {"inflow_year": "int32", "week": "int32", "sampled": bool}
 _COLUMNS |= dict.fromkeys(("inflow_gwh", "stored_gwh", "cost_nzd"), float)
 
 
-def replay(case: Case, policy: Policy, trained: Staged, plan: Plan) -> pd.DataFrame:
+def replay(case: Case, policy: Policy, trained: Staged, prepared: PreparedStages) -> pd.DataFrame:
     """A row for each week of the sampled years, then of those held out. A finite run has none."""
     settings = case.settings
     if settings.horizon.kind == "finite":
@@ -32,35 +32,38 @@ def replay(case: Case, policy: Policy, trained: Staged, plan: Plan) -> pd.DataFr
     held_out = held_out_years(wide_record(case.system.inflows), settings.inflows) if settings.inflows.held_out else None
     if held_out or settings.inflows.correlation_weeks > 1:  # else training's outcomes are the recorded ones
         trained = stage_recorded(case)
-        plan = Plan(trained.problem, settings.training.solver)
+        prepared = PreparedStages(trained.problem, settings.training.solver)
     spans = {True: case.inflows.sampled_years, False: held_out}
-    parts = [_follow(case, policy, trained, plan, span).assign(sampled=own) for own, span in spans.items() if span]
+    parts = [_follow(case, policy, trained, prepared, span).assign(sampled=own) for own, span in spans.items() if span]
     return pd.concat(parts, ignore_index=True)[list(_COLUMNS)].astype(_COLUMNS)
 
 
-def _follow(case: Case, policy: Policy, staged: Staged, plan: Plan, span: range) -> pd.DataFrame:
+def _follow(case: Case, policy: Policy, staged: Staged, prepared: PreparedStages, span: range) -> pd.DataFrame:
     """A lap that begins in mid-year runs on into the next year, and the last lap into the first."""
     weeks = np.array([week.week for week in case.weeks])
     years = np.array(span)[(np.arange(len(span))[:, None] + (weeks < weeks[0])) % len(span)]
     paths = np.array([staged.path(lap) for lap in years.tolist()])
-    vantage, lane, start = Vantage(plan.course(), policy.pools), Lane(plan), staged.problem.initial_state.copy()
+    table = prepared.outcomes()
+    cuts = SelectedCuts(policy.pools)
+    lane = Lane(prepared)
+    start = staged.problem.initial_state.copy()
 
-    def through_record(state: Floats) -> list[Trail]:
-        trails = []
+    def through_record(state: Floats) -> list[Trajectory]:
+        laps = []
         for path in paths:
-            trails.append(vantage.forward(lane, state, path))
-            state = trails[-1].states[-1]
-        return trails
+            laps.append(forward_pass(table, cuts, lane, state, path))
+            state = laps[-1].states[-1]
+        return laps
 
     if others := other_places(case.stocks):  # or the first filling of a large store would count as a yearly cost
         start[others] = through_record(start)[-1].states[-1, others]
-    trails = through_record(start)
+    laps = through_record(start)
     columns = {
         "inflow_year": years,
         "week": np.broadcast_to(weeks, years.shape),
-        "inflow_gwh": np.array([stage.size[path] for stage, path in zip(plan.stages, paths.T, strict=True)]).T,
-        "stored_gwh": np.array([trail.states[1:] @ worth_gwh(case.stocks, LAKE) for trail in trails]),
-        "cost_nzd": np.array([trail.value - trail.future for trail in trails]),
+        "inflow_gwh": np.array([stage.size[path] for stage, path in zip(prepared.stages, paths.T, strict=True)]).T,
+        "stored_gwh": np.array([lap.states[1:] @ worth_gwh(case.stocks, LAKE) for lap in laps]),
+        "cost_nzd": np.array([lap.value - lap.future for lap in laps]),
     }
     return pd.DataFrame({name: values.ravel() for name, values in columns.items()})
 

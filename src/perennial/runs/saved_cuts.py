@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from perennial.engine.sddp.cuts import CutPool
+from perennial.engine.sddp.cuts.pool import CutPool
+from perennial.engine.sddp.cuts.shaped_pool import stored_pool
 from perennial.engine.sddp.policy import Policy
-from perennial.engine.sddp.shaped_pool import stored_pool
 from perennial.errors import InputError
 from perennial.jade.cut_files import read_jade_cuts
 from perennial.jade.folder import find_entry

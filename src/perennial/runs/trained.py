@@ -9,10 +9,10 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from perennial.engine.sddp.criteria import Profile
+from perennial.engine.sddp.horizons.criteria import Profile
 from perennial.engine.sddp.problem import Problem
-from perennial.engine.sddp.trainer import Result
-from perennial.engine.sddp.trust import has_converged
+from perennial.engine.sddp.training.trainer import TrainingResult
+from perennial.engine.sddp.training.trust import has_converged
 from perennial.files import FORMAT_VERSION, read_json, read_table, write_json, write_table
 from perennial.model.stock_policy import StockPolicy
 from perennial.runs import total_cost
@@ -66,7 +66,7 @@ def write_run(run: Run, folder: Path) -> None:
     write_json(record, folder / TRAINING_FILE)
 
 
-def training_tables(result: Result, problem: Problem, markov_states: list[str]) -> dict[str, pd.DataFrame]:
+def training_tables(result: TrainingResult, problem: Problem, markov_states: list[str]) -> dict[str, pd.DataFrame]:
     history = result.history
     convergence = pd.DataFrame(map(asdict, history.updates)).astype({"iteration": int})
     units = {name: f"{name}_nzd" for name in _IN_NZD} | {"integral": "integral_nzd_gwh"}

@@ -6,12 +6,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from perennial.digests import digest_of
-from perennial.engine.sddp.crew import GivenPaths
 from perennial.engine.sddp.horizons.base import Horizon
-from perennial.engine.sddp.summary import summarise
-from perennial.engine.sddp.trainer import Observer, Result, Snapshot, Trainer, has_shaped_cuts
-from perennial.engine.sddp.trust import caveats
-from perennial.engine.sddp.updates import History
+from perennial.engine.sddp.horizons.history import History
+from perennial.engine.sddp.passes.sampling import GivenPaths
+from perennial.engine.sddp.training.summary import summarise
+from perennial.engine.sddp.training.trainer import Observer, Snapshot, Trainer, TrainingResult, has_shaped_cuts
+from perennial.engine.sddp.training.trust import caveats
 from perennial.inflows.understatement import understatement
 from perennial.jade.sequences import read_sequences
 from perennial.model.case import Case
@@ -58,7 +58,7 @@ def train_case(case: Case, threads: int = 1, checkpoint: Path | None = None, reu
     if settings.keep == "policy":
         result = replace(result, policy=result.policy.pruned())
 
-    summary, history = summarise(horizon, result, bool(identity)), replay(case, result.policy, staged, trainer.plan)
+    summary, history = summarise(horizon, result, bool(identity)), replay(case, result.policy, staged, trainer.prepared)
     summary |= history_fields(case, horizon, history, summary["policy_cost"])
     for line in (describe(summary), *history_lines(summary)):
         logger.info(line)
@@ -92,7 +92,7 @@ def _checkpoint_key(case: Case, horizon: Horizon, given_inflows: list[list[float
     )
 
 
-def _run(trainer: Trainer, threads: int, checkpoints: Checkpoints | None) -> Result:
+def _run(trainer: Trainer, threads: int, checkpoints: Checkpoints | None) -> TrainingResult:
     try:
         return trainer.run(threads, _Watcher(Forecast(trainer.settings, trainer.iteration), checkpoints))
     finally:

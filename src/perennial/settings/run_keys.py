@@ -30,7 +30,7 @@ class YearRange(Section):
         return self
 
 
-class Start(Section):
+class StartKeys(Section):
     year: Year | None = None
     """The system year. Unset: the first that every file covers."""
     week: Week = 1
@@ -41,7 +41,7 @@ class Start(Section):
     """Start levels of other stocks: fuel in TJ, and pumped storage in GWh."""
 
 
-class Horizon(Section):
+class HorizonKeys(Section):
     kind: Literal["average", "finite", "discounted", "restart"] = "average"
     """`average`, `finite`, `discounted` or `restart`."""
     weeks: int = Field(default=WEEKS_PER_YEAR, ge=1, le=limits.MAX_WEEKS)
@@ -140,7 +140,7 @@ class Simulation(YearRange):
     """Seed of the simulated inflows. Unset: `training.seed`."""
 
 
-class Outlook(Section):
+class OutlookKeys(Section):
     week: Week
     """The week that begins today."""
     storage_gl: dict[str, float] = Field(default={})
@@ -193,13 +193,13 @@ class Settings(Section):
     """The folder in `data_files/` whose files replace those of the same name."""
     changes: list[Change] = Field(default=[])
     """Changes to the system, applied in order."""
-    start: Start = Start()
-    horizon: Horizon = Horizon()
+    start: StartKeys = StartKeys()
+    horizon: HorizonKeys = HorizonKeys()
     inflows: Inflows = Inflows()
     model: Model = Model()
     training: Training = Training()
     simulation: Simulation = Simulation()
-    outlook: Outlook | None = None
+    outlook: OutlookKeys | None = None
     """An outlook for each infinite-horizon run, in its `outlook/`."""
     capital: Capital = Capital()
     export: Export = Export()

@@ -69,4 +69,5 @@ def _described(column: str) -> tuple[str, str]:
     words = (
         column.removesuffix(end).replace("om_cost", "O&M_cost").replace("stderr", "standard_error").replace("_", " ")
     )
-    return words[0].upper() + words[1:] + f" ({unit})" * bool(unit), number_format
+    heading = words[0].upper() + words[1:]
+    return f"{heading} ({unit})" if unit else heading, number_format

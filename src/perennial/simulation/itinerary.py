@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import accumulate, chain, count
 
-from perennial.engine.sddp.following import sampled_paths
+from perennial.engine.sddp.estimate.decisions import sampled_paths
+from perennial.engine.sddp.estimate.warm_up import settling_laps
 from perennial.engine.sddp.policy import Policy
-from perennial.engine.sddp.rollout import settling_laps
 from perennial.engine.sddp.streams import Stream
 from perennial.model.case import Case
 from perennial.model.staging import Staged, stage_recorded, stage_sampled
@@ -33,7 +33,8 @@ class Itinerary:
 def plan_itinerary(case: Case, policy: Policy) -> Itinerary:
     settings = case.settings.simulation
     usually = case.settings.horizon.kind == "finite" or settings.cycles > 1
-    reset = settings.cycles * (usually if settings.reset is None else settings.reset)
+    resets = usually if settings.reset is None else settings.reset
+    reset = settings.cycles if resets else 0
     seed = case.settings.training.seed if settings.seed is None else settings.seed
     if settings.kind == "monte_carlo":
         staged, warmup = stage_sampled(case), settings.warmup_years or 0

@@ -14,8 +14,9 @@ from perennial.model.case import Case
 from perennial.model.staging import Staged
 from perennial.model.stock_policy import per_mwh
 from perennial.simulation.readings import Readings
-from perennial.system.component import Result, Station
+from perennial.system.declared import ResultTable, Station
 from perennial.system.stocks import LAKE, places_of, worth_gwh
+from perennial.system.week_draft import POWER_BALANCE
 
 
 class Tabulator:
@@ -24,6 +25,7 @@ class Tabulator:
     def __init__(self, case: Case, staged: Staged, readings: Readings, first_year: int) -> None:
         self._case, self._staged, self._readings, self._first_year = case, staged, readings, first_year
         self._places = readings.names("demand_mw")
+        self._balances = [(POWER_BALANCE, *place) for place in self._places]
         hours = case.system.hours.pivot(index="stage", columns="block", values="hours")
         self._hours = np.broadcast_to(
             hours[[block for _, block in self._places]].to_numpy(float), (*readings.shape, len(self._places))
@@ -47,7 +49,7 @@ class Tabulator:
         columns |= {key: pa.array([each[k] for each in names], pa.string()).take(name) for k, key in enumerate(keys)}
         return pa.table(columns | {column: array.ravel() for column, array in values.items()})
 
-    def _plain(self, result: Result) -> pa.Table:
+    def _plain(self, result: ResultTable) -> pa.Table:
         names = self._readings.names(result.quantities[0])
         read = {each: self._readings.of(each, names) for each in result.quantities}
         return self._long(result.keys, names, result.columns(read))
@@ -78,14 +80,14 @@ class Tabulator:
         stations, stocks = stations_of(self._case.system), {stock.name: stock.kind for stock in self._case.stocks}
         kinds = {station.station: station.kind for station in stations}
         for sale in readings.names("sold"):
-            sales[sale[0], (kinds if sale[1] == "balance" else stocks)[sale[0]]].append(sale)
+            sales[sale[0], (kinds if sale[1] == POWER_BALANCE else stocks)[sale[0]]].append(sale)
         yearly = np.zeros((3, readings.shape[0], len(sales)))
         for place, ((asset, kind), own) in enumerate(sales.items()):
             places = [station[:3] for station in stations if (station.station, station.kind) == (asset, kind)]
             parts = (
                 readings.of("generation_gwh", places),
-                readings.of("sold", own) * readings.of(own[0][1], [sale[2:] for sale in own]),
-                readings.of("running_cost_nzd", [(asset,)] * bool(places)),
+                readings.of("sold", own) * readings.duals([sale[1:] for sale in own]),
+                readings.of("running_cost_nzd", [(asset,)] if places else []),
             )
             yearly[:, :, place] = [part.sum(axis=(1, 2)) for part in parts]
         year, which = np.indices(yearly.shape[1:], np.int32).reshape(2, -1)
@@ -101,7 +103,7 @@ class Tabulator:
         values = {"hours": self._hours} | {
             quantity: self._readings.of(quantity, self._places) for quantity in quantities
         }
-        values["price_nzd_per_mwh"] = _ratio(self._readings.of("balance", self._places), self._hours)
+        values["price_nzd_per_mwh"] = _ratio(self._readings.duals(self._balances), self._hours)
         return self._long(["node", "block"], self._places, values)
 
     def _weeks(self) -> pa.Table:
@@ -118,7 +120,7 @@ class Tabulator:
             return np.array([table[column].to_numpy(kind)[readings.outcome[:, t]] for t, table in tables]).T
 
         demand_gwh, lost_load_gwh = energy_gwh("demand_mw"), energy_gwh("lost_load_mw")
-        paid_nzd = (readings.of("balance", self._places) * readings.of("demand_mw", self._places)).sum(axis=2)
+        paid_nzd = (readings.duals(self._balances) * readings.of("demand_mw", self._places)).sum(axis=2)
         costs = {
             f"{part}_cost_nzd": readings.of("cost_nzd", [(part,)])[:, :, 0] for (part,) in readings.names("cost_nzd")
         }

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from perennial.engine.sddp.following import follow
+from perennial.engine.sddp.estimate.decisions import follow
 from perennial.engine.sddp.policy import Policy
 from perennial.files import table_writer
 from perennial.model.case import Case

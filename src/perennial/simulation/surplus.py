@@ -12,14 +12,19 @@ import numpy as np
 
 from perennial.arrays import Floats
 from perennial.components import batteries, pumped
-from perennial.components.hydro import Dam
+from perennial.components.hydro import HYDRO, Dam
+from perennial.components.variable import VARIABLE
 from perennial.model.assembly import stations_of
 from perennial.model.case import Case
 from perennial.simulation.readings import Readings
-from perennial.system.component import Station
+from perennial.system.declared import Station
 from perennial.system.waterways import GL_PER_CUMEC_HOUR
+from perennial.system.week_draft import POWER_BALANCE
 
-_STORE_REPORTS = {batteries.KIND: ("charged_gwh", "discharged_gwh"), pumped.KIND: ("pumped_gwh", "generated_gwh")}
+_STORE_REPORTS = {
+    batteries.BATTERY.name: ("charged_gwh", "discharged_gwh"),
+    pumped.PUMPED_KIND.name: ("pumped_gwh", "generated_gwh"),
+}
 
 
 def settle_surplus(case: Case, readings: Readings) -> None:
@@ -46,14 +51,14 @@ class _Settler:
             charge_mw, discharge_mw = (self._mw(flow, store.station) for flow in ("charge_mw", "discharge_mw"))
             both_mw = np.minimum(discharge_mw, efficiency * charge_mw)
             self._cycle_less(store, both_mw / efficiency, both_mw)
-            if store.kind == batteries.KIND:  # pumped storage has no choice: its level after the week is fixed
+            if store.kind == batteries.BATTERY.name:  # pumped storage has no choice: its level after the week is fixed
                 charge_mw, discharge_mw = charge_mw - both_mw / efficiency, discharge_mw - both_mw
                 wasted_mw = np.minimum(discharge_mw, self._surplus_mw(store.node))
                 wasted_share = _share(self._gwh(wasted_mw), self._gwh(discharge_mw))
                 self._cycle_less(store, charge_mw * wasted_share[..., None], wasted_mw)
 
     def curtail(self) -> None:
-        farms = {own: self._output_mw(own) for own in self._stations if own.kind == "variable"}
+        farms = {own: self._output_mw(own) for own in self._stations if own.kind == VARIABLE.name}
         for farm, cut_mw in self._shared_out(farms).items():
             self._generate_less(farm, cut_mw)
             self._readings.add(("curtailed_gwh", farm.station), self._gwh(cut_mw))
@@ -63,7 +68,7 @@ class _Settler:
         spillable_mw = {
             dam: np.minimum(self._output_mw(dam), self._mw("spillway_room_mw", dam.station).clip(min=0))
             for dam in self._stations
-            if dam.kind == "hydro"
+            if dam.kind == HYDRO.name
         }
         for dam, cut_mw in self._shared_out(spillable_mw).items():
             self._generate_less(dam, cut_mw)
@@ -88,7 +93,7 @@ class _Settler:
         return (power_mw * self._hours).sum(axis=2) / 1000
 
     def _output_mw(self, station: Station) -> Floats:
-        return self._mw("sold", station.station, "balance", station.node).clip(min=0)
+        return self._mw("sold", station.station, POWER_BALANCE, station.node).clip(min=0)
 
     def _surplus_mw(self, node: str) -> Floats:
         supply_mw = sum(self._mw(quantity, node) for quantity in ("generation_mw", "net_import_mw", "lost_load_mw"))
@@ -105,7 +110,7 @@ class _Settler:
     def _generate_less(self, station: Station, power_mw: Floats) -> None:
         for block, less_mw in zip(self._blocks, np.moveaxis(power_mw, 2, 0), strict=True):
             self._readings.add(("generation_mw", station.node, block), -less_mw)
-            self._readings.add(("sold", station.station, "balance", station.node, block), -less_mw)
+            self._readings.add(("sold", station.station, POWER_BALANCE, station.node, block), -less_mw)
         self._readings.add(("generation_gwh", *station[:3]), -self._gwh(power_mw))
 
     def _cycle_less(self, store: Station, charge_mw: Floats, discharge_mw: Floats) -> None:

@@ -9,6 +9,8 @@ from perennial.digests import PACKAGE, digest_of, source_digest
 
 # Jobs are keyed by the settings' values, so a new simulation setting need not retrain anything.
 _UNTRACKED = PACKAGE / "settings"
+_COMPONENT_LIST = PACKAGE / "components" / "all.py"
+"""It imports the components by their names."""
 
 
 @cache
@@ -59,7 +61,8 @@ def _bindings(statement: ast.stmt) -> Iterator[tuple[str, ast.stmt]]:
 
 @cache
 def _imports_of(file: Path) -> frozenset[Path]:
-    return frozenset(_imported_by(_parse(file).body))
+    by_name = _COMPONENT_LIST.parent.glob("*.py") if file == _COMPONENT_LIST else []
+    return frozenset([*_imported_by(_parse(file).body), *by_name])
 
 
 def _imported_by(statements: Iterable[ast.AST]) -> Iterator[Path]:

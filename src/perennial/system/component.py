@@ -5,50 +5,37 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from perennial.arrays import Floats
 from perennial.section import Section
 from perennial.system.assets import Assets
+from perennial.system.declared import Cost, Kind, ResultTable, Station
 from perennial.system.frames import Frame, pd
 from perennial.system.stocks import Stock
 from perennial.system.system import System
 from perennial.system.week_draft import WeekDraft
 
 Tables = dict[str, Frame]
-Columns = dict[str, Floats]
-
-
-class Station(NamedTuple):
-    """A source of power in the simulated `generation`. Its model reports under the first three."""
-
-    station: str
-    node: str
-    kind: str
-    source: str
-
-
-class Result(NamedTuple):
-    """A simulated table of quantities that the model reports under the same keys.
-
-    `worth_nzd` is that of one more unit of the stock of that name.
-    """
-
-    name: str
-    keys: Sequence[str]
-    quantities: Sequence[str]
-    columns: Callable[[Columns], Columns] = dict
-    """From the quantities."""
 
 
 class Component(NamedTuple):
+    """Its equations may use only the costs, stations and quantities that it declares."""
+
     tables: Callable[[Assets], Tables]
     changes: Mapping[type[Section], Callable[[Assets, Any], object]] = {}
     """Each kind is told apart by its first required key, the verb."""
     equations: Callable[[WeekDraft], None] = lambda _: None
-    stocks: Callable[[System], Iterable[Stock]] = lambda _: ()
+    costs: Sequence[Cost] = ()
+    kinds: Sequence[Kind] = ()
     stations: Callable[[System], Iterable[Station]] = lambda _: ()
-    results: Sequence[Result] = ()
+    results: Sequence[ResultTable] = ()
+    reports: Sequence[str] = ()
+    """Quantities besides those of its results, which the simulation reads."""
+    stocks: Callable[[System], Iterable[Stock]] = lambda _: ()
     start_column: tuple[str, str] | None = None
     """The table and column of its stocks' initial levels, in their order."""
+
+    @property
+    def quantities(self) -> list[str]:
+        return [*(name for result in self.results for name in result.quantities), *self.reports]
 
 
 def tidy(record: type, parts: Iterable[Mapping[str, Any]]) -> Frame:

@@ -35,7 +35,7 @@ class Stock(NamedTuple):
 
 def worth_gwh(stocks: Sequence[Stock], kind: str | None = None) -> Floats:
     """Of a unit of each stock, or of only those of one kind."""
-    return np.array([stock.gwh_per_unit * (kind in (None, stock.kind)) for stock in stocks])
+    return np.array([stock.gwh_per_unit if kind in (None, stock.kind) else 0.0 for stock in stocks])
 
 
 def places_of(stocks: Sequence[Stock], kind: str) -> list[int]:

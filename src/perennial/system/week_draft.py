@@ -6,17 +6,39 @@ from typing import Any, NamedTuple, TypeVar
 
 from perennial.errors import InputError
 from perennial.system.calendar import Block
+from perennial.system.declared import Cost, Station
 from perennial.system.model_keys import Model
 from perennial.system.stocks import Stock
 from perennial.system.system import Row, System
+from perennial.text.names import suggestion
 
 Fact = TypeVar("Fact")
 Variable = Any
 Expression = Any
 ByBlock = dict[str, Expression]
 ByPlaceAndBlock = dict[tuple[str, str], list[Expression]]
+Label = tuple[str, ...]
+"""A quantity, then the names of what it is measured at."""
 
-COST_PARTS = ("fuel", "carbon", "om", "lost_load", "flow_penalty", "contingent_storage")
+SOLD = "sold"
+GENERATION = "generation_gwh"
+FUEL_BURNT = "fuel_tj"
+EMISSIONS = "emissions_t"
+RUNNING_COST = "running_cost_nzd"
+POWER_BALANCE = "balance"
+"""The constraint whose dual is the price of power."""
+
+
+class DeclarationError(ValueError):
+    """A component's equations use a name that it does not declare, or leave out one that it does."""
+
+
+class Declared(NamedTuple):
+    """By the component that is stating its equations."""
+
+    costs: Sequence[Cost] = ()
+    stations: Sequence[Station] = ()
+    quantities: Sequence[str] = ()
 
 
 class Uncertain(NamedTuple):
@@ -38,8 +60,9 @@ class WeekDraft:
         self.year, self.week, self.hours = blocks[0].year, blocks[0].week, {row.block: row.hours for row in blocks}
         self.model = core.ConcreteModel(name=f"{self.year} week {self.week}")
         self.uncertain: list[tuple[Variable, Uncertain]] = []
-        self.costs_nzd: dict[str, list[Expression]] = {part: [] for part in COST_PARTS}
-        self.reports: dict[tuple[str, ...], Expression] = {}
+        self.declared = Declared()
+        self.costs_nzd: dict[Cost, list[Expression]] = defaultdict(list)
+        self.reports: dict[Label, Expression] = {}
         self.start = {s.name: self.variable(f"start_{s.unit}", s.name, None) for s in stocks}
         self.end = {s.name: self.variable(f"end_{s.unit}", s.name, s.least, s.most[stage - 1]) for s in stocks}
         self.inflow_cumecs: dict[str, Expression] = {}
@@ -54,11 +77,9 @@ class WeekDraft:
 
     def once(self, work: Callable[[System, Model], Fact]) -> Fact:
         """What holds for every week."""
-        return (
-            self._shared[work]
-            if work in self._shared
-            else self._shared.setdefault(work, work(self._system, self._settings))
-        )
+        if work not in self._shared:
+            self._shared[work] = work(self._system, self._settings)
+        return self._shared[work]
 
     def rows(self, table: str, kind: type[Row]) -> list[Row]:
         """This week's, or all of a table that has no stages."""
@@ -93,28 +114,73 @@ class WeekDraft:
             self.model.add_component(name, self._pyomo.Constraint(self._pyomo.Any))
         self.model.component(name)[index] = relation
 
-    def charge(self, part: str, price: float, amount: Expression) -> None:
-        if price and not isinstance(amount, float):
-            self.costs_nzd[part].append(price * amount)
+    def station(self, name: str, node: str) -> "StationDraft":
+        for station in self.declared.stations:
+            if (station.station, station.node) == (name, node):
+                return StationDraft(self, station)
+        known = [f"{station.station} at {station.node}" for station in self.declared.stations]
+        raise DeclarationError(f"found {name} at {node}, expected one of the component's `stations`: {known}")
+
+    def charge_system(self, cost: Cost, price: float, amount: Expression) -> None:
+        """A cost that is no station's, such as a penalty. A station's own go through `station(...).charge`."""
+        if cost not in self.declared.costs:
+            raise DeclarationError(f"found the cost {cost!r}, expected one of the component's `costs`")
+        if price and not _is_zero(amount):
+            self.costs_nzd[cost].append(price * amount)
 
     def carry(self, origin: str, destination: str, block: str, cumecs: Expression) -> None:
         self.net_cumecs[origin, block].append(-cumecs)
         self.net_cumecs[destination, block].append(cumecs)
 
-    def supply(self, station: str, node: str, block: str, power_mw: Expression) -> None:
-        self.generation_mw[node, block].append(power_mw)
-        self.sell(station, ("balance", node, block), power_mw)
-
-    def sell(self, asset: str, row: tuple[str, ...], amount: Expression) -> None:
+    def sell(self, asset: str, row: Label, amount: Expression) -> None:
         """`amount` is the asset's part of that constraint, whose dual is then its price."""
-        self.reports["sold", asset, *row] = amount
+        self.add_to_report((SOLD, asset, *row), amount)
 
-    def add_to_report(self, label: tuple[str, ...], amount: Expression) -> None:
-        self.reports[label] = self.reports.get(label, 0.0) + amount
+    def report(self, *key: str, **amounts: Expression) -> None:
+        """Carry quantities into the simulation. Amounts for the same key add up."""
+        for quantity, amount in amounts.items():
+            if quantity not in self.declared.quantities:
+                raise DeclarationError(
+                    f"found the quantity {quantity!r}, expected one of the component's `results` or `reports`"
+                    + suggestion(quantity, self.declared.quantities)
+                )
+            self.add_to_report((quantity, *key), amount)
+
+    def add_to_report(self, label: Label, amount: Expression) -> None:
+        self.reports[label] = self.reports[label] + amount if label in self.reports else amount
 
     def over_week(self, by_block: Mapping[str, Expression], factor: float = 1.0) -> Expression:
         """factor x the sum over blocks of hours x rate."""
         return total(factor * self.hours[block] * rate for block, rate in by_block.items())
+
+
+class StationDraft:
+    """One station's part of a week. Its generation, revenue and running cost follow from what it does here."""
+
+    def __init__(self, draft: WeekDraft, station: Station) -> None:
+        self._draft = draft
+        self._station = station
+        self._key = station.station, station.node, station.kind
+
+    def supply(self, block: str, power_mw: Expression) -> None:
+        """To its node. It is negative where the station draws power."""
+        self._draft.generation_mw[self._station.node, block].append(power_mw)
+        self._draft.sell(self._station.station, (POWER_BALANCE, self._station.node, block), power_mw)
+        self._draft.add_to_report((GENERATION, *self._key), self._draft.hours[block] / 1000 * power_mw)
+
+    def charge(self, cost: Cost, price: float, amount: Expression) -> None:
+        self._draft.charge_system(cost, price, amount)
+        if price:
+            self._draft.add_to_report((RUNNING_COST, self._station.station), price * amount)
+
+    def burn(self, fuel_tj: Expression, emissions_t: Expression) -> None:
+        self._draft.burn_tj[self._station.station] = fuel_tj
+        self._draft.add_to_report((FUEL_BURNT, *self._key), fuel_tj)
+        self._draft.add_to_report((EMISSIONS, *self._key), emissions_t)
+
+
+def _is_zero(amount: Expression) -> bool:
+    return isinstance(amount, float) and amount == 0
 
 
 def total(terms: Iterable[Expression]) -> Expression:

@@ -10,7 +10,7 @@ from perennial.engine.lp.contact import Contacts, contact
 from perennial.engine.lp.curves import POINTS, grid_over
 from perennial.engine.lp.program import Program, Solutions
 from perennial.engine.lp.solvers import SolverMaker
-from perennial.engine.sddp.shaped_pool import FEW_CUTS, ShapedPool
+from perennial.engine.sddp.cuts.shaped_pool import FEW_CUTS, ShapedPool
 
 SEEDS = st.integers(0, 10_000)
 

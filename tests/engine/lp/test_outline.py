@@ -4,9 +4,9 @@ from hypothesis import strategies as st
 
 from perennial.engine.lp.outline import FEWEST_CUTS, alike_together, outline_of
 from perennial.engine.lp.scan import highest
-from perennial.engine.lp.sizes import BATCH
-from perennial.engine.sddp.cuts import CutPool
-from perennial.engine.sddp.selection import Dominance
+from perennial.engine.lp.sizes import PLANE_GROUP
+from perennial.engine.sddp.cuts.pool import CutPool
+from perennial.engine.sddp.cuts.selection import Dominance
 
 
 def tangents(random, count, states, grid=None):
@@ -60,7 +60,7 @@ def test_one_state_gives_batches_in_the_order_of_their_slopes(seed, count):
     assert rows[0] == 0
     assert sorted(rows) == list(range(count))
     slopes = cuts[rows, 1]
-    assert all(slopes[1:edge].max() <= slopes[edge:].min() for edge in range(BATCH, count, BATCH))
+    assert all(slopes[1:edge].max() <= slopes[edge:].min() for edge in range(PLANE_GROUP, count, PLANE_GROUP))
 
 
 def test_most_batches_lie_below_the_highest_cut():

@@ -2,7 +2,7 @@ import pytest
 
 from perennial.engine.options import Algorithm
 from perennial.engine.sddp.horizons.choice import make_horizon
-from perennial.engine.sddp.trainer import Trainer
+from perennial.engine.sddp.training.trainer import Trainer
 
 
 @pytest.fixture(scope="session")

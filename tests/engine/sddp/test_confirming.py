@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from perennial.engine.options import Algorithm
-from perennial.engine.sddp.evaluation import Estimate, Evaluation
-from perennial.engine.sddp.stopping import confirming_laps
+from perennial.engine.sddp.estimate.evaluation import Estimate, Evaluation
+from perennial.engine.sddp.training.stopping import confirming_laps
 
 
 @pytest.mark.parametrize(

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from oracles import Reservoirs
 
-from perennial.engine.sddp.criteria import Profile, project
-from perennial.engine.sddp.ordering import short_tour
+from perennial.engine.sddp.horizons.criteria import Profile, project
+from perennial.engine.sddp.passes.tour import short_tour
 
 
 def test_a_projected_cut_keeps_its_value_at_its_own_state():

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracles import Reservoirs, tree_value
 
-from perennial.engine.sddp.cuts import CutPool
+from perennial.engine.sddp.cuts.pool import CutPool
 from perennial.engine.sddp.horizons.average import shifts
 
 SEEDS = st.integers(0, 10_000)

@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracles import Reservoirs, stage_value, tree_value
 
-from perennial.engine.sddp.risk import adjusted
-from perennial.engine.sddp.trainer import Observer
+from perennial.engine.sddp.passes.risk import adjusted
+from perennial.engine.sddp.training.trainer import Observer
 
 SEEDS = st.integers(0, 10_000)
 AVERSE = {"weight": 0.6, "tail": 0.3}
@@ -17,7 +17,7 @@ PLANES = {"shaped_cuts": False}
 
 def highest_planes(horizon, stage, regime):
     """Every cut, at the highest level that its children may inherit."""
-    levels = horizon.lineage.levels[stage][regime]
+    levels = horizon.lifter.levels[stage][regime]
     return np.c_[levels.values, levels.pool.cuts[:, 1:]]
 
 

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from oracles import Reservoirs
 
 from perennial.engine.options import Risk
-from perennial.engine.sddp.risk import adjusted
-from perennial.engine.sddp.summary import summarise
+from perennial.engine.sddp.passes.risk import adjusted
+from perennial.engine.sddp.training.summary import summarise
 
 
 def test_the_worst_share_may_split_an_outcome():

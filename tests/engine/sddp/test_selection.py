@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from oracles import Reservoirs
 
-from perennial.engine.sddp.cuts import CutPool
-from perennial.engine.sddp.selection import Dominance
+from perennial.engine.sddp.cuts.pool import CutPool
+from perennial.engine.sddp.cuts.selection import Dominance
 
 
 def pool_of(cuts, states, level=1, extra=()):

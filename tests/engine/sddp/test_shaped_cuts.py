@@ -12,11 +12,11 @@ from mixed_stores import mixed_stores
 from oracles import Reservoirs, shaped_heights, tree_value
 
 from perennial.engine.options import Algorithm
-from perennial.engine.sddp.flattening import flattened
+from perennial.engine.sddp.estimate.flattening import flattened
 from perennial.engine.sddp.horizons.choice import make_horizon
-from perennial.engine.sddp.totals import Clocks
-from perennial.engine.sddp.trainer import Observer, Trainer
-from perennial.engine.sddp.visits import _rounded_down
+from perennial.engine.sddp.passes.shaped_backward import _rounded_down
+from perennial.engine.sddp.training.totals import Clocks
+from perennial.engine.sddp.training.trainer import Observer, Trainer
 
 SEEDS = st.integers(0, 10_000)
 COEFFICIENTS = st.floats(1e-6, 1e12) | st.floats(-1e12, -1e-6) | st.just(0.0)
@@ -30,7 +30,7 @@ def _stored(intercept, slope):
 
 def cost_from(horizon, stage, regime, state):
     """One LP of the tree from a stage to the terminal function, in the money of the stage before."""
-    problem, last = horizon.problem, horizon.lineage.levels[-1]
+    problem, last = horizon.problem, horizon.lifter.levels[-1]
     rest = problem.stages[stage:]
     later = replace(problem, stages=rest, initial_state=state, opening=rest[0].probability[regime])
     terminal = [np.c_[levels.values, levels.pool.cuts[:, 1:]] for levels in last]

@@ -5,13 +5,15 @@ import pytest
 from oracles import Reservoirs, stage_value
 
 from perennial.engine.options import Risk
-from perennial.engine.sddp.crew import GivenPaths
-from perennial.engine.sddp.lane import Lane
-from perennial.engine.sddp.passes import Vantage
-from perennial.engine.sddp.stopping import Stop
-from perennial.engine.sddp.summary import summarise
-from perennial.engine.sddp.trainer import Observer, Trainer
-from perennial.engine.sddp.updates import History
+from perennial.engine.sddp.horizons.history import History
+from perennial.engine.sddp.passes.backward import backward_pass
+from perennial.engine.sddp.passes.forward import forward_pass
+from perennial.engine.sddp.passes.lane import Lane
+from perennial.engine.sddp.passes.sampling import GivenPaths
+from perennial.engine.sddp.passes.selected import SelectedCuts
+from perennial.engine.sddp.training.stopping import Stop
+from perennial.engine.sddp.training.summary import summarise
+from perennial.engine.sddp.training.trainer import Observer, Trainer
 
 PROBLEM = Reservoirs(5, lakes=2, regimes=2, stages=4, outcomes=3).problem()
 HORIZONS = [("average", None), ("finite", None), ("discounted", {"discount": 0.8}), ("restart", None)]
@@ -76,7 +78,7 @@ def test_each_forward_pass_starts_where_its_lane_s_last_ended(trainer):
 def test_given_paths_are_followed(trainer):
     horizon = trainer(PROBLEM, "finite", iterations=30, lanes=1).horizon
     made = Trainer(horizon, GivenPaths([[0, 5, 2, 3]], sampled_share=0.5))
-    paths = [made._crew._draw_path(horizon.ends[0], np.random.default_rng(seed)) for seed in range(400)]
+    paths = [made.iterations.paths.draw(np.random.default_rng(seed), None, laps=1) for seed in range(400)]
     assert paths.count([0, 5, 2, 3]) == pytest.approx(200, abs=40)
 
 
@@ -114,12 +116,17 @@ def test_no_iterations_still_give_a_policy_and_its_cost(trainer):
     assert last.lower_bound == 0 < last.policy_cost
 
 
+def both_passes(made, lane):
+    table, cuts, path = made.prepared.outcomes(), SelectedCuts(made.horizon.pools), [0, 5, 2, 3]
+    states = forward_pass(table, cuts, lane, PROBLEM.initial_state, path).states
+    return backward_pass(table, cuts, lane, states, path, [1.0] * 4, Risk())
+
+
 @pytest.mark.parametrize("solver", ["kernel", "highs"])
 def test_a_pass_makes_the_cuts_that_an_lp_for_each_outcome_gives(trainer, solver):
     made = trainer(PROBLEM, iterations=8, solver=solver, shaped_cuts=False)
     pools = made.run().policy.pools
-    vantage = Vantage(made.plan.course(), pools)
-    done = vantage.iterate(Lane(made.plan), PROBLEM.initial_state, [0, 5, 2, 3], [1.0] * 4, Risk())
+    done = both_passes(made, Lane(made.prepared))
     for t, stage in enumerate(PROBLEM.stages):
         newest = done.cuts[t + 1 : t + 2]
         cuts = [np.r_[pools[t + 1][r].cuts[pools[t + 1][r].selected], newest[:, r]] for r in stage.regime]
@@ -129,21 +136,25 @@ def test_a_pass_makes_the_cuts_that_an_lp_for_each_outcome_gives(trainer, solver
 
 def test_a_pass_goes_on_after_each_solve_that_the_kernel_hands_to_highs(trainer):
     made = trainer(PROBLEM, iterations=8)
-    vantage = Vantage(made.plan.course(), made.run().policy.pools)
-    arguments = PROBLEM.initial_state, [0, 5, 2, 3], [1.0] * 4, Risk()
-    sound, lane = vantage.iterate(Lane(made.plan), *arguments), Lane(made.plan)
-    made.plan.solver_makers[2][0]._kernel_data.rhs[[1, 2]] = np.nan  # no check can pass; HiGHS has its own data
-    mended = vantage.iterate(lane, *arguments)
+    made.run()
+    sound, lane = both_passes(made, Lane(made.prepared)), Lane(made.prepared)
+    made.prepared.solver_makers[2][0]._kernel_data.rhs[[1, 2]] = np.nan  # no check can pass; HiGHS has its own data
+    mended = both_passes(made, lane)
     assert (lane.fallbacks, lane.solves) == (3, 4 * (1 + 6))
     assert mended.cuts == pytest.approx(sound.cuts)
 
 
-def test_a_vantage_does_not_see_later_cuts_even_when_their_table_moves(trainer):
+def test_a_pass_does_not_see_later_cuts_even_when_their_table_moves(trainer):
     made = trainer(PROBLEM, iterations=8)
     pools = made.run().policy.pools
-    vantage, arguments = Vantage(made.plan.course(), pools), (PROBLEM.initial_state, [0, 5, 2, 3])
-    before = vantage.forward(Lane(made.plan), *arguments).value
+
+    def values(cuts):
+        return forward_pass(
+            made.prepared.outcomes(), cuts, Lane(made.prepared), PROBLEM.initial_state, [0, 5, 2, 3]
+        ).value
+
+    before = values(selected := SelectedCuts(pools))
     for pool in [*pools[1], *pools[2]] * 400:
         pool.add(np.array([1e6, 0, 0]), np.zeros(2))
-    assert (vantage.forward(Lane(made.plan), *arguments).value == before).all()
-    assert Vantage(made.plan.course(), pools).forward(Lane(made.plan), *arguments).value[0] >= 1e6
+    assert (values(selected) == before).all()
+    assert values(SelectedCuts(pools))[0] >= 1e6

@@ -7,7 +7,7 @@ points only their two lines can be the highest. A cut's row of `Curves.lines` ha
 intercepts and then their slopes.
 
 A scan does not read the lines of every cut. A curve is convex, so the chord between two points of the grid lies above
-it. `Curves.ceilings` holds each cut's height at the points, in blocks of BLOCK cuts: a row for the constant, then one
+it. `Curves.ceilings` holds each cut's height at the points, in groups of CUT_GROUP cuts: a row for the constant, then one
 for each state and point. Only a cut whose chords reach above the highest so far is worked out in full.
 """
 
@@ -25,7 +25,7 @@ POINTS = 2 * WIDTH
 """Twice as many narrow the gap by a twentieth, for twice the memory."""
 CURVE = 2 * POINTS
 """The numbers in one state's curve."""
-BLOCK = 4 * SINGLES
+CUT_GROUP = 4 * SINGLES
 _SINGLE_ROUNDING = 2.0**-24
 _BEYOND_GRID = 1e-6
 """As a share of a cell. A solver's own tolerance takes a state less far out than this."""
@@ -91,21 +91,21 @@ def add_tangent(lines: Singles, state: Floats, cell: Cell, tangent: Floats, bend
 
 
 @inner
-def block_ceilings(block: Singles, cell: Cell) -> tuple[Vector, Vector, Vector, Vector]:
-    a, b = load_singles(block, 0), load_singles(block, SINGLES)
-    c, d = load_singles(block, 2 * SINGLES), load_singles(block, 3 * SINGLES)
+def group_ceilings(group: Singles, cell: Cell) -> tuple[Vector, Vector, Vector, Vector]:
+    a, b = load_singles(group, 0), load_singles(group, SINGLES)
+    c, d = load_singles(group, 2 * SINGLES), load_singles(group, 3 * SINGLES)
     for j in range(len(cell.point)):
         for side in range(2):
-            at, weight = BLOCK * (1 + j * POINTS + cell.point[j] + side), cell.weights[j, side]
-            a, b = a + weight * load_singles(block, at), b + weight * load_singles(block, at + SINGLES)
-            c = c + weight * load_singles(block, at + 2 * SINGLES)
-            d = d + weight * load_singles(block, at + 3 * SINGLES)
+            at, weight = CUT_GROUP * (1 + j * POINTS + cell.point[j] + side), cell.weights[j, side]
+            a, b = a + weight * load_singles(group, at), b + weight * load_singles(group, at + SINGLES)
+            c = c + weight * load_singles(group, at + 2 * SINGLES)
+            d = d + weight * load_singles(group, at + 3 * SINGLES)
     return a, b, c, d
 
 
 @inner
 def reaching(ceilings: tuple[Vector, Vector, Vector, Vector], top: float) -> int:
-    """A bit for each cut of a block whose ceiling is above `top`."""
+    """A bit for each cut of a group whose ceiling is above `top`."""
     a, b, c, d = ceilings
     low = signed(bits(a > top)) | signed(bits(b > top)) << SINGLES
     return low | signed(bits(c > top)) << 2 * SINGLES | signed(bits(d > top)) << 3 * SINGLES
@@ -116,11 +116,11 @@ def highest_shaped(cuts: Planes, state: Floats, above: float, cell: Cell) -> tup
     """The highest cut at a state and its height, or -1 and `above` if none is above that."""
     within = locate(cuts.curves.grid, state, cell)
     best, top = -1, above
-    for block in range(len(cuts.curves.ceilings) - 1, -1, -1):  # the newest are the highest, and rule out most others
-        ceilings = block_ceilings(cuts.curves.ceilings[block], cell)
+    for group in range(len(cuts.curves.ceilings) - 1, -1, -1):  # the newest are the highest, and rule out most others
+        ceilings = group_ceilings(cuts.curves.ceilings[group], cell)
         unseen = reaching(ceilings, top) if within else -1
         while unseen:
-            column = BLOCK * block + lowest_bit(unseen)
+            column = CUT_GROUP * group + lowest_bit(unseen)
             unseen &= unseen - 1
             height = shaped_height(cuts, column, state, cell) if column < cuts.size else -np.inf
             if height > top:
@@ -132,7 +132,7 @@ def highest_shaped(cuts: Planes, state: Floats, above: float, cell: Cell) -> tup
 @entry
 def _draw_ceilings(slopes: Floats, curves: Curves, sizes: Floats) -> None:
     for column in range(len(slopes)):
-        block, lines = curves.ceilings[column // BLOCK], curves.lines[column]
+        group, lines = curves.ceilings[column // CUT_GROUP], curves.lines[column]
         for j in range(len(curves.grid)):
             points, largest = curves.grid[j], 0.0
             for point in range(POINTS):
@@ -140,14 +140,14 @@ def _draw_ceilings(slopes: Floats, curves: Curves, sizes: Floats) -> None:
                 for at in range(j * CURVE + max(point - 1, 0), j * CURVE + min(point + 2, POINTS)):
                     curve = max(curve, lines[at] + lines[at + POINTS] * points[point])
                 height = slopes[column, j] * (points[point] - points[0]) + curve
-                block[BLOCK * (1 + j * POINTS + point) + column % BLOCK] = height
+                group[CUT_GROUP * (1 + j * POINTS + point) + column % CUT_GROUP] = height
                 largest = max(largest, abs(height))
             sizes[column] += largest
 
 
 def with_ceilings(cuts: Floats, grid: Floats, lines: Singles) -> tuple[Curves, Floats]:
     """The curves of these cuts, still without `set_constants`, and the most that each cut's other terms add up to."""
-    ceilings = aligned(-(-len(cuts) // BLOCK), BLOCK * (1 + grid.size), kind=np.float32)
+    ceilings = aligned(-(-len(cuts) // CUT_GROUP), CUT_GROUP * (1 + grid.size), kind=np.float32)
     curves, sizes = Curves(grid, lines, ceilings), np.zeros(len(cuts))
     _draw_ceilings(np.ascontiguousarray(cuts[:, 1:]), curves, sizes)
     return curves, sizes
@@ -161,6 +161,6 @@ def set_constants(ceilings: Singles, grid: Floats, cuts: Floats, sizes: Floats) 
         corner = cuts[column, 0]
         for j in range(len(grid)):
             corner += cuts[column, j + 1] * grid[j, 0]
-        ceilings[column // BLOCK, column % BLOCK] = corner + rounding * (abs(corner) + sizes[column])
-    for column in range(len(cuts), BLOCK * len(ceilings)):
-        ceilings[column // BLOCK, column % BLOCK] = -np.inf
+        ceilings[column // CUT_GROUP, column % CUT_GROUP] = corner + rounding * (abs(corner) + sizes[column])
+    for column in range(len(cuts), CUT_GROUP * len(ceilings)):
+        ceilings[column // CUT_GROUP, column % CUT_GROUP] = -np.inf

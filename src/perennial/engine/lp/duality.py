@@ -8,7 +8,7 @@ from perennial.engine.lp.basis import price
 from perennial.engine.lp.jit import inner
 from perennial.engine.lp.program import Solutions
 from perennial.engine.lp.simd import copies, larger, load, magnitude, most, store, total, where
-from perennial.engine.lp.sizes import BATCH, WIDTH, Indices
+from perennial.engine.lp.sizes import PLANE_GROUP, WIDTH, Indices
 from perennial.engine.lp.vectors import dot
 from perennial.engine.lp.workspace import Data
 
@@ -106,7 +106,7 @@ def record_spread(data: Data, dual: Floats, priced: Floats, places: Indices, out
         weight = dual[j - data.first_logical] if j >= data.first_logical else min(data.cost[j] - priced[j], 0.0)
         priced[listed], places[listed] = weight, (k + 1) * rows.shape[1]
         listed += weight != 0
-    for start in range(0, rows.shape[1], BATCH):
+    for start in range(0, rows.shape[1], PLANE_GROUP):
         a, b, c, d = (
             load(rows, start),
             load(rows, start + WIDTH),

@@ -2,11 +2,11 @@
 
 from perennial.arrays import Ints
 from perennial.engine.lp.addresses import singles_at, table_at
-from perennial.engine.lp.curves import BLOCK, CURVE, POINTS
+from perennial.engine.lp.curves import CURVE, CUT_GROUP, POINTS
 from perennial.engine.lp.jit import inner
 from perennial.engine.lp.program import Curves, Planes
 
-SIZE, _TABLE, _TABLE_WIDTH, _OUTLINE, _OUTLINE_WIDTH, _GRID, _LINES, _CEILINGS, _BLOCKS = range(9)
+SIZE, _TABLE, _TABLE_WIDTH, _OUTLINE, _OUTLINE_WIDTH, _GRID, _LINES, _CEILINGS, _GROUPS = range(9)
 
 
 def location_of(cuts: Planes) -> tuple[int, ...]:
@@ -17,11 +17,11 @@ def location_of(cuts: Planes) -> tuple[int, ...]:
 
 @inner
 def planes_at(location: Ints, states: int, tolerance: float) -> Planes:
-    curved = states if location[_BLOCKS] else 0
+    curved = states if location[_GROUPS] else 0
     curves = Curves(
         table_at(location[_GRID], curved, POINTS),
         singles_at(location[_LINES], location[SIZE], curved * CURVE),
-        singles_at(location[_CEILINGS], location[_BLOCKS], BLOCK * (1 + curved * POINTS)),
+        singles_at(location[_CEILINGS], location[_GROUPS], CUT_GROUP * (1 + curved * POINTS)),
     )
     table = table_at(location[_TABLE], states + 1, location[_TABLE_WIDTH])
     outline = table_at(location[_OUTLINE], 3 * states + 1, location[_OUTLINE_WIDTH])

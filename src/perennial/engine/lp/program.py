@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from perennial.arrays import Floats, Ints, Singles
-from perennial.engine.lp.sizes import aligned, batched, whole_batches
+from perennial.engine.lp.sizes import aligned, in_groups, whole_groups
 
 EXTRA, UNKNOWN = -1, -2
 """In place of a cut's column: the one more cut that a solve is given, and one that is no longer to be found."""
@@ -94,7 +94,7 @@ class Planes(NamedTuple):
     table: Floats
     size: int
     outline: Floats = np.zeros((1, 0))
-    """The ceilings of the first batches, as in outline.py."""
+    """The ceilings of the first groups, as in outline.py."""
     curves: Curves = NO_CURVES
     tolerance: float = 0.0
     """A solve may leave cuts broken by this much money. Its value is then a little low, and still a bound."""
@@ -102,7 +102,7 @@ class Planes(NamedTuple):
     @classmethod
     def of(cls, cuts: Floats, spare: int = 0) -> "Planes":
         """From a row for each cut, with room for `spare` more."""
-        return cls(batched(cuts.T, spare), len(cuts))
+        return cls(in_groups(cuts.T, spare), len(cuts))
 
 
 class Solutions(NamedTuple):
@@ -142,7 +142,7 @@ class Solutions(NamedTuple):
             parents=np.zeros((outcomes, states + 2), np.int64),
             shares=np.zeros((outcomes, states + 2)),
             inherited=np.zeros(outcomes),
-            spread=aligned(outcomes, whole_batches(outcomes) if spread else 0),
+            spread=aligned(outcomes, whole_groups(outcomes) if spread else 0),
             detail=np.zeros((outcomes, width)),
             bend=np.zeros((outcomes, 2 * states)),
             reduced=aligned(outcomes, variables),

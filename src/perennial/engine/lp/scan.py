@@ -8,12 +8,12 @@ from perennial.engine.lp.jit import entry, inner, signed
 from perennial.engine.lp.outline import ceilings
 from perennial.engine.lp.program import EXTRA, UNKNOWN, Planes
 from perennial.engine.lp.simd import Vector, bits, copies, counting, larger, least, load, lowest_bit, most, where
-from perennial.engine.lp.sizes import BATCH, WIDTH
+from perennial.engine.lp.sizes import PLANE_GROUP, WIDTH
 
 
 @inner
 def combine(table: Floats, start: int, weights: Floats, first: float) -> tuple[Vector, Vector, Vector, Vector]:
-    """BATCH columns of the table from `start`: `first` x their first row + weights . their other rows."""
+    """PLANE_GROUP columns of the table from `start`: `first` x their first row + weights . their other rows."""
     a, b = first * load(table, start), first * load(table, start + WIDTH)
     c, d = first * load(table, start + 2 * WIDTH), first * load(table, start + 3 * WIDTH)
     for j in range(len(weights)):
@@ -24,7 +24,7 @@ def combine(table: Floats, start: int, weights: Floats, first: float) -> tuple[V
 
 
 @inner
-def _scan_batch(cuts: Planes, start: int, state: Floats, best: int, top: float) -> tuple[int, float]:
+def _scan_group(cuts: Planes, start: int, state: Floats, best: int, top: float) -> tuple[int, float]:
     a, b, c, d = combine(cuts.table, start, state, 1.0)
     if bits(larger(larger(a, b), larger(c, d)) > top):
         tops, owners, columns = copies(top), copies(best), counting(start)
@@ -40,13 +40,13 @@ def _scan_batch(cuts: Planes, start: int, state: Floats, best: int, top: float) 
 def highest_cut(cuts: Planes, state: Floats, above: float) -> tuple[int, float]:
     """The first of the highest planes at a state and its height, or -1 and `above` if none is above that."""
     best, top = -1, above
-    batches = (cuts.size + BATCH - 1) // BATCH
-    for first in range(0, batches, WIDTH):
-        unseen = (1 << min(WIDTH, batches - first)) - 1
+    groups = (cuts.size + PLANE_GROUP - 1) // PLANE_GROUP
+    for first in range(0, groups, WIDTH):
+        unseen = (1 << min(WIDTH, groups - first)) - 1
         if first < cuts.outline.shape[1]:
             unseen &= ~signed(bits(ceilings(cuts.outline, first, state) <= top))
         while unseen:
-            best, top = _scan_batch(cuts, BATCH * (first + lowest_bit(unseen)), state, best, top)
+            best, top = _scan_group(cuts, PLANE_GROUP * (first + lowest_bit(unseen)), state, best, top)
             unseen &= unseen - 1
     return best, top
 

@@ -11,7 +11,7 @@ WIDTH = 8
 """The numbers in a vector."""
 SINGLES = 2 * WIDTH
 """The numbers in a vector of single precision."""
-BATCH = 4 * WIDTH
+PLANE_GROUP = 4 * WIDTH
 """Cuts and states are scanned this many at a time."""
 
 Indices = NDArray[np.uint32]  # unsigned, so that Numba does not test for negative indices
@@ -21,8 +21,8 @@ def padded(length: int) -> int:
     return -(-length // WIDTH) * WIDTH
 
 
-def whole_batches(length: int) -> int:
-    return -(-length // BATCH) * BATCH
+def whole_groups(length: int) -> int:
+    return -(-length // PLANE_GROUP) * PLANE_GROUP
 
 
 def aligned(*shape: int, kind: DTypeLike = float) -> np.ndarray:
@@ -39,7 +39,7 @@ def widened(values: np.ndarray, length: int) -> Floats:
     return result
 
 
-def batched(rows: np.ndarray, spare: int = 0) -> Floats:
-    """A copy, with at least `spare` zeros after each row, that can be read in whole batches."""
-    batches = -(-(rows.shape[1] + spare) // BATCH) | 1  # an odd number spreads the rows over the cache's sets
-    return widened(rows, batches * BATCH)
+def in_groups(rows: np.ndarray, spare: int = 0) -> Floats:
+    """A copy, with at least `spare` zeros after each row, that can be read in whole groups."""
+    groups = -(-(rows.shape[1] + spare) // PLANE_GROUP) | 1  # an odd number spreads the rows over the cache's sets
+    return widened(rows, groups * PLANE_GROUP)

@@ -16,7 +16,7 @@ from perennial.arrays import Floats, Ints
 from perennial.engine.lp.conditioning import cost_unit
 from perennial.engine.lp.curves import Cell
 from perennial.engine.lp.program import Program
-from perennial.engine.lp.sizes import WIDTH, Indices, aligned, padded, whole_batches, widened
+from perennial.engine.lp.sizes import WIDTH, Indices, aligned, padded, whole_groups, widened
 from perennial.engine.lp.tiles import Tiles, tiled
 
 
@@ -48,7 +48,7 @@ class Data(NamedTuple):
     uncertain: Indices
     """The variables whose upper bound, and the logicals whose right-hand side, depend on the outcome."""
     by_outcome: Floats
-    """The offset over `cost_unit`, then a row for each of those, in whole batches."""
+    """The offset over `cost_unit`, then a row for each of those, in whole groups."""
 
 
 class Basis(NamedTuple):
@@ -160,7 +160,7 @@ def lay_out(program: Program, uppers: Floats | None = None) -> Data:
         offset=np.array(program.offset, dtype=float),
         state_cost=np.array(program.state_cost, dtype=float),
         uncertain=(first_varying + uncertain).astype(np.uint32),
-        by_outcome=widened(np.vstack((program.offset / unit, data[uncertain])), whole_batches(program.outcomes)),
+        by_outcome=widened(np.vstack((program.offset / unit, data[uncertain])), whole_groups(program.outcomes)),
     )
 
 

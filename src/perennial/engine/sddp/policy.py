@@ -3,7 +3,7 @@
 import hashlib
 from dataclasses import dataclass
 
-from perennial.engine.sddp.cuts import CutPool
+from perennial.engine.sddp.cuts.pool import CutPool
 
 
 @dataclass(frozen=True, eq=False)

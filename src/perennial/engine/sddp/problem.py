@@ -91,7 +91,7 @@ class Problem:
         """Whether every state has finite bounds."""
         return all(np.isfinite(stage.box).all() for stage in self.stages)
 
-    @property
+    @cached_property
     def deterministic(self) -> bool:
         return all(np.count_nonzero(stage.probability.any(axis=0)) == 1 for stage in self.stages)
 

@@ -9,22 +9,22 @@ from perennial.arrays import Arrays, Floats, Ints, Mask
 from perennial.engine.lp.program import Planes
 from perennial.engine.lp.scan import highest
 from perennial.engine.options import Algorithm
-from perennial.engine.sddp.bound import Certificate
-from perennial.engine.sddp.criteria import Profile, relative_change
-from perennial.engine.sddp.cuts import CutPool
-from perennial.engine.sddp.horizons.base import Start
+from perennial.engine.sddp.cuts.pool import CutPool
+from perennial.engine.sddp.horizons.base import PassStart
+from perennial.engine.sddp.horizons.certificate import Certificate
+from perennial.engine.sddp.horizons.criteria import Profile, relative_change
 from perennial.engine.sddp.horizons.cyclic import Cyclic
-from perennial.engine.sddp.lane import Lane
-from perennial.engine.sddp.passes import Pass
+from perennial.engine.sddp.horizons.history import History, Update
+from perennial.engine.sddp.passes.backward import NewCuts
+from perennial.engine.sddp.passes.lane import Lane
 from perennial.engine.sddp.policy import Policy
 from perennial.engine.sddp.problem import Problem
-from perennial.engine.sddp.updates import History, Update
-from perennial.engine.sddp.workers import Mapper
+from perennial.engine.sddp.threads import Mapper
 
 _V_GROWN = 400
 _SHAPED_V_GROWN = 40
 """The iterations after which V is about as good as a given h, with planes and with shaped cuts."""
-_BLOCK = ("cuts", "states", "on_path")
+_PASS_PARTS = ("cuts", "states", "on_path")
 
 
 def shifts(cuts: Floats, states: Floats, terminal: list[CutPool]) -> Floats:
@@ -36,15 +36,15 @@ def shifts(cuts: Floats, states: Floats, terminal: list[CutPool]) -> Floats:
     return result
 
 
-def describe(update: Update, history: History, deltas: Floats, profile: Profile, blocks: int = 1) -> None:
-    """Record the shift and the three convergence criteria. A change is the mean over the `blocks` since the last."""
+def describe(update: Update, history: History, deltas: Floats, profile: Profile, spans: int = 1) -> None:
+    """Record the shift and the three convergence criteria. A change is the mean over `spans` of J iterations."""
     update.delta, update.delta_max = float(deltas.min()), float(deltas.max())
     update.delta_mean, update.delta_std = float(deltas.mean()), float(deltas.std())
     update.delta_spread = update.delta_std / abs(update.delta) if update.delta else nan
     update.integral = profile.integral
     if history.marginals:
-        update.integral_change = relative_change(update.integral, history.updates[-1].integral) / blocks
-        update.marginal_change = relative_change(-profile.slope, history.marginals[-1]) / blocks
+        update.integral_change = relative_change(update.integral, history.updates[-1].integral) / spans
+        update.marginal_change = relative_change(-profile.slope, history.marginals[-1]) / spans
     history.marginals.append(-profile.slope)
 
 
@@ -57,43 +57,43 @@ class Average(Cyclic):
         super().__init__(problem, settings, problem.cost_floor)
         self.pools[-1] = self.new_pools(len(problem.stages), 0.0)
         self.profile = Profile(problem)
-        self._block: list[tuple[Floats, Floats, bool]] = []
+        self._passes: list[tuple[Floats, Floats, bool]] = []
         """Since the last update: each pass's first cuts, its start, and whether that was on a lane's path."""
         self._repairs: list[set[int]] = [set() for _ in range(problem.regimes)]
         """The rows of V's cuts that repairs made."""
         self._margin = problem.cost_floor
         self._given_terminal, self._least_shift = False, -np.inf
-        self.trace_descent()
+        self.lift_cuts_if_wanted()
 
     def warm_start(self, saved: Policy) -> None:
         super().warm_start(saved)
         self._given_terminal = len(self.pools[0][0]) == 1 < len(self.pools[-1][0])
 
-    def start(self, iteration: int, lane: int, random: np.random.Generator) -> Start:
+    def start(self, iteration: int, lane: int, random: np.random.Generator) -> PassStart:
         if iteration < self.settings.J:
-            return Start(random.uniform(*self.problem.box), self.ends[lane].regime)
+            return PassStart(random.uniform(*self.problem.box), self.ends[lane].regime)
         return self.repair(iteration, lane, random) or self.ends[lane]
 
-    def absorb(self, lane: int, start: Start, path: list[int], made: Pass) -> None:
+    def absorb(self, lane: int, start: PassStart, path: list[int], made: NewCuts) -> None:
         for repairs, pool, raising in zip(self._repairs, self.pools[0], made.raising[0], strict=True):
             if raising and not start.on_path:
                 repairs.add(len(pool))
         super().absorb(lane, start, path, made)
-        self._block.append((made.cuts[0].copy(), made.states[0].copy(), start.on_path))
+        self._passes.append((made.cuts[0].copy(), made.states[0].copy(), start.on_path))
 
-    def after_going_back(self, starts: Sequence[Start], rows: Ints, tolerance: float) -> None:
+    def after_going_back(self, starts: Sequence[PassStart], rows: Ints, tolerance: float) -> None:
         super().after_going_back(starts, rows, tolerance)
         for start, own in zip(starts, rows.tolist(), strict=True):
             for repairs, row in zip(self._repairs, own, strict=True):
                 if row >= 0 and not start.on_path:
                     repairs.add(row)
-            self._block.append((np.zeros(0), start.state, start.on_path))  # only the report's update needs the cuts
+            self._passes.append((np.zeros(0), start.state, start.on_path))  # only the report's update needs the cuts
 
     def update(self, update: Update, history: History) -> None:
-        if self._block:
-            (cuts, states, on_path), self._block = map(np.array, zip(*self._block, strict=True)), []
-            deltas = self._take_block(cuts, states, on_path)
-            describe(update, history, deltas, self.profile, blocks=max(1, len(states) // self.settings.J))
+        if self._passes:
+            (cuts, states, on_path), self._passes = map(np.array, zip(*self._passes, strict=True)), []
+            deltas = self._take_passes(cuts, states, on_path)
+            describe(update, history, deltas, self.profile, spans=max(1, len(states) // self.settings.J))
 
     def lift(self, update: Update, span: int, mapper: Mapper) -> None:
         """The shifts were taken before the renewal, and move up together to the bound that it proves."""
@@ -120,7 +120,7 @@ class Average(Cyclic):
             self._margin = self._renewal.measure(0, map).least
         return self._margin if self.settings.risk.neutral else nan
 
-    def _take_block(self, cuts: Floats, states: Floats, on_path: Mask) -> Floats:
+    def _take_passes(self, cuts: Floats, states: Floats, on_path: Mask) -> Floats:
         """Gives the shifts. The profile is that of V less the least of them, as the report's update would make h."""
         heights = np.array([[pool.height(state) for state in states] for pool in self.pools[0]])
         deltas = heights - [[pool.height(state) for state in states] for pool in self.pools[-1]]
@@ -132,21 +132,21 @@ class Average(Cyclic):
         return deltas
 
     def snapshot(self) -> Arrays:
-        parts = list(zip(*self._block, strict=True)) or [(), (), ()]
-        own = {f"block_{name}": np.array(part) for name, part in zip(_BLOCK, parts, strict=True)}
+        parts = list(zip(*self._passes, strict=True)) or [(), (), ()]
+        own = {f"block_{name}": np.array(part) for name, part in zip(_PASS_PARTS, parts, strict=True)}
         own |= {f"repairs {regime}": np.array(sorted(rows), int) for regime, rows in enumerate(self._repairs)}
         return super().snapshot() | self.profile.snapshot() | own | {"margin": np.array([self._margin])}
 
     def restore(self, arrays: Arrays) -> None:
         super().restore(arrays)
         self.profile.restore(arrays)
-        self._block = list(zip(*(arrays[f"block_{name}"] for name in _BLOCK), strict=True))
+        self._passes = list(zip(*(arrays[f"block_{name}"] for name in _PASS_PARTS), strict=True))
         self._repairs = [set(arrays.get(f"repairs {regime}", ())) for regime in range(self.problem.regimes)]
         self._margin = float(arrays.get("margin", [self._margin])[0])
 
 
 class Shifted(Average):
-    """Cuts never move: h gains the new cuts of each block, lowered by the shift."""
+    """Cuts never move: h gains the new cuts at each update, lowered by the shift."""
 
     def __init__(self, problem: Problem, settings: Algorithm) -> None:
         super().__init__(problem, settings)
@@ -170,7 +170,7 @@ class Shifted(Average):
         self._weakest = tuple(weakest)
         return bound if self.settings.risk.neutral else nan
 
-    def _take_block(self, cuts: Floats, states: Floats, on_path: Mask) -> Floats:
+    def _take_passes(self, cuts: Floats, states: Floats, on_path: Mask) -> Floats:
         deltas = shifts(cuts, states, self.pools[-1])
         cuts[:, :, 0] -= deltas.min()
         for regime, pool in enumerate(self.pools[-1]):

@@ -10,21 +10,22 @@ from perennial.arrays import Arrays, Floats, Ints
 from perennial.engine.lp.curves import grid_over
 from perennial.engine.lp.stock_rows import carrying_rows
 from perennial.engine.options import Algorithm
-from perennial.engine.sddp.cuts import CutPool
-from perennial.engine.sddp.lane import Lane
-from perennial.engine.sddp.lifting import Lineage
-from perennial.engine.sddp.passes import Pass
+from perennial.engine.sddp.cuts.lifting import Lifter
+from perennial.engine.sddp.cuts.new_parents import NewParents
+from perennial.engine.sddp.cuts.pool import CutPool
+from perennial.engine.sddp.cuts.selection import Dominance
+from perennial.engine.sddp.cuts.shaped_pool import ShapedPool
+from perennial.engine.sddp.horizons.history import History, Update
+from perennial.engine.sddp.passes.backward import NewCuts
+from perennial.engine.sddp.passes.lane import Lane
+from perennial.engine.sddp.passes.risk import adjusted
 from perennial.engine.sddp.policy import Policy
 from perennial.engine.sddp.problem import Problem
-from perennial.engine.sddp.risk import adjusted
-from perennial.engine.sddp.selection import Dominance
-from perennial.engine.sddp.shaped_pool import ShapedPool
 from perennial.engine.sddp.streams import Stream
-from perennial.engine.sddp.updates import History, Update
-from perennial.engine.sddp.workers import Mapper
+from perennial.engine.sddp.threads import Mapper
 
 
-class Start(NamedTuple):
+class PassStart(NamedTuple):
     state: Floats
     regime: int | None
     """That of the stage before; None at the opening."""
@@ -55,14 +56,16 @@ class Horizon(ABC):
         self.discounts = [1.0] * stages
         """The factor on the cost after each stage."""
         self.pools = [self.new_pools(stage, floor) for stage in range(stages + 1)]
-        self.ends = [Start(problem.initial_state, None)] * self.lanes
+        self.ends = [PassStart(problem.initial_state, None)] * self.lanes
         """Where each lane's path has got to."""
-        self.lineage: Lineage | None = None
+        self.lifter: Lifter | None = None
 
-    def trace_descent(self) -> None:
+    def lift_cuts_if_wanted(self) -> None:
         """Called by a horizon that can lift cuts, once its pools stand."""
         if self.settings.lift_cuts and self.problem.bounded:
-            self.lineage = Lineage(self.problem, self.pools, 1 if self.settings.risk.neutral else self.problem.regimes)
+            self.lifter = Lifter(
+                self.problem, self.pools, NewParents.families(self.settings.risk, self.problem.regimes)
+            )
 
     def new_pools(self, stage: int, floor: float) -> list[CutPool]:
         problem, selection = self.problem, self.settings.selection
@@ -88,24 +91,24 @@ class Horizon(ABC):
                 pool.take(source)
 
     def prepare(self, iteration: int, lanes: Sequence[Lane]) -> None:  # noqa: B027
-        """Called before each block of J iterations."""
+        """Called before the first iteration, and after each J."""
 
     def may_stop(self, iteration: int) -> bool:
         """Whether the policy is worth keeping after this many iterations."""
         return True
 
     @abstractmethod
-    def start(self, iteration: int, lane: int, random: np.random.Generator) -> Start: ...
+    def start(self, iteration: int, lane: int, random: np.random.Generator) -> PassStart: ...
 
-    def absorb(self, lane: int, start: Start, path: list[int], made: Pass) -> None:
+    def absorb(self, lane: int, start: PassStart, path: list[int], made: NewCuts) -> None:
         rows = np.full((len(self.pools), self.problem.regimes), -1)
         for stage, regime in np.argwhere(made.raising).tolist():
             rows[stage, regime] = self.pools[stage][regime].add(made.cuts[stage, regime], made.states[stage])
-        if self.lineage:
-            self.lineage.record(rows, made.descent)
-        self.move_on(lane, start, Start(made.states[-1], self.problem.regime_after(path)), bool(made.raising.any()))
+        if self.lifter:
+            self.lifter.record(rows, made.parents)
+        self.move_on(lane, start, PassStart(made.states[-1], self.problem.regime_after(path)), bool(made.raising.any()))
 
-    def move_on(self, lane: int, start: Start, end: Start, learnt: bool) -> None:
+    def move_on(self, lane: int, start: PassStart, end: PassStart, learnt: bool) -> None:
         """A lane's forward pass has ended. `learnt` says whether such a pass raises any cut."""
         if start.on_path:
             self.ends[lane] = end
@@ -113,19 +116,19 @@ class Horizon(ABC):
     def before_going_back(self, ends: Floats) -> None:  # noqa: B027
         """The forward passes of a batch have ended at these states."""
 
-    def after_going_back(self, starts: Sequence[Start], rows: Ints, tolerance: float) -> None:  # noqa: B027
+    def after_going_back(self, starts: Sequence[PassStart], rows: Ints, tolerance: float) -> None:  # noqa: B027
         """A batch has added cuts before the first stage at these rows, by start and regime; -1 stands for none.
 
         An error of `tolerance`, in money, is small beside the cuts' own.
         """
 
     def update(self, update: Update, history: History) -> None:  # noqa: B027
-        """Called after each block, to move the terminal function and say how it moved."""
+        """Called at each update, to move the terminal function and say how it moved."""
 
     def lift(self, update: Update, span: int, mapper: Mapper) -> None:
-        """Called after an update, if there is a lineage. `span` iterations have passed since the last call."""
-        assert self.lineage
-        self.lineage.lift()
+        """Called after an update, if there is a lifter. `span` iterations have passed since the last call."""
+        assert self.lifter
+        self.lifter.lift()
 
     def bound(self, lane: Lane) -> float:
         """A lower bound on the optimal cost. `lane` is free for solves."""
@@ -143,4 +146,4 @@ class Horizon(ABC):
         return {"ends": np.array(ends)}
 
     def restore(self, arrays: Arrays) -> None:
-        self.ends = [Start(row[1:], None if row[0] < 0 else int(row[0])) for row in arrays["ends"]]
+        self.ends = [PassStart(row[1:], None if row[0] < 0 else int(row[0])) for row in arrays["ends"]]

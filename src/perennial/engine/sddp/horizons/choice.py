@@ -3,7 +3,7 @@
 from typing import cast
 
 from perennial.engine.options import Algorithm
-from perennial.engine.sddp.cuts import CutPool
+from perennial.engine.sddp.cuts.pool import CutPool
 from perennial.engine.sddp.horizons.average import Average, Shifted
 from perennial.engine.sddp.horizons.base import Horizon
 from perennial.engine.sddp.horizons.discounted import Discounted

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from perennial.arrays import Arrays, Floats, Ints
-from perennial.engine.sddp.horizons.base import Horizon, Start
+from perennial.engine.sddp.horizons.base import Horizon, PassStart
+from perennial.engine.sddp.horizons.history import Update
 from perennial.engine.sddp.horizons.renewal import Renewal
-from perennial.engine.sddp.passes import Pass
-from perennial.engine.sddp.updates import Update
-from perennial.engine.sddp.workers import Mapper
+from perennial.engine.sddp.passes.backward import NewCuts
+from perennial.engine.sddp.threads import Mapper
 
 _IDLE_REPAIRS = 4
 SHORT_LAP = 13
@@ -29,17 +29,17 @@ class Cyclic(Horizon):
     _weakest_since = 0
     _shift = np.nan
 
-    def trace_descent(self) -> None:
-        super().trace_descent()
+    def lift_cuts_if_wanted(self) -> None:
+        super().lift_cuts_if_wanted()
         self._idle = [0] * self.lanes
         """How many repairs each lane does next, because its own path had nothing to teach."""
-        self._renewal = Renewal(self.lineage, self.discounts[-1]) if self.lineage else None
+        self._renewal = Renewal(self.lifter, self.discounts[-1]) if self.lifter else None
 
     @abstractmethod
     def shift(self, margin: float) -> float:
         """What h gets on top of V, where that is at least `margin` above it."""
 
-    def repair(self, iteration: int, lane: int, random: np.random.Generator) -> Start | None:
+    def repair(self, iteration: int, lane: int, random: np.random.Generator) -> PassStart | None:
         """For its share of the iterations, a start at a weak state. With exploration, every third is anywhere."""
         done, next_done, earlier = (self._repairs_before(i) for i in (iteration, iteration + 1, self._weakest_since))
         if self._idle[lane]:
@@ -47,17 +47,19 @@ class Cyclic(Horizon):
         if not self._weakest or (next_done == done and not self._idle[lane]):
             return None
         if self.settings.exploration and done % 3 == 2:
-            return Start(random.uniform(*self.problem.box), int(random.integers(self.problem.regimes)), on_path=False)
+            return PassStart(
+                random.uniform(*self.problem.box), int(random.integers(self.problem.regimes)), on_path=False
+            )
         regime, state = self._weakest[(done - earlier) % len(self._weakest)]
-        return Start(state, regime, on_path=False)
+        return PassStart(state, regime, on_path=False)
 
-    def absorb(self, lane: int, start: Start, path: list[int], made: Pass) -> None:
+    def absorb(self, lane: int, start: PassStart, path: list[int], made: NewCuts) -> None:
         super().absorb(lane, start, path, made)
-        # Where a lap is short, a slope would otherwise travel only a few stages in a whole block.
+        # Where a lap is short, a slope would otherwise travel only a few stages between updates.
         if len(self.problem.stages) < SHORT_LAP:
             self._extend(made.states[:1])
 
-    def move_on(self, lane: int, start: Start, end: Start, learnt: bool) -> None:
+    def move_on(self, lane: int, start: PassStart, end: PassStart, learnt: bool) -> None:
         super().move_on(lane, start, end, learnt)
         if self._renewal:
             is_idle = start.on_path and not learnt and self.settings.repair_share
@@ -66,7 +68,7 @@ class Cyclic(Horizon):
     def before_going_back(self, ends: Floats) -> None:
         self._extend(ends)
 
-    def after_going_back(self, starts: Sequence[Start], rows: Ints, tolerance: float) -> None:
+    def after_going_back(self, starts: Sequence[PassStart], rows: Ints, tolerance: float) -> None:
         assert self._renewal
         self._renewal.watch(np.array([start.state for start in starts]), tolerance)
 
@@ -77,11 +79,11 @@ class Cyclic(Horizon):
 
     def lift(self, update: Update, span: int, mapper: Mapper) -> None:
         """Each round is a step of value iteration on the cuts as they stand."""
-        assert self._renewal and self.lineage
-        self.lineage.settle()
+        assert self._renewal and self.lifter
+        self.lifter.file_waiting()
         wanted, most = min(span, 100) if any(self._idle) else int(np.ceil(span * self.settings.repair_share)), 0.0
         settled = _SHAPED_SETTLED if self.shaped else _SETTLED
-        for done in range(_SHAPED_ROUNDS if self.shaped else self._affordable_rounds(span, self.lineage.links)):
+        for done in range(_SHAPED_ROUNDS if self.shaped else self._affordable_rounds(span, self.lifter.links)):
             margin = self._renewal.measure(wanted, mapper)
             self._shift = self.shift(margin.least)
             self._renewal.renew(self._shift)

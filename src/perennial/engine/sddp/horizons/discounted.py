@@ -3,9 +3,9 @@
 import numpy as np
 
 from perennial.engine.options import Algorithm
-from perennial.engine.sddp.horizons.base import Start
+from perennial.engine.sddp.horizons.base import PassStart
 from perennial.engine.sddp.horizons.cyclic import Cyclic
-from perennial.engine.sddp.passes import Pass
+from perennial.engine.sddp.passes.backward import NewCuts
 from perennial.engine.sddp.problem import Problem
 
 
@@ -24,18 +24,18 @@ class Discounted(Cyclic):
             self.new_pools(0, last_floor / self.discounts[-1]),
             self.new_pools(stages, last_floor),
         )
-        self.trace_descent()
+        self.lift_cuts_if_wanted()
 
-    def start(self, iteration: int, lane: int, random: np.random.Generator) -> Start:
+    def start(self, iteration: int, lane: int, random: np.random.Generator) -> PassStart:
         # Each lap is visited at least as often as its cost counts.
         goes_on = random.random() < max(self.continuation, 0.5)
         return self.repair(iteration, lane, random) or (
-            self.ends[lane] if goes_on else Start(self.problem.initial_state, None)
+            self.ends[lane] if goes_on else PassStart(self.problem.initial_state, None)
         )
 
-    def absorb(self, lane: int, start: Start, path: list[int], made: Pass) -> None:
+    def absorb(self, lane: int, start: PassStart, path: list[int], made: NewCuts) -> None:
         super().absorb(lane, start, path, made)
-        if self.lineage is None:
+        if self.lifter is None:
             for pool, cut in zip(self.pools[-1], self.discounts[-1] * made.cuts[0], strict=True):
                 if pool.is_raised_by(cut, made.states[0]):
                     pool.add(cut, made.states[0])

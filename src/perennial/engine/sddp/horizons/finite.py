@@ -3,8 +3,8 @@
 import numpy as np
 
 from perennial.engine.options import Algorithm
-from perennial.engine.sddp.cuts import CutPool
-from perennial.engine.sddp.horizons.base import Horizon, Start
+from perennial.engine.sddp.cuts.pool import CutPool
+from perennial.engine.sddp.horizons.base import Horizon, PassStart
 from perennial.engine.sddp.policy import Policy
 from perennial.engine.sddp.problem import Problem
 
@@ -18,10 +18,10 @@ class Finite(Horizon):
             floor = problem.cost_floor + min(pool.floor_cut[0] for pool in terminal)
         super().__init__(problem, settings, floor)
         self.pools[-1] = terminal
-        self.trace_descent()
+        self.lift_cuts_if_wanted()
 
     def warm_start(self, saved: Policy) -> None:
         self.copy_cuts(saved, range(len(self.pools) - 1))
 
-    def start(self, iteration: int, lane: int, random: np.random.Generator) -> Start:
-        return Start(self.problem.initial_state, None)
+    def start(self, iteration: int, lane: int, random: np.random.Generator) -> PassStart:
+        return PassStart(self.problem.initial_state, None)

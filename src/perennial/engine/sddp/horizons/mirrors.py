@@ -6,9 +6,9 @@ import numpy as np
 
 from perennial.arrays import Floats, Ints, Rows
 from perennial.engine.lp.contact import Contacts, contact
-from perennial.engine.sddp.bound import least_distance
-from perennial.engine.sddp.levels import Intercepts, Levels
-from perennial.engine.sddp.workers import Mapper
+from perennial.engine.sddp.cuts.levels import Intercepts, Levels
+from perennial.engine.sddp.horizons.certificate import least_distance
+from perennial.engine.sddp.threads import Mapper
 
 _TOLERANCE = 1e-12
 _PLANES_PER_PART = 100

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from perennial.arrays import Arrays, Floats
-from perennial.engine.sddp.bound import distinct
+from perennial.engine.sddp.cuts.lifting import Lifter
+from perennial.engine.sddp.horizons.certificate import distinct
 from perennial.engine.sddp.horizons.mirrors import mirror_of
-from perennial.engine.sddp.lifting import Lineage
-from perennial.engine.sddp.workers import Mapper
+from perennial.engine.sddp.threads import Mapper
 
 
 class Margin(NamedTuple):
@@ -22,9 +22,9 @@ class Margin(NamedTuple):
 
 
 class Renewal:
-    def __init__(self, lineage: Lineage, last_discount: float) -> None:
-        self._lineage = lineage
-        ends = zip(lineage.levels[0], lineage.levels[-1], strict=True)
+    def __init__(self, lifter: Lifter, last_discount: float) -> None:
+        self._lineage = lifter
+        ends = zip(lifter.levels[0], lifter.levels[-1], strict=True)
         self._mirrors = [mirror_of(first, last, last_discount) for first, last in ends]
 
     def measure(self, wanted: int, mapper: Mapper) -> Margin:

@@ -1,6 +1,6 @@
 """The restarting method (Foster 2018, Algorithm 6), which the average-cost horizon replaced.
 
-Passes run two laps. After each block the function between the laps, projected onto one axis, becomes the
+Passes run two laps. After each J iterations the function between the laps, projected onto one axis, becomes the
 terminal function, and all other cuts are thrown away. The policy is that of the second lap.
 """
 
@@ -10,14 +10,14 @@ from math import nan
 import numpy as np
 
 from perennial.engine.options import Algorithm
-from perennial.engine.sddp.bound import Certificate
-from perennial.engine.sddp.criteria import Profile, project
-from perennial.engine.sddp.cuts import CutPool
+from perennial.engine.sddp.cuts.pool import CutPool
 from perennial.engine.sddp.horizons.average import describe
-from perennial.engine.sddp.horizons.base import Horizon, Start
-from perennial.engine.sddp.lane import Lane
+from perennial.engine.sddp.horizons.base import Horizon, PassStart
+from perennial.engine.sddp.horizons.certificate import Certificate
+from perennial.engine.sddp.horizons.criteria import Profile, project
+from perennial.engine.sddp.horizons.history import History, Update
+from perennial.engine.sddp.passes.lane import Lane
 from perennial.engine.sddp.problem import Problem
-from perennial.engine.sddp.updates import History, Update
 
 
 class Restart(Horizon):
@@ -40,15 +40,16 @@ class Restart(Horizon):
     def may_stop(self, iteration: int) -> bool:
         return iteration % self.settings.J == 0
 
-    def start(self, iteration: int, lane: int, random: np.random.Generator) -> Start:
-        return Start(random.uniform(*self.problem.box), None) if iteration < self.lanes else self.ends[lane]
+    def start(self, iteration: int, lane: int, random: np.random.Generator) -> PassStart:
+        return PassStart(random.uniform(*self.problem.box), None) if iteration < self.lanes else self.ends[lane]
 
     def update(self, update: Update, history: History) -> None:
         profile, deltas = Profile(self.problem), []
         for regime, (pool, terminal) in enumerate(zip(self.pools[self._middle], self.pools[-1], strict=True)):
             following = self._next_terminal(regime)
             profile.add(regime, following.cuts, following.states)
-            deltas += [pool.height(state) - terminal.height(state) for state in pool.states[len(pool) > 1 :]]
+            visited = pool.states[1:] if len(pool) > 1 else pool.states  # the first is only the floor's
+            deltas += [pool.height(state) - terminal.height(state) for state in visited]
         describe(update, history, np.array(deltas), profile)
 
     def bound(self, lane: Lane) -> float:

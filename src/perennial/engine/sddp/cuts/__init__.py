@@ -1,0 +1,1 @@
+"""The cuts beneath each cost to come: holding, selecting and lifting them."""

@@ -1,0 +1,95 @@
+"""Raising old cuts as the functions after them rise, without solving anything again. docs/method.md explains it."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from perennial.arrays import Arrays, Ints
+from perennial.engine.sddp.cuts.levels import Intercepts, levels_of
+from perennial.engine.sddp.cuts.new_parents import NewParents
+from perennial.engine.sddp.cuts.parent_table import ParentTable
+from perennial.engine.sddp.cuts.pool import CutPool
+from perennial.engine.sddp.problem import Problem
+from perennial.engine.sddp.threads import Mapper
+
+
+class Lifter:
+    """Knows the parents of every cut of the pools."""
+
+    def __init__(self, problem: Problem, pools: list[list[CutPool]], families: int) -> None:
+        self._pools = pools
+        self.levels = [
+            [levels_of(pool, problem.stages[stage - 1].box) for pool in of_stage]
+            for stage, of_stage in enumerate(pools)
+        ]
+        self._parents = [ParentTable(problem.regimes, families) for _ in problem.stages]
+        self._waiting: list[tuple[Ints, NewParents]] = []
+
+    @property
+    def links(self) -> int:
+        return sum(map(len, self._parents))
+
+    def record(self, rows: Ints, parents: NewParents) -> None:
+        """A pass has added the cuts at these rows, by stage and regime; -1 stands for none."""
+        self._waiting.append((rows, parents))
+
+    def file_waiting(self) -> None:
+        """File what has been recorded. It names cuts by their columns, so this must come before any selection."""
+        if not self._waiting:
+            return
+        rows, of_passes = zip(*self._waiting, strict=True)
+        rest, mix, spans, parents, shares = zip(*of_passes, strict=True)
+        offsets = np.cumsum([0, *map(len, parents[:-1])]).reshape(-1, 1, 1, 1, 1)
+        new = NewParents(np.array(rest), np.array(mix), spans + offsets, *map(np.concatenate, (parents, shares)))
+        self._waiting, new_rows = [], np.array(rows)
+        for stage in range(len(self._parents)):
+            own = new._replace(rest=new.rest[:, stage], mix=new.mix[:, stage], spans=new.spans[:, stage])
+            self.file(stage, new_rows[:, stage], own, new_rows[:, stage + 1])
+
+    def file(self, stage: int, rows: Ints, new: NewParents, extras: Ints) -> None:
+        """Visits to a stage have added cuts, as in `ParentTable.file`. The next stage's selection is as they saw it."""
+        self._parents[stage].file(rows, new, extras, _stacked(pool.selected for pool in self._pools[stage + 1]))
+
+    def select(self, mapper: Mapper) -> None:
+        """Select in every pool, and raise the levels of the cuts that others have buried."""
+        self.file_waiting()
+        list(mapper(lambda stage: [levels.select() for levels in stage], self.levels[1:]))
+
+    def lift(self) -> None:
+        """Go back through the stages, and raise each cut by as much as its parents have risen."""
+        self.file_waiting()
+        for stage in reversed(range(len(self._parents))):
+            after = _stacked(levels.values for levels in self.levels[stage + 1])
+            intercepts = self._parents[stage].inherit(after, max(map(len, self._pools[stage])))
+            for levels, own in zip(self.levels[stage], intercepts, strict=True):
+                levels.lift(own)
+
+    def reinstate(self) -> None:
+        for of_stage in self.levels[1:]:
+            for levels in of_stage:
+                levels.reinstate()
+
+    def snapshot(self) -> dict[str, Arrays]:
+        self.file_waiting()
+        return {name: part.snapshot() for name, part in self._named().items()}
+
+    def restore(self, snapshot: dict[str, Arrays]) -> None:
+        """Cuts from a snapshot without a lifter have no parents."""
+        for name, part in self._named().items():
+            if name in snapshot:
+                part.restore(snapshot[name])
+
+    def _named(self) -> dict[str, Intercepts | ParentTable]:
+        levels = {f"levels {t} {r}": each for t, of_stage in enumerate(self.levels) for r, each in enumerate(of_stage)}
+        return {**levels, **{f"parents {t}": each for t, each in enumerate(self._parents)}}
+
+
+def _stacked(rows: Iterable[np.ndarray]) -> np.ndarray:
+    """Rows of different lengths, padded with zeros."""
+    first, *others = rows
+    if not others:
+        return first[None]
+    table = np.zeros((1 + len(others), max(map(len, (first, *others)))), first.dtype)
+    for into, row in zip(table, (first, *others), strict=True):
+        into[: len(row)] = row
+    return table

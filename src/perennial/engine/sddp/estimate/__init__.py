@@ -1,0 +1,1 @@
+"""Following a trained policy, and the estimate of its cost."""

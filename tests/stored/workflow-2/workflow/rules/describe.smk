@@ -1,0 +1,103 @@
+# One run's summary, figures and exports.
+
+from perennial.plots.captions import CAPTIONS
+
+# The caption's template reads this. It is not a param, so that a new wording redraws nothing.
+config["captions"] = CAPTIONS
+
+
+def figures_in(folder, **headings):
+    return report(
+        directory(folder),
+        patterns=["{figure}.png"],
+        caption="../report/figure.rst",
+        labels={"figure": "{figure}"},
+        **headings,
+    )
+
+
+rule analyse:
+    input:
+        rules.train.output,
+        rules.simulate.output,
+    output:
+        RUN / names.SUMMARY_FILE,
+        RUN / names.PROVENANCE_FILE,
+        RUN / names.YEARS_FILE,
+        RUN / names.PROFILES_FILE,
+        RUN / names.MIX_FILE,
+        RUN / names.WATER_VALUES_FILE,
+        RUN / names.EARNINGS_FILE,
+    log:
+        RUN / folders.LOGS / "analyse.log",
+    group:
+        "describe"
+    params:
+        **run_params("analyse"),
+    shell:
+        STEP
+
+
+rule plot:
+    input:
+        rules.analyse.input,
+        rules.analyse.output,
+    output:
+        figures_in(
+            RUN / folders.FIGURES,
+            category="Scenario {scenario}",
+            subcategory="{inflows}, J = {J}",
+        ),
+    log:
+        RUN / folders.LOGS / "plot.log",
+    group:
+        "describe"
+    params:
+        **run_params("plot"),
+    shell:
+        STEP
+
+
+rule export_tables:
+    input:
+        rules.analyse.input,
+        rules.analyse.output,
+    output:
+        directory(RUN / "csv"),
+    log:
+        RUN / folders.LOGS / "export_tables.log",
+    group:
+        "describe"
+    params:
+        **run_params("export_tables"),
+    shell:
+        STEP
+
+
+rule export_cuts:
+    input:
+        rules.train.output,
+    output:
+        directory(RUN / "jade"),
+    log:
+        RUN / folders.LOGS / "export_cuts.log",
+    localrule: True
+    params:
+        **run_params("export_cuts"),
+    shell:
+        STEP
+
+
+rule write_outlook:
+    input:
+        case_files,
+        rules.train.output,
+        rules.simulate.output,
+    output:
+        directory(RUN / "outlook"),
+    log:
+        RUN / folders.LOGS / "write_outlook.log",
+    params:
+        **run_params("write_outlook"),
+    shell:
+        STEP
