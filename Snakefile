@@ -5,7 +5,8 @@ from pathlib import Path
 from perennial.console import speaking
 from perennial.study.plan import load_study
 
-# The `configfile` directive would mix the default study's scenarios into every other study.
+# The `configfile` directive would mix the default study's scenarios into every other study. And `config` has lost the
+# files' names, their repeated keys, and a scenario's name such as 1.10. So the files are read again.
 with speaking():
     given = workflow.config_settings
     STUDY = load_study(given.configfiles, given.config, home=Path(workflow.basedir))

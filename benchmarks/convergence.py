@@ -60,7 +60,8 @@ def compare_water_values(*folders: Path) -> None:
         .water_value_nzd_per_mwh
         for run in map(perennial.load_run, folders)
     )
-    apart, largest = (first - second).abs(), storage.groupby("lake").stored_gwh.max().idxmax()
+    apart = (first - second).abs()
+    largest = storage.groupby("lake").stored_gwh.max().idxmax()
     for name, own, level in (("all lakes", apart, first), (largest, apart[largest], first[largest])):
         spread = f"median {own.median():.2f}, 9 in 10 within {own.quantile(0.9):.2f}, most {own.max():.1f}"
         show(f"{name}: apart, $/MWh", f"{spread}; the values' median is {level.median():.0f}")
@@ -95,7 +96,8 @@ def cut_files() -> None:
 
 
 def _to_gap(**settings: Any) -> float:
-    on, began = problem(), time.perf_counter()
+    on = problem()
+    began = time.perf_counter()
     made = trainer(on, iterations=20_000, **settings)
     assert summarise(made.horizon, made.run(threads=2))["gap_reached"]
     return time.perf_counter() - began

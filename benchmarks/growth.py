@@ -35,7 +35,8 @@ def system_size() -> None:
     """a solve on copies of every river and station, over the first 4 weeks and 40 iterations"""
     for copies in (1, 3, 10, 20, 30):
         problem = _problem(_copied(case("test1").system, copies), weeks=4)
-        program, times = problem.stages[0].program, {}
+        program = problem.stages[0].program
+        times = {}
         with mock.patch.object(solvers, "MOST_KERNEL_ROWS", np.inf):
             for name in ("kernel", "highs"):
                 made = trainer(problem, iterations=40, J=10, lanes=1, evaluation_years=0, solver=name)
@@ -47,7 +48,8 @@ def system_size() -> None:
 
 def inflow_years() -> None:
     """an iteration with 40 years, and with 400 made from them by noise"""
-    system, random = case("test1").system, np.random.default_rng(0)
+    system = case("test1").system
+    random = np.random.default_rng(0)
     record = system.inflows
     noisy = [
         record.assign(

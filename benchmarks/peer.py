@@ -14,7 +14,9 @@ from benchmarks.peer_problem import SETTINGS, PeerProblem
 from benchmarks.workload import ROOT, bounds, seconds_to_iteration, show
 
 ENVIRONMENT = ROOT / ".venv-cobre"
-SHARE, SEEDS, MOST_SECONDS = 0.999, range(3), 3600
+SHARE = 0.999
+SEEDS = range(3)
+MOST_SECONDS = 3600
 # Cobre's own clock starts with its training. It leaves at once, so that writing its results is not counted.
 _COBRE = """
 import json, os, sys, time, cobre
@@ -33,7 +35,9 @@ def against_cobre() -> None:
     """52 weeks and 20 outcomes to 99.9% of the final bound, on two threads; COBRE_PYTHON names a Python 3.12"""
     python = _install()
     with tempfile.TemporaryDirectory() as name:
-        problem, ours, theirs = PeerProblem(), Path(name, "jade"), Path(name, "cobre")
+        problem = PeerProblem()
+        ours = Path(name, "jade")
+        theirs = Path(name, "cobre")
         problem.write_jade(ours)
         problem.write_cobre(theirs)
         final = _train(ours, {"training.iterations": 2000}).summary
@@ -43,7 +47,8 @@ def against_cobre() -> None:
         began = time.perf_counter()
         peer = json.loads(subprocess.check_output([python, "-c", _COBRE, theirs, str(wanted), str(MOST_SECONDS)]))
         peer_whole = time.perf_counter() - began
-    bound, passes = peer["lower_bound"] / 1e6, 2 * peer["iteration"]
+    bound = peer["lower_bound"] / 1e6
+    passes = 2 * peer["iteration"]
     show("Cobre", f"{peer['seconds']:.1f} s, {peer_whole:.1f} s with start-up; {passes} passes, bound {bound:.2f}")
     # Each bound lies below the optimum, and so below the other's policy.
     assert peer["lower_bound"] <= final["policy_cost"] + 3 * final["policy_cost_stderr"], "the problems differ"

@@ -15,7 +15,9 @@ import pandas as pd
 from perennial.jade.reader import read_system
 from perennial.settings.load import parse_settings
 
-YEAR, INFLOW_YEARS, WEEKS = 2019, range(1994, 2014), range(1, 53)
+YEAR = 2019
+INFLOW_YEARS = range(1994, 2014)
+WEEKS = range(1, 53)
 SETTINGS = {"horizon.kind": "finite", "horizon.terminal": "none", "start.year": YEAR}
 LOST_LOAD_NZD_PER_MWH = 1000
 LINES = [("SI", "HAY", 1040), ("HAY", "NI", 1000)]
@@ -103,7 +105,8 @@ class PeerProblem:
             (folder / name).write_text(json.dumps(content))
         # An outcome's inflow is the mean plus the spread times its noise.
         by_week = self.inflows.groupby("week")
-        mean, spread = by_week.mean().to_numpy(), by_week.std().to_numpy()
+        mean = by_week.mean().to_numpy()
+        spread = by_week.std().to_numpy()
         noise = (self.inflows.to_numpy().reshape(len(INFLOW_YEARS), *mean.shape) - mean) / spread
         (stage, lake), (outcome, week, entity) = (
             np.indices(part.shape).reshape(part.ndim, -1) for part in (mean, noise)
@@ -136,7 +139,10 @@ class PeerProblem:
         def entity(number: int, name: str, **more: Any) -> dict[str, Any]:
             return {"id": number, "name": name, "operational_start_date": "2000-01-01", **more}
 
-        bus, lakes, hydros, models = self.nodes.index, [plant.lake for plant in PLANTS], [], []
+        bus = self.nodes.index
+        lakes = [plant.lake for plant in PLANTS]
+        hydros = []
+        models = []
         for k, plant in enumerate(PLANTS):
             limits = {"min_turbined_m3s": 0, "max_turbined_m3s": plant.capacity_mw / plant.mw_per_cumec}
             limits |= {"min_generation_mw": 0, "max_generation_mw": plant.capacity_mw}

@@ -64,7 +64,8 @@ def _release_copy() -> Iterator[Path]:
 
 
 def _compare(name: str, source: Path, deck: Path, settings: dict[str, Any], release_seeds: int) -> None:
-    now, before = [], []
+    now = []
+    before = []
     for seed in range(SEEDS):
         now.append(_train(f"{name}, seed {seed}", ROOT / "src", deck, settings | {"training.seed": seed}))
         if seed < release_seeds:

@@ -36,19 +36,25 @@ def kernel_against_highs() -> None:
 
 def selection_on_highs() -> None:
     """on test1 without lifting: HiGHS with each of 4,000 cuts as a row, against those that Level 1 keeps"""
-    count, test1 = 4000, problem("test1")
+    count = 4000
+    test1 = problem("test1")
     made = trainer(test1, iterations=count, lift_cuts=False, evaluation_years=0)
     made.run(threads=2)
     snapshot = made.snapshot()
-    seconds, rows, solves = np.zeros(2), np.zeros(2), 0
-    stages, tours = range(4, len(test1.stages), 9), PreparedStages(test1, "highs").outcomes().tour
+    seconds = np.zeros(2)
+    rows = np.zeros(2)
+    solves = 0
+    stages = range(4, len(test1.stages), 9)
+    tours = PreparedStages(test1, "highs").outcomes().tour
     for stage in stages:
-        program, outcomes = test1.stages[stage].program, tours[stage]
+        program = test1.stages[stage].program
+        outcomes = tours[stage]
         cuts, states = (snapshot[f"pool {stage + 1} 0"][name][: count + 1] for name in ("cuts", "states"))
         visited = snapshot[f"pool {stage} 0"]["states"][-4:]
         kept = Dominance(1, states[:0]).select(cuts, states)
         for which, selected in enumerate((np.arange(len(cuts)), kept)):
-            pool, solver = CutPool.of(cuts, states, selected), HighsSolver(program, lay_out(program), hold_all=True)
+            pool = CutPool.of(cuts, states, selected)
+            solver = HighsSolver(program, lay_out(program), hold_all=True)
             for visit, state in enumerate(visited):
                 began = time.perf_counter()
                 solver.solve(state, outcomes, pool.planes, pool.floor_cut, Solutions.empty(program))

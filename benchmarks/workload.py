@@ -85,7 +85,8 @@ def alternate(first: Callable[[], float], second: Callable[[], float], rounds: i
 
 
 def show_ratio(measure: str, above: np.ndarray, below: np.ndarray) -> None:
-    times, ratios = f"{above.mean():.1f} ms / {below.mean():.1f} ms", above / below
+    times = f"{above.mean():.1f} ms / {below.mean():.1f} ms"
+    ratios = above / below
     show(measure, f"{times}: {above.sum() / below.sum():.2f}; single rounds {ratios.min():.2f} to {ratios.max():.2f}")
 
 

@@ -38,6 +38,14 @@ def test_the_forecast_follows_the_gap_or_the_limit(clock):
     ]
 
 
+def test_the_forecast_leaves_out_a_wait_for_the_compiler(clock):
+    forecast = news.Forecast(Algorithm(iterations=120), 0)
+    clock[0] = 60
+    assert forecast.news(4, History()) == "iteration 4"
+    clock[0] = 64
+    assert forecast.news(20, History()) == "iteration 20, about 25 s left"
+
+
 def test_a_job_s_log_gives_each_whole_line_once_and_its_latest_progress(tmp_path):
     log = watching.JobLog(path := tmp_path / "log", "today")
     assert log.news() == []

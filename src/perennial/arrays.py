@@ -19,7 +19,8 @@ class Rows:
 
     def lengthen(self, count: int) -> np.ndarray:
         """Add rows of zeros, and give them."""
-        old, new = len(self.all), len(self.all) + count
+        old = len(self.all)
+        new = len(self.all) + count
         if new > len(self._room):
             self._room = np.zeros((new + 64 + new // 4, *self._room.shape[1:]), self._room.dtype)
             self._room[:old] = self.all

@@ -18,7 +18,8 @@ class Board:
     """While it shows anything, all other text for its stream must go through `print`."""
 
     def __init__(self, stream: TextIO, least_seconds: float) -> None:
-        self._stream, self._least_seconds = stream, least_seconds
+        self._stream = stream
+        self._least_seconds = least_seconds
         self._is_terminal = stream.isatty() and os.environ.get("TERM") != "dumb"
         self._began = self._last = time.monotonic()
         self._live: Live | None = None

@@ -56,7 +56,8 @@ def check(folder: Folder, run_file: RunFile = None, assignments: Assignments = N
     """List every fault of an input folder, without solving."""
     with speaking():
         case = _case(folder, run_file, assignments)
-        system, years = case.system, case.inflows.sampled_years
+        system = case.system
+        years = case.inflows.sampled_years
         print(
             f"{folder} is sound: {len(system.lakes)} lakes, {len(system.hydro)} hydro and {len(system.thermal)} "
             f"thermal stations, {system.demand.node.nunique()} nodes, {len(case.weeks)} weeks from "
@@ -104,7 +105,8 @@ def outlook(
         print(made, flush=True)
         if out:
             made.save(out)
-            short, years = made.summary["shortage_years"], made.summary["years"]
+            short = made.summary["shortage_years"]
+            years = made.summary["years"]
             print(f"{short} of {years} recorded years run short within 52 weeks. The page is {out / OUTLOOK_PAGE}")
 
 

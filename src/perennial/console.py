@@ -29,7 +29,8 @@ _LEAST_SECONDS = 5.0
 class _Speaker(logging.Handler):
     def __init__(self, prefix: str) -> None:
         super().__init__()
-        self._prefix, self.board = prefix, Board(sys.stderr, _LEAST_SECONDS)
+        self._prefix = prefix
+        self.board = Board(sys.stderr, _LEAST_SECONDS)
 
     def emit(self, record: logging.LogRecord) -> None:
         line = f"{'warning: ' if record.levelno >= logging.WARNING else ''}{self._prefix}{record.getMessage()}"
@@ -45,7 +46,8 @@ class _Speaker(logging.Handler):
 @contextmanager
 def speaking(prefix: str = "") -> Iterator[None]:
     """Show progress and warnings, and end on bad input with its faults and exit status 2."""
-    logger, handler = logging.getLogger("perennial"), _Speaker(prefix)
+    logger = logging.getLogger("perennial")
+    handler = _Speaker(prefix)
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)
     try:

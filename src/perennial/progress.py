@@ -10,7 +10,8 @@ class Ticker:
     """Its records have the attribute `tick`: each takes the place of the one before."""
 
     def __init__(self, logger: logging.Logger) -> None:
-        self._logger, self._last = logger, time.monotonic()
+        self._logger = logger
+        self._last = time.monotonic()
 
     @property
     def is_due(self) -> bool:
@@ -23,10 +24,8 @@ class Ticker:
 
 
 def duration(seconds: float) -> str:
-    return (
-        f"{seconds:.0f} s"
-        if seconds < 100
-        else f"{seconds / 60:.0f} min"
-        if seconds < 6000
-        else f"{seconds / 3600:.1f} h"
-    )
+    if seconds < 100:
+        return f"{seconds:.0f} s"
+    if seconds < 100 * 60:
+        return f"{seconds / 60:.0f} min"
+    return f"{seconds / 3600:.1f} h"

@@ -62,7 +62,8 @@ def solve(case: Case, layout: Layout, threads: int) -> str:
     from perennial.runs.trained import write_run
     from perennial.runs.training import train_case
 
-    settings, checkpoint = case.settings, layout.run / CHECKPOINT_FILE
+    settings = case.settings
+    checkpoint = layout.run / CHECKPOINT_FILE
     with _saving_failed_lp(layout):
         run = train_case(case, threads, checkpoint, reuse_finished=True)
         from perennial.analysis.one_run import analyse_run
@@ -147,7 +148,8 @@ def plot_foster(members: Sequence[Member], results: Path) -> None:
     from perennial.analysis.foster_tables import FosterRuns, write_foster_tables
     from perennial.plots.foster import plot_foster_figures
 
-    runs, folder = FosterRuns.among(members), results / "foster-2018"
+    runs = FosterRuns.among(members)
+    folder = results / "foster-2018"
     write_foster_tables(runs, folder)
     plot_foster_figures(runs, folder)
 
@@ -164,7 +166,8 @@ def export_workbook(layout: Layout) -> Path:
     from perennial.analysis.study_table import lone_member
     from perennial.analysis.workbook import write_summary_workbook
 
-    member, whole = lone_member(layout), layout.run / SUMMARY_FILE
+    member = lone_member(layout)
+    whole = layout.run / SUMMARY_FILE
     summary = read_json(whole) if whole.is_file() else read_json(layout.run / TRAINING_FILE)["summary"]
     write_summary_workbook([member], [summary], layout.run / WORKBOOK_FILE)
     return layout.run / WORKBOOK_FILE

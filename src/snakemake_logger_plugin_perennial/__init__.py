@@ -34,7 +34,8 @@ class LogHandler(LogHandlerBase):
     def __post_init__(self) -> None:
         from perennial.study.watching import WATCH
 
-        settings, self._watch = self.common_settings, WATCH
+        settings = self.common_settings
+        self._watch = WATCH
         self._tells_all = settings.dryrun or settings.verbose or settings.debug_dag
         self._last_shown = ""
         WATCH.is_attached = True
@@ -42,7 +43,8 @@ class LogHandler(LogHandlerBase):
             WATCH.take_over_the_screen()
 
     def emit(self, record: LogRecord) -> None:
-        fields, text = vars(record), self.format(record)
+        fields = vars(record)
+        text = self.format(record)
         if caught_up := fields.get("caught_up"):
             caught_up.set()
             return
@@ -70,7 +72,8 @@ class LogHandler(LogHandlerBase):
             case LogEvent.RUN_INFO:
                 watch.total = fields.get("stats", {}).get("total", watch.total)
             case LogEvent.PROGRESS:
-                watch.done, watch.total = fields["done"], fields["total"]
+                watch.done = fields["done"]
+                watch.total = fields["total"]
             case LogEvent.JOB_INFO if fields["log"]:
                 watch.job_started(fields["jobid"], Path(fields["log"][0]))
             case LogEvent.JOB_INFO:
@@ -84,7 +87,8 @@ class LogHandler(LogHandlerBase):
                     watch.job_ended(job["jobid"], failed=True)
 
     def _is_shown(self, record: LogRecord, text: str) -> bool:
-        settings, event = self.common_settings, getattr(record, "event", None)
+        settings = self.common_settings
+        event = getattr(record, "event", None)
         if event == LogEvent.SHELLCMD:
             return settings.printshellcmds and bool(getattr(record, "shellcmd", None))
         if event == LogEvent.DEBUG_DAG:

@@ -9,7 +9,7 @@ from perennial.analysis.intervals import batch_means
 from perennial.engine.sddp.training.trust import has_converged
 from perennial.files import read_table, write_json, write_table
 from perennial.runs.layout import Layout, Member
-from perennial.settings.run_keys import Horizon
+from perennial.settings.run_keys import HorizonKeys
 
 LUCK = np.random.default_rng(0).normal(1000, 100, 20)
 
@@ -19,7 +19,7 @@ def run(tmp_path):
     def make(scenario, costs, inflows="independent", J=10, bounds=None, **horizon):
         layout = Layout.within(tmp_path / scenario / inflows / str(J))
         write_json({"gap": None, "converged": None} | (bounds or {}), layout.run / "summary.json")
-        write_json({"settings": {"horizon": Horizon(**horizon).model_dump()}}, layout.run / "provenance.json")
+        write_json({"settings": {"horizon": HorizonKeys(**horizon).model_dump()}}, layout.run / "provenance.json")
         chains = pd.DataFrame({"chain": np.arange(len(costs)) + 1, "cost_nzd": np.array(costs, float)})
         write_table(chains, layout.run / "evaluation.parquet")
         return Member(scenario, inflows, J, layout)

@@ -18,10 +18,12 @@ def earnings_table(revenue: Path, costs_nzd: Mapping[str, float]) -> pd.DataFram
     """`costs_nzd` is by asset. One that earns nothing that can be told, as a retired station or a line, has no kind."""
     years = read_table(revenue) if revenue.is_file() else pd.DataFrame(columns=["asset", "kind", *_MEANS[:3]])
     years["earnings_nzd"] = years.revenue_nzd - years.running_cost_nzd
-    left, rows = {asset: cost for asset, cost in costs_nzd.items() if cost}, []
+    left = {asset: cost for asset, cost in costs_nzd.items() if cost}
+    rows = []
     # Of a station and a stock with one name, the station bears the cost.
     for (asset, kind), own in sorted(years.groupby(["asset", "kind"]), key=lambda group: group[0][1] in (LAKE, FUEL)):
-        means, half = own[_MEANS].mean().tolist(), margin(batch_means(own.earnings_nzd))
+        means = own[_MEANS].mean().tolist()
+        half = margin(batch_means(own.earnings_nzd))
         rows.append([asset, kind, *means, means[-1] - half, means[-1] + half, left.pop(asset, nan)])
     rows += [[asset, None, *[nan] * (len(_NUMBERS) - 1), cost] for asset, cost in left.items()]
     table = pd.DataFrame(rows, columns=["asset", "kind", *_NUMBERS])

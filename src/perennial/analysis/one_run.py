@@ -30,7 +30,8 @@ def analyse_run(settings: Settings, policy: StockPolicy, layout: Layout) -> None
     write_table(mix, layout.run / names.MIX_FILE)
     write_table(weekly_profiles(weeks, groups), layout.run / names.PROFILES_FILE)
 
-    system, span = System.load(layout.inputs), settings.horizon.stages / WEEKS_PER_YEAR
+    system = System.load(layout.inputs)
+    span = settings.horizon.stages / WEEKS_PER_YEAR
     costs_nzd = {k: span * v for k, v in yearly_costs_nzd(system, settings.changes, settings.capital.rate).items()}
     write_table(earnings_table(layout.simulation / "revenue.parquet", costs_nzd), layout.run / names.EARNINGS_FILE)
 

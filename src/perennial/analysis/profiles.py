@@ -12,7 +12,8 @@ _QUANTITIES = ["inflow_gwh", "stored_gwh", "demand_gwh", "lost_load_gwh", "price
 
 
 def weekly_profiles(path: Path, groups: Mapping[str, pd.Series]) -> pd.DataFrame:
-    weeks, parts = read_table(path, ["year", "stage", "week", *_QUANTITIES]), {}
+    weeks = read_table(path, ["year", "stage", "week", *_QUANTITIES])
+    parts = {}
     for group, years in groups.items():
         by_week = weeks[weeks.year.isin(years)].groupby(["stage", "week"])[_QUANTITIES]
         parts[group, "mean"] = by_week.mean()

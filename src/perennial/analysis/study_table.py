@@ -49,8 +49,10 @@ def study_rows(members: Sequence[Member]) -> list[dict[str, Any]]:
 
 def lone_member(layout: Layout) -> Member:
     """A run by itself, named by its label or its folder."""
-    settings, folder = read_json(layout.run / TRAINING_FILE)["provenance"]["settings"], layout.run.resolve()
-    inflows, J = settings["inflows"]["model"], settings["training"]["J"]
+    settings = read_json(layout.run / TRAINING_FILE)["provenance"]["settings"]
+    folder = layout.run.resolve()
+    inflows = settings["inflows"]["model"]
+    J = settings["training"]["J"]
     name = folder.parts[-3] if folder.parts[-2:] == (inflows, f"J{J}") else settings["labels"]["policy"] or folder.name
     return Member(name, inflows, J, layout)
 
@@ -95,7 +97,8 @@ def _difference(member: Member, base: Member | None) -> dict[str, Any]:
         own, other = (read_table(run.layout.run / "evaluation.parquet").set_index("chain") for run in (member, base))
         pairs = (own.cost_nzd - other.cost_nzd).dropna().to_numpy()
         if len(pairs) > 1:
-            mean, half = float(pairs.mean()), margin(pairs)
+            mean = float(pairs.mean())
+            half = margin(pairs)
             return dict(zip(_DIFFERENCE, (base.scenario, base.J, mean, mean - half, mean + half), strict=True))
     return dict.fromkeys(_DIFFERENCE)
 
@@ -113,7 +116,9 @@ def _bracket(member: Member, base: Member | None) -> dict[str, Any]:
         (run["lower_bound"], max(run["lower_bound"], run["policy_cost"] + 2 * run["policy_cost_stderr"]))
         for run in runs
     )
-    low, high, rounding = least - base_most, most - base_least, 1e-9 * abs(base_most)
+    low = least - base_most
+    high = most - base_least
+    rounding = 1e-9 * abs(base_most)
     return dict(zip(_BRACKET, (low, high, low > rounding or high < -rounding), strict=True))
 
 

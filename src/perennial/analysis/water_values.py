@@ -20,7 +20,8 @@ def water_value_curves(policy: StockPolicy) -> pd.DataFrame:
     per_gl = np.array([_slopes(policy, stage) for stage in range(len(policy.weeks))])
     # The nation's next unit is shared among the lakes by their size, which keeps them equally full.
     nzd_per_fill = (per_gl * max_gl).sum(axis=2, keepdims=True)
-    national_gl, national_gwh = max_gl.sum(axis=2, keepdims=True), max_gwh.sum(axis=2, keepdims=True)
+    national_gl = max_gl.sum(axis=2, keepdims=True)
+    national_gwh = max_gwh.sum(axis=2, keepdims=True)
     values = {
         "storage_gl": (national_gl * FILL_SHARES, max_gl * FILL_SHARES),
         "stored_gwh": (national_gwh * FILL_SHARES, max_gwh * FILL_SHARES),
@@ -47,7 +48,8 @@ def _slopes(policy: StockPolicy, stage: int) -> Floats:
 
     At a kink the cut on the fuller side counts, which prices the next unit; full lakes have only the other side.
     """
-    lakes, fills = places_of(policy.stocks, LAKE), np.minimum(FILL_SHARES + _NUDGE, 1 - _NUDGE)
+    lakes = places_of(policy.stocks, LAKE)
+    fills = np.minimum(FILL_SHARES + _NUDGE, 1 - _NUDGE)
     states = np.tile(policy.usual_levels(stage), (len(fills), 1))
     states[:, lakes] = np.outer(fills, policy.most[stage, lakes])
     return np.array([0.0 - pool.tangents(states)[:, 1:].T[lakes] for pool in policy.cuts.pools[stage + 1]])

@@ -21,7 +21,7 @@ _MODULES = [
     "shedding",
     "demand",
     "capital",
-]  # fmt: skip
+]
 
 COMPONENTS: list[Component] = [import_module(f"perennial.components.{name}").COMPONENT for name in _MODULES]
 COSTS = sorted(dict.fromkeys(cost for each in COMPONENTS for cost in each.costs), key=lambda cost: cost.place)

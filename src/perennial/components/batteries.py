@@ -41,7 +41,8 @@ class AddBattery(NewStation):
 
 
 def _add(assets: Assets, change: AddBattery) -> dict[str, Extent]:
-    name, node = assets.new_station(change.add_battery), named(change.node, assets.grid.nodes)
+    name = assets.new_station(change.add_battery)
+    node = named(change.node, assets.grid.nodes)
     assets[Batteries].rows.append(Battery(name, node, change.power_mw, change.energy_mwh, change.efficiency))
     return commission(assets, name, change)
 

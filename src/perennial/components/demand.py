@@ -41,7 +41,9 @@ def _scale(assets: Assets, change: ScaleDemand) -> None:
 
 
 def _tables(assets: Assets) -> Tables:
-    load, keys, times = assets[Load], assets.grid.by_block, assets.grid.times[:, None]
+    load = assets[Load]
+    keys = assets.grid.by_block
+    times = assets.grid.times[:, None]
     return {
         "hours": tidy(Block, [keys | {"year": year_of(times), "week": week_of(times), "hours": load.hours}]),
         "demand": tidy(Need, (keys | {"node": node, "demand_mw": mw} for node, mw in load.mw.items())),

@@ -56,7 +56,8 @@ class AddFixed(NewStation):
 
 
 def _add(assets: Assets, change: AddFixed) -> dict[str, Extent]:
-    grid, blocks = assets.grid, assets.grid.blocks.in_name_order()
+    grid = assets.grid
+    blocks = assets.grid.blocks.in_name_order()
     key = assets.new_station(change.add_fixed), named(change.node, grid.nodes)
     given = change.output_mw if isinstance(change.output_mw, dict) else dict.fromkeys(blocks, change.output_mw)
     output_mw = {named(block, grid.blocks): mw for block, mw in given.items()}
@@ -69,7 +70,8 @@ def _add(assets: Assets, change: AddFixed) -> dict[str, Extent]:
 def _tables(assets: Assets) -> Tables:
     parts = []
     for (station, node), output_mw in assets[Fixed].mw.items():
-        outage_mw, most_mw = lost_mw(assets, station), np.maximum(output_mw, 0)
+        outage_mw = lost_mw(assets, station)
+        most_mw = np.maximum(output_mw, 0)
         if ((outage_mw > most_mw) & np.isfinite(outage_mw)).any():
             logger.warning(f"the outage of the fixed station {station} exceeds its output, and is cut to that")
         left_mw = np.where(np.isinf(outage_mw), 0.0, output_mw - np.minimum(outage_mw, most_mw))

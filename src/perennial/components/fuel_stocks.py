@@ -121,7 +121,9 @@ def _thermal(assets: Assets, patterns: list[str]) -> list[str]:
 
 
 def _add(assets: Assets, change: AddFuelStock) -> dict[str, Extent]:
-    stores, name, stations = assets[FuelStores], change.add_fuel_stock, _thermal(assets, change.stations)
+    stores = assets[FuelStores]
+    name = change.add_fuel_stock
+    stations = _thermal(assets, change.stations)
     if Names("a fuel stock", stores.by_name).find(name):
         raise InputError(f"found {name!r}, expected a name that no fuel stock has yet")
     if fed := next((station for station in stations if station in stores.feeds), None):
@@ -143,16 +145,19 @@ def _feed(assets: Assets, change: FeedFrom) -> None:
 
 
 def _scale(assets: Assets, change: ScaleDeliveries) -> None:
-    during, factor = change.during(assets.grid.times), change.scale_deliveries
+    during = change.during(assets.grid.times)
+    factor = change.scale_deliveries
     for name in matches(change.stock, "a fuel stock", deliveries := assets[FuelStores].deliveries_tj):
         deliveries[name][during] = deliveries[name][during] * factor if factor else 0.0  # some have no limit
 
 
 def _tables(assets: Assets) -> Tables:
     """A stock that feeds nothing, as its stations have retired, is left out."""
-    stores, units = assets[FuelStores], assets[Thermal].units
+    stores = assets[FuelStores]
+    units = assets[Thermal].units
     feeds = [Feed(station, stock) for station, stock in stores.feeds.items()]
-    used, limited = {stock: stores.deliveries_tj[stock] for _, stock in feeds}, []
+    used = {stock: stores.deliveries_tj[stock] for _, stock in feeds}
+    limited = []
     for name in used:
         fed = units[units.station.map(stores.feeds) == name]
         if fed.fuel.nunique() > 1:
@@ -199,7 +204,8 @@ def _warn_of_unfed_stations(stores: FuelStores, thermal: Thermal) -> None:
 
 def _limited(stores: FuelStores, name: str, burn_tj_per_hour: float) -> Store:
     """A state needs a limit. That of all the fuel there is changes nothing in a finite run."""
-    store, most_tj = stores.by_name[name], stores.deliveries_tj[name][:, 1]
+    store = stores.by_name[name]
+    most_tj = stores.deliveries_tj[name][:, 1]
     yearly_tj = WEEKS_PER_YEAR * most_tj[np.isfinite(most_tj)].sum() / len(most_tj)
     if store.capacity_tj <= store.initial_tj + _FAR_YEARS * max(yearly_tj, _HOURS_PER_YEAR * burn_tj_per_hour):
         return store
@@ -217,7 +223,8 @@ def _limited(stores: FuelStores, name: str, burn_tj_per_hour: float) -> Store:
 
 def _stocks(system: System) -> list[Stock]:
     """A TJ is worth what the stations that it feeds make of it at full output."""
-    units, stocks = {unit.station: unit for unit in system.rows("thermal", Unit)}, []
+    units = {unit.station: unit for unit in system.rows("thermal", Unit)}
+    stocks = []
     for store in system.rows("fuel_stocks", Store):
         fed = [units[feed.station] for feed in system.rows("fuel_feeds", Feed) if feed.stock == store.stock]
         gj_per_hour = sum(unit.capacity_mw * unit.heat_rate_gj_per_mwh for unit in fed)
@@ -232,7 +239,9 @@ def _equations(draft: WeekDraft) -> None:
     """What is left over is lost for free, so the largest delivery is as good as any."""
     deliveries = {row.stock: row for row in draft.rows("fuel_deliveries", Delivery)}
     for store in draft.rows("fuel_stocks", Store):
-        name, start, end = store.stock, draft.start[store.stock], draft.end[store.stock]
+        name = store.stock
+        start = draft.start[name]
+        end = draft.end[name]
         burn_tj = total(draft.burn_tj[feed.station] for feed in draft.rows("fuel_feeds", Feed) if feed.stock == name)
         _, _, least_tj, most_tj = deliveries[name]
         if isfinite(most_tj):

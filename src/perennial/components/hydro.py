@@ -55,7 +55,8 @@ class Hydro(Fleet):
 
     def retire(self, assets: Assets, names: list[str]) -> None:
         """An arc takes the place of the turbines and the spillway, and passes as much as both did."""
-        rivers, gone = assets[Rivers], self.dams.station.isin(names)
+        rivers = assets[Rivers]
+        gone = self.dams.station.isin(names)
         for dam in sorted(map(Dam._make, self.dams[gone].to_numpy())):
             max_cumecs = dam.max_spill_cumecs + dam.capacity_mw / dam.mw_per_cumec
             beside = (rivers.arcs.origin == dam.head_water) & (rivers.arcs.destination == dam.tail_water)
@@ -72,10 +73,15 @@ def _tables(assets: Assets) -> Tables:
 
 
 def _equations(draft: WeekDraft) -> None:
-    available, penalties, rules = available_mw(draft), draft.once(Penalties), draft.once(_rules)
-    unregulated, ruled = draft.once(_unregulated), {rule.station for rule in rules}
+    available = available_mw(draft)
+    penalties = draft.once(Penalties)
+    rules = draft.once(_rules)
+    unregulated = draft.once(_unregulated)
+    ruled = {rule.station for rule in rules}
     for dam in draft.rows("hydro", Dam):
-        name, turbine, spill = dam.station, {}, {}
+        name = dam.station
+        turbine = {}
+        spill = {}
         station = draft.station(name, dam.node)
         for block, hours in draft.hours.items():
             most = available[name, block] / dam.mw_per_cumec
@@ -113,7 +119,8 @@ def _unregulated(system: System, settings: Model) -> set[str]:
 
     Leaving them out of the LP spares it about a fifth of its rows, and more of its pivots.
     """
-    dams, ruled = system.rows("hydro", Dam), {rule.station for rule in _rules(system, settings)}
+    dams = system.rows("hydro", Dam)
+    ruled = {rule.station for rule in _rules(system, settings)}
     links = Counter([*system.arcs.origin, *system.arcs.destination, *(end for dam in dams for end in dam[1:3])])
     catchments = set(system.inflows.catchment.unique()).difference(system.lakes.lake)
     return {

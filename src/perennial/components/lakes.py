@@ -87,7 +87,8 @@ def _resize(assets: Assets, change: ResizeLake) -> dict[str, Extent]:
 
 
 def _tables(assets: Assets) -> Tables:
-    lakes, weekly = assets[Lakes].by_name, assets.grid.weekly
+    lakes = assets[Lakes].by_name
+    weekly = assets.grid.weekly
     tranches = (
         weekly | {"lake": name, "tranche": number, "min_gl": min_gl, "penalty_nzd_per_gl": penalty}
         for name, lake in lakes.items()
@@ -102,7 +103,8 @@ def _tables(assets: Assets) -> Tables:
 
 
 def _stocks(system: System) -> list[Stock]:
-    power, floor_gl = specific_power(system.arcs, system.hydro), system.contingent.groupby("lake").min_gl.min()
+    power = specific_power(system.arcs, system.hydro)
+    floor_gl = system.contingent.groupby("lake").min_gl.min()
     max_gl = system.lake_limits.sort_values("stage").groupby("lake").max_gl.agg(list)
     return [
         Stock(
@@ -133,7 +135,8 @@ def _equations(draft: WeekDraft) -> None:
         steps = [
             (row.min_gl, row.penalty_nzd_per_gl) for row in draft.rows("contingent", Contingent) if row.lake == lake
         ]
-        drawn, level_gl = [], 0.0
+        drawn = []
+        level_gl = 0.0
         for number, (floor_gl, penalty) in enumerate([*steps, (deepest_gl, draft.once(_under_floor_nzd_per_gl))]):
             drawn.append(draft.segment("contingent_gl", (lake, number), level_gl - floor_gl))
             draft.charge_system(CONTINGENT_STORAGE, penalty, drawn[-1])
@@ -144,7 +147,9 @@ def _equations(draft: WeekDraft) -> None:
 
 def _under_floor_nzd_per_gl(system: System, settings: Model) -> float:
     """Dearer than any use that a Gl can have in a week, so that no policy goes below a floor by choice."""
-    fuels, thermal, penalties = system.fuels, system.thermal, Penalties(system, settings)
+    fuels = system.fuels
+    thermal = system.thermal
+    penalties = Penalties(system, settings)
     fuel = max(fuels.price_nzd_per_gj + fuels.co2_t_per_gj * fuels.co2_nzd_per_t, default=0.0)
     dearest = sum(max(table.price_nzd_per_mwh, default=0.0) for table in (system.shedding, system.energy_shedding))
     dearest += max(thermal.om_nzd_per_mwh + thermal.heat_rate_gj_per_mwh * fuel, default=0.0)

@@ -62,7 +62,8 @@ def _matching(assets: Assets, pattern: str) -> dict[str, Line]:
 
 
 def _resize(assets: Assets, change: ResizeLine) -> dict[str, Extent]:
-    lines, during = _matching(assets, change.resize_line), change.during(assets.grid.times)[:, None]
+    lines = _matching(assets, change.resize_line)
+    during = change.during(assets.grid.times)[:, None]
     for line in lines.values():
         *earlier, last = line.tranche_ends_mw
         line.tranche_ends_mw = np.array([*earlier, max(last, change.capacity_mw)])
@@ -82,17 +83,20 @@ def _take_out(assets: Assets, change: LineOutage) -> None:
 def _tables(assets: Assets) -> Tables:
     parts = []
     for (origin, destination), line in assets[Lines].items():
-        available_mw, start_mw = line.capacity_mw - line.outage_mw, 0.0
+        available_mw = line.capacity_mw - line.outage_mw
+        start_mw = 0.0
         keys = assets.grid.by_block | {"origin": origin, "destination": destination}
         for k, (end_mw, loss) in enumerate(zip(line.tranche_ends_mw, line.loss_fractions, strict=True), start=1):
-            width_mw, start_mw = np.maximum(np.minimum(available_mw, end_mw) - start_mw, 0), end_mw
+            width_mw = np.maximum(np.minimum(available_mw, end_mw) - start_mw, 0)
+            start_mw = end_mw
             parts.append(keys | {"tranche": k, "width_mw": width_mw, "loss_fraction": loss})
     return {"lines": tidy(Segment, parts)}
 
 
 def _equations(draft: WeekDraft) -> None:
     for row in draft.rows("lines", Segment):
-        line, gwh_per_mw = (row.origin, row.destination), draft.hours[row.block] / 1000
+        line = (row.origin, row.destination)
+        gwh_per_mw = draft.hours[row.block] / 1000
         flow_mw = draft.segment("line_mw", (*line, row.block, row.tranche), row.width_mw)
         draft.net_import_mw[row.origin, row.block].append(-(1 + row.loss_fraction / 2) * flow_mw)
         draft.net_import_mw[row.destination, row.block].append((1 - row.loss_fraction / 2) * flow_mw)

@@ -68,7 +68,8 @@ def _ratings_mw(assets: Assets, pattern: str) -> dict[str, float]:
 
 
 def _clear(assets: Assets, change: ClearOutages) -> None:
-    outages, during = assets[StationOutages], change.during(assets.grid.times)[:, None]
+    outages = assets[StationOutages]
+    during = change.during(assets.grid.times)[:, None]
     for station in matches(change.clear_outages, "a station", assets.stations()):
         outages[station] = np.where(during, 0.0, outages.get(station, 0.0))
 
@@ -82,7 +83,8 @@ def _take_out(assets: Assets, change: Outage) -> None:
 
 
 def _retire(assets: Assets, change: Retire) -> dict[str, Extent]:
-    ratings, during = _ratings_mw(assets, change.retire), change.during(assets.grid.times)
+    ratings = _ratings_mw(assets, change.retire)
+    during = change.during(assets.grid.times)
     extents = {station: Extent(mw, (during & _in_service(assets, station)).mean()) for station, mw in ratings.items()}
     for station in ratings:
         assets[OutOfService].add(station, during)

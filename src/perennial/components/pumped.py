@@ -55,7 +55,8 @@ class AddPumpedStorage(NewStation):
 
 
 def _add(assets: Assets, change: AddPumpedStorage) -> dict[str, Extent]:
-    name, node = assets.new_station(change.add_pumped_storage), named(change.node, assets.grid.nodes)
+    name = assets.new_station(change.add_pumped_storage)
+    node = named(change.node, assets.grid.nodes)
     sizes = change.generate_mw, change.pump_mw, change.capacity_gwh, change.initial_gwh
     assets[Schemes].rows.append(Scheme(name, node, *sizes, change.efficiency))
     return commission(assets, name, change)
@@ -74,7 +75,9 @@ def _stocks(system: System) -> list[Stock]:
 
 def _equations(draft: WeekDraft) -> None:
     for row in draft.rows("pumped_storage", Scheme):
-        name, start, end = row.station, draft.start[row.station], draft.end[row.station]
+        name = row.station
+        start = draft.start[row.station]
+        end = draft.end[row.station]
         in_gwh, out_gwh = exchange(draft, name, row.node, row.pump_mw / row.capacity_mw)
         draft.require("pumped_storage", name, end == start + row.efficiency * in_gwh - out_gwh)
         draft.report(name, start_gwh=start, pumped_gwh=in_gwh, generated_gwh=out_gwh, stored_gwh=end)

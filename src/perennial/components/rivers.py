@@ -47,7 +47,8 @@ class ScaleInflows(Dated):
 
 def _scale(assets: Assets, change: ScaleInflows) -> None:
     inflows = assets[Rivers].inflows
-    weeks, catchments = change.during(inflows.index.to_numpy()), matches(change.catchment, "a catchment", inflows)
+    weeks = change.during(inflows.index.to_numpy())
+    catchments = matches(change.catchment, "a catchment", inflows)
     inflows.loc[weeks, catchments] *= change.scale_inflows
 
 
@@ -66,7 +67,8 @@ class Penalties:
     """$ for each cumec and hour beyond a flow's limits, where it has no price of its own."""
 
     def __init__(self, system: System, settings: Model) -> None:
-        power, self._settings = specific_power(system.arcs, system.hydro), settings
+        power = specific_power(system.arcs, system.hydro)
+        self._settings = settings
         self.most_mw_per_cumec = max((power.get(lake, 0.0) for lake in system.lakes.lake), default=0.0)
 
     def below(self, own: float) -> float:
@@ -101,7 +103,8 @@ def _equations(draft: WeekDraft) -> None:
         name: draft.given("inflow_cumecs", name, Uncertain(name, inf)) for name in draft.once(_catchments)
     }
     for number, arc in enumerate(draft.rows("arcs", Arc)):
-        room, penalty = real_limit(arc.max_cumecs) - arc.min_cumecs, penalties.above(arc.above_nzd_per_cumec_hour)
+        room = real_limit(arc.max_cumecs) - arc.min_cumecs
+        penalty = penalties.above(arc.above_nzd_per_cumec_hour)
         flow = {}
         for block, hours in draft.hours.items():
             below = draft.segment("flow_below_cumecs", (number, block), arc.min_cumecs)

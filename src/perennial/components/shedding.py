@@ -58,9 +58,14 @@ class Tranches(list[Tranche]):
 
 
 def _tables(assets: Assets) -> Tables:
-    load, names, power, energy = assets[Load], assets.grid.by_block["block"], [], []
+    load = assets[Load]
+    names = assets.grid.by_block["block"]
+    power = []
+    energy = []
     for offer in assets[Tranches]:
-        cells, stages, blocks = np.ix_(offer.stages, offer.blocks), offer.stages + 1, names[offer.blocks]
+        cells = np.ix_(offer.stages, offer.blocks)
+        stages = offer.stages + 1
+        blocks = names[offer.blocks]
         if offer.is_energy:
             unit_mwh = np.maximum((load.mw[offer.node] * load.hours)[cells].sum(axis=1), 0) if offer.is_share else 1000
             # Lists cannot be sorted or broadcast, so the blocks travel as lines of text.

@@ -72,7 +72,8 @@ class Thermal(Fleet):
         return self.units.station.tolist()
 
     def capacities_mw(self, grid: Grid) -> dict[str, Any]:
-        times, rows = grid.times[:, None], self.units[["station", "capacity_mw", "first_time", "last_time"]].to_numpy()
+        times = grid.times[:, None]
+        rows = self.units[["station", "capacity_mw", "first_time", "last_time"]].to_numpy()
         return {station: mw * ((first <= times) & (times <= last)) for station, mw, first, last in rows}
 
     def retire(self, assets: Assets, names: list[str]) -> None:
@@ -107,7 +108,8 @@ class CarbonPrice(Dated):
 
 
 def _add(assets: Assets, change: AddThermal) -> dict[str, Extent]:
-    thermal, name = assets[Thermal], assets.new_station(change.add_thermal)
+    thermal = assets[Thermal]
+    name = assets.new_station(change.add_thermal)
     place = named(change.node, assets.grid.nodes), named(change.fuel, Names("a fuel", thermal.fuels))
     unit = Unit(name, *place, change.capacity_mw, change.heat_rate_gj_per_mwh, change.om_nzd_per_mwh)
     thermal.units = with_row(thermal.units, *unit, -np.inf, np.inf)
@@ -134,9 +136,12 @@ def _tables(assets: Assets) -> Tables:
 
 
 def _equations(draft: WeekDraft) -> None:
-    available, prices = available_mw(draft), {price.fuel: price for price in draft.rows("fuels", Price)}
+    available = available_mw(draft)
+    prices = {price.fuel: price for price in draft.rows("fuels", Price)}
     for unit in draft.rows("thermal", Unit):
-        name, fuel, heat_rate = unit.station, prices[unit.fuel], unit.heat_rate_gj_per_mwh
+        name = unit.station
+        fuel = prices[unit.fuel]
+        heat_rate = unit.heat_rate_gj_per_mwh
         power_mw = {b: draft.segment("thermal_mw", (name, b), available[name, b]) for b in draft.hours}
         station = draft.station(name, unit.node)
         for block, output in power_mw.items():

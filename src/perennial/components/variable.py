@@ -51,7 +51,9 @@ class Farms(Roster):
         self, times: np.ndarray, recorded: dict[str, np.ndarray], generate: Callable[[str], np.ndarray]
     ) -> None:
         super().__init__()
-        self.times, self.recorded, self.generate = times, recorded, generate
+        self.times = times
+        self.recorded = recorded
+        self.generate = generate
 
     @property
     def profiles(self) -> Names:
@@ -83,13 +85,15 @@ class AddVariable(NewStation):
 
 
 def _add(assets: Assets, change: AddVariable) -> dict[str, Extent]:
-    farms, name = assets[Farms], assets.new_station(change.add_variable)
+    farms = assets[Farms]
+    name = assets.new_station(change.add_variable)
     farms.add(name, named(change.node, assets.grid.nodes), named(change.profile, farms.profiles), change.capacity_mw)
     return commission(assets, name, change)
 
 
 def _tables(assets: Assets) -> Tables:
-    farms, parts = assets[Farms], []
+    farms = assets[Farms]
+    parts = []
     keys = {"year": year_of(farms.times)[:, None], "week": week_of(farms.times)[:, None]}
     for name in {row.profile for row in farms.rows} - {*STEADY.values()}:
         factors = farms.recorded[name] if name in farms.recorded else farms.generate(SYNTHETIC[name])[:, None]
@@ -99,7 +103,8 @@ def _tables(assets: Assets) -> Tables:
 
 def _equations(draft: WeekDraft) -> None:
     """Free output leaves nothing to decide, as any surplus is dumped. The simulation curtails it."""
-    available, factors = available_mw(draft), dict[str, Expression]()
+    available = available_mw(draft)
+    factors = dict[str, Expression]()
 
     def factor(profile: str, block: str) -> Expression:
         if profile in STEADY.values():

@@ -54,7 +54,8 @@ class Chain:
         """It uses only the past, and begins at the first week's own score."""
         if self.memory is None:
             return energy
-        mean, spread = self.by_year.mean(axis=0)[weeks], self.by_year.std(axis=0)[weeks]
+        mean = self.by_year.mean(axis=0)[weeks]
+        spread = self.by_year.std(axis=0)[weeks]
         index = ((energy - mean) / np.where(spread > 1e-9 * abs(mean), spread, np.inf)).tolist()
         for k in range(1, len(index)):
             index[k] = self.memory * index[k - 1] + (1 - self.memory) * index[k]

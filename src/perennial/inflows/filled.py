@@ -20,7 +20,8 @@ def filled_years(record: pd.DataFrame) -> dict[int, str]:
     years = {int(year): part.to_numpy() for year, part in record.groupby("year") if len(part) == WEEKS_PER_YEAR}
     first: dict[bytes, int] = {}
     original = {year: first.setdefault(flows.tobytes(), year) for year, flows in years.items()}
-    distinct, means = np.array([years[year] for year in first.values()]), set()
+    distinct = np.array([years[year] for year in first.values()])
+    means = set()
     if len(distinct) > _FEWEST_OTHERS:
         # A year's distance from the mean of the others, which is further than that of all.
         anomaly = (distinct - distinct.mean(axis=0)) * len(distinct) / (len(distinct) - 1)

@@ -27,7 +27,8 @@ def transitions(state: Ints, states: int) -> tuple[Ints, Floats]:
     `state` is by year and week; the last week pairs with the next year's first. A row with no moves, as that
     of an empty state, takes the shares that the states have in the next week. No move leads to an empty state.
     """
-    weeks, in_order = state.shape[1], state.ravel()
+    weeks = state.shape[1]
+    in_order = state.ravel()
     counts = np.zeros((weeks, states, states), np.int64)
     np.add.at(counts, (np.arange(len(in_order) - 1) % weeks, in_order[:-1], in_order[1:]), 1)
     sizes = (state[:, :, None] == np.arange(states)).sum(axis=0)

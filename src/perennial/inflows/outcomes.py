@@ -99,7 +99,8 @@ def model_inflows(system: System, settings: Inflows) -> InflowModel:
     count = 1 if settings.model == "independent" else settings.states
     _check_length(len(years), count, settings.model)
     warn_of_filled_years(record, years)
-    adjusted, names = adjust(record, settings.correlation_weeks), np.array(markov.state_names(count))
+    adjusted = adjust(record, settings.correlation_weeks)
+    names = np.array(markov.state_names(count))
 
     states = record.index.to_frame(index=False)
     states["sampled"] = states.year.between(years[0], years[-1])
@@ -107,8 +108,10 @@ def model_inflows(system: System, settings: Inflows) -> InflowModel:
     chain = replace(_chain(states, energy, count), wet_start=settings.year_start == "wet")
     if settings.model == "persistent":
         chain = with_fitted_memory(chain) if settings.memory is None else replace(chain, memory=settings.memory)
-    states["inflow_gwh"], states["markov_state"] = energy, names[chain.states]
-    states["recorded_gwh"], states["recorded_state"] = recorded, names[chain.classify(recorded, chain.weeks)]
+    states["inflow_gwh"] = energy
+    states["markov_state"] = names[chain.states]
+    states["recorded_gwh"] = recorded
+    states["recorded_state"] = names[chain.classify(recorded, chain.weeks)]
 
     moves, probability = chain.moves
     index = pd.MultiIndex.from_product(
@@ -141,7 +144,8 @@ def _check_length(years: int, states: int, model: str) -> None:
 def _spread_table(used: Chain, recorded: Floats) -> pd.DataFrame:
     """The model that is used, and the usual form of each other one."""
     plain = replace(used, energy=recorded, count=1, memory=None, wet_start=False)
-    others, wanted = [plain, replace(plain, count=2)], record_spread(plain.by_year)
+    others = [plain, replace(plain, count=2)]
+    wanted = record_spread(plain.by_year)
     if used.memory is None and len(plain.by_year) >= PERSISTENT_STATES:
         others.append(with_fitted_memory(replace(plain, count=PERSISTENT_STATES)))
     chains = {_described(chain, recorded): chain for chain in (*others, used)}

@@ -53,7 +53,8 @@ def held_out_years(record: pd.DataFrame, settings: Inflows) -> range:
 
 def sampled_years(record: pd.DataFrame, settings: Inflows) -> range:
     """Those chosen, without any that are held out."""
-    chosen, held_out = chosen_years(record, settings, "inflows"), held_out_years(record, settings)
+    chosen = chosen_years(record, settings, "inflows")
+    held_out = held_out_years(record, settings)
     years = [year for year in chosen if year not in held_out]
     if not years or len(years) != years[-1] - years[0] + 1:
         raise InputError(

@@ -26,13 +26,15 @@ def record_spread(by_year: Floats) -> Floats:
 
 def chain_spread(chain: Chain) -> Floats:
     """For each of WINDOWS."""
-    energy, moves = chain.by_year, chain.moves[1]
+    energy = chain.by_year
+    moves = chain.moves[1]
     member = chain.states[chain.sampled].reshape(energy.shape)[..., None] == np.arange(chain.count)
     sizes = np.maximum(member.sum(axis=0), 1)
     shares = _long_run_shares(moves, member[:, 0].mean(axis=0))
     anomaly = energy - (shares * (energy[..., None] * member).sum(axis=0) / sizes).sum(axis=1)
     mean, square = ((anomaly[..., None] ** power * member).sum(axis=0) / sizes for power in (1, 2))
-    covariances, ahead = [(shares * square).sum(axis=1).mean()], mean
+    covariances = [(shares * square).sum(axis=1).mean()]
+    ahead = mean
     for _ in WINDOWS[1:]:
         ahead = np.einsum("wij,wj->wi", moves, np.roll(ahead, -1, axis=0))
         covariances.append(2 * (shares * mean * ahead).sum(axis=1).mean())

@@ -27,10 +27,12 @@ def check_adequacy(system: System, demand: Demand, times: np.ndarray) -> None:
         - total(system.shedding, "limit_mw")
     )
     import_mw = total(system.lines.rename(columns={"destination": "node"}), "width_mw")
-    scope, beyond_mw = "its node", short_mw - import_mw
+    scope = "its node"
+    beyond_mw = short_mw - import_mw
     if not (beyond_mw > _ROUNDING_MW).any():
         together = short_mw.groupby(["stage", "block"])
-        scope, beyond_mw = "all nodes together", together.transform("sum")[together.idxmax()]
+        scope = "all nodes together"
+        beyond_mw = together.transform("sum")[together.idxmax()]
     for (node, block), part in beyond_mw[beyond_mw > _ROUNDING_MW].groupby(["node", "block"]):
         rows = demand.weekly[node].rows_at(times[part.index.get_level_values("stage") - 1])
         excess_mw = dict(zip(rows.tolist(), part, strict=True))

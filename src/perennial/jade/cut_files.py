@@ -38,7 +38,8 @@ def _units(scales: Scales, stocks: Sequence[Stock]) -> tuple[float, np.ndarray]:
 
 def write_jade_cuts(policy: StockPolicy, settings: Settings, folder: Path, system: System | None = None) -> None:
     """Write the selected cuts. JADE has no Markov states: here they make the nodes `(t, s)` and number the files."""
-    names, nodes = _state_names(policy.stocks), []
+    names = _state_names(policy.stocks)
+    nodes = []
     dollars, sizes = _units(Scales.of(settings.jade), policy.stocks)
     units = np.r_[1.0, sizes] / dollars
     for stage, pools in enumerate(policy.cuts.pools[1:], 1):
@@ -46,7 +47,8 @@ def write_jade_cuts(policy: StockPolicy, settings: Settings, folder: Path, syste
         is_terminal = policy.horizon == "finite" and stage == len(policy.weeks) and not settings.horizon.terminal_cuts
         for number, pool in enumerate(pools, 1):
             kept = pool.selected[:0] if is_terminal else pool.selected[1:]
-            cuts, states = pool.cuts[kept] * units, pool.states[kept] / sizes
+            cuts = pool.cuts[kept] * units
+            states = pool.states[kept] / sizes
             rows = (f"{cut[0]!r},,{','.join(repr(0.0 - slope) for slope in cut[1:])}\n" for cut in cuts.tolist())
             write_text("".join(rows), folder / "Cuts" / f"BendersCuts_{stage}_{number}.csv")
             single_cuts = [

@@ -14,7 +14,8 @@ class FuelCosts:
     """From `thermal_fuel_costs.csv`, or from a file of prices and one of carbon contents."""
 
     def __init__(self, source: Source) -> None:
-        self._source, self._apart = source, FUEL_PRICES in source.files
+        self._source = source
+        self._apart = FUEL_PRICES in source.files
         name = FUEL_PRICES if self._apart else "thermal_fuel_costs.csv"
         self._table = table = source.table(name, DATE_COLUMNS, names_above=not self._apart)
         fuels = table.columns_besides(*DATE_COLUMNS, "CO2")

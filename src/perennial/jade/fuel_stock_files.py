@@ -16,7 +16,8 @@ _STORE = "FUELSTORAGE"
 
 class StoreFiles:
     def __init__(self, source: Source, wanted: bool) -> None:
-        self._source, self._contracts = source, None
+        self._source = source
+        self._contracts = None
         self.weekly: list[Weekly] = []
         """The series that must cover the run: none for contracts with a range, or for a header alone."""
         if wanted and FUEL_STORES in source.files:
@@ -30,7 +31,8 @@ class StoreFiles:
         table = self._source.fixed_table(
             FUEL_STORES, (_STORE, "INITIAL", "CAPACITY"), ("MAX_INJECTION", "MAX_WITHDRAW")
         )
-        names, initial_tj = table.new_names(_STORE, "store"), table.numbers("INITIAL", low=0, words=ZERO)
+        names = table.new_names(_STORE, "store")
+        initial_tj = table.numbers("INITIAL", low=0, words=ZERO)
         limits_tj = [table.numbers(c, low=0, words=NO_LIMIT) for c in ("CAPACITY", "MAX_INJECTION", "MAX_WITHDRAW")]
         table.reject_where(initial_tj > limits_tj[0], "INITIAL", "at most the store's CAPACITY")
         stores = {row[0]: Store(*row) for row in zip(names, initial_tj, *limits_tj, strict=True)}
@@ -67,10 +69,12 @@ def _ranges(table: Table, times: np.ndarray, known: Names) -> dict[str, np.ndarr
     table.ignore_other_columns((*DATE_COLUMNS, _STORE, "MIN", "MAX"))
     limits_tj = np.c_[table.numbers("MIN", low=0, words=ZERO), table.numbers("MAX", low=0, words=NO_LIMIT)]
     table.reject_where(limits_tj[:, 0] > limits_tj[:, 1], "MIN", "at most MAX")
-    names, lines = table.names(_STORE, known), dict[tuple[str, int], int]()
+    names = table.names(_STORE, known)
+    lines = dict[tuple[str, int], int]()
     ranges = {name: np.zeros((len(times), 2)) for name in set(names)}
     for row, (name, stages) in enumerate(zip(names, stage_sets(table, times), strict=True)):
-        ranges[name][stages], line = limits_tj[row], table.rows[row].line
+        ranges[name][stages] = limits_tj[row]
+        line = table.rows[row].line
         if name and (taken := [stage for stage in stages if lines.setdefault((name, stage), line) != line]):
             expected = (
                 f"one contract at a time; line {lines[name, taken[0]]} also gives one in {label(times[taken[0]])}"

@@ -41,11 +41,13 @@ def read_record(source: Source, rivers: Waterways, lakes: Names) -> pd.DataFrame
 
 
 def _catchments(table: Table, places: Names) -> dict[str, np.ndarray]:
-    columns, inflows = table.columns_besides(*DATE_COLUMNS), {}
+    columns = table.columns_besides(*DATE_COLUMNS)
+    inflows = {}
     if not columns:
         table.fault("no catchments", "their names in a CATCHMENT row, above the row YEAR, WEEK")
     for column in columns:
-        values, name = table.numbers(column), places.find(column)
+        values = table.numbers(column)
+        name = places.find(column)
         if name and name != SEA:
             inflows[name] = values
         elif places.complete:

@@ -37,7 +37,9 @@ class LakeFiles:
 
     def at(self, times: np.ndarray, rivers: Waterways, overridden: Names) -> dict[str, Lake]:
         """The lakes in file order. The start storage of the `overridden` ones need not make sense."""
-        table, counts, lakes = self._table, self._tranche_counts(rivers.places), {}
+        table = self._table
+        counts = self._tranche_counts(rivers.places)
+        lakes = {}
         for row, (name, initial_gl) in enumerate(zip(self._listed, table.numbers("INI_STATE"), strict=True)):
             if not name:
                 continue
@@ -79,8 +81,10 @@ class LakeFiles:
         tranches = []
         level_above = dearest = np.zeros(len(self._limits))
         for k in range(1, count + 1):
-            level_column, penalty_column = f"{lake} MIN_{k}_LEVEL", f"{lake} MIN_{k}_PENALTY"
-            level, penalty = self._limit(level_column, high=0), self._limit(penalty_column, low=0)
+            level_column = f"{lake} MIN_{k}_LEVEL"
+            penalty_column = f"{lake} MIN_{k}_PENALTY"
+            level = self._limit(level_column, high=0)
+            penalty = self._limit(penalty_column, low=0)
             is_open = level < level_above
             self._limits.reject_where(
                 level > level_above, level_column, "a cumulative level, no higher than the tranche before"
@@ -88,7 +92,8 @@ class LakeFiles:
             self._limits.reject_where(
                 is_open & (penalty < dearest), penalty_column, "a penalty no less than the tranche before"
             )
-            level_above, dearest = level, np.where(is_open, penalty, dearest)
+            level_above = level
+            dearest = np.where(is_open, penalty, dearest)
             tranches.append((self.weekly.at(times, level), self.weekly.at(times, penalty)))
         return tranches
 
@@ -100,7 +105,8 @@ def read_terminal_values(source: Source, required: bool) -> pd.DataFrame:
         table = source.fixed_table(name, ("STORED_ENERGY", "VALUE"))
     if required and not table.rows:
         table.fault("no rows", "the values that horizon.terminal: table needs")
-    stored_gwh, values = table.numbers("STORED_ENERGY", low=0), table.numbers("VALUE", low=0)
+    stored_gwh = table.numbers("STORED_ENERGY", low=0)
+    values = table.numbers("VALUE", low=0)
     table.reject_repeats(stored_gwh.tolist(), "STORED_ENERGY", "stored energy")
     order = np.argsort(stored_gwh, kind="stable")
     rises = (np.diff(values[order]) > 0) & (np.diff(stored_gwh[order]) > 0)

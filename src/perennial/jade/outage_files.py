@@ -20,7 +20,8 @@ class Outages:
     """One outage file. `subject` and `amount` are its long form's columns."""
 
     def __init__(self, source: Source, wide_name: str, subject: str, amount: str) -> None:
-        self._subject, self._amount = subject, amount
+        self._subject = subject
+        self._amount = amount
         self.weekly: list[Weekly] = []
         """The series that must cover the run: none for the long form, or for a header alone."""
         self._is_long = LONG_FORMS[wide_name] in source.files
@@ -40,7 +41,8 @@ class Outages:
     def _wide(
         self, weekly: Weekly, grid: Grid, known: Names, capacity_mw: Mapping[str, float]
     ) -> dict[str, np.ndarray]:
-        table, outages = self.table, {}
+        table = self.table
+        outages = {}
         for column in table.columns_besides(*DATE_COLUMNS):
             outage_mw = weekly.at(grid.times, table.numbers(column, low=0))
             if name := known.find(column):
@@ -56,8 +58,10 @@ class Outages:
 
     def _long(self, grid: Grid, known: Names, capacity_mw: Mapping[str, float]) -> dict[str, np.ndarray]:
         table = self.table
-        names, amounts = table.names(self._subject, known), table.numbers(self._amount, low=0)
-        stages, blocks = stage_sets(table, grid.times), name_sets(table, "LOADBLOCK", grid.blocks)
+        names = table.names(self._subject, known)
+        amounts = table.numbers(self._amount, low=0)
+        stages = stage_sets(table, grid.times)
+        blocks = name_sets(table, "LOADBLOCK", grid.blocks)
         outages: dict[str, np.ndarray] = defaultdict(grid.zeros)
         set_by: dict[str, np.ndarray] = defaultdict(grid.zeros)
         for row, name in enumerate(names):
@@ -70,7 +74,8 @@ class Outages:
                 week = label(grid.times[stages[row][earlier.max(axis=1).argmax()]])
                 expected = f"one outage at a time; line {earlier.max():.0f} also gives one in {week}"
                 table.reject([row], self._subject, expected)
-            outages[name][cells], set_by[name][cells] = amounts[row], table.rows[row].line
+            outages[name][cells] = amounts[row]
+            set_by[name][cells] = table.rows[row].line
         return dict(outages)
 
 

@@ -52,7 +52,9 @@ def read_system(settings: Settings) -> System:
 
 
 def _read_assets(source: Source, settings: Settings, hours: Hours, demand: Demand) -> Assets:
-    lakes, costs, stores = LakeFiles(source), FuelCosts(source), StoreFiles(source, settings.model.fuel_stocks)
+    lakes = LakeFiles(source)
+    costs = FuelCosts(source)
+    stores = StoreFiles(source, settings.model.fuel_stocks)
     station_outages = Outages(source, "station_outages.csv", "STATION", "OUTAGE")
     line_outages = Outages(source, "transmission_outages.csv", "LINE", "REDUCTION")
     series = [hours.weekly, *demand.weekly.values(), lakes.weekly, costs.weekly, *stores.weekly]
@@ -72,7 +74,8 @@ def _read_assets(source: Source, settings: Settings, hours: Hours, demand: Deman
         [*capacity_mw, *(station for station, _ in fixed_mw)],
         complete=rivers.stations.complete and thermal_table.readable and fixed_table.readable,
     )
-    fuels, horizon = costs.at(times), settings.horizon
+    fuels = costs.at(times)
+    horizon = settings.horizon
     return Assets(
         grid,
         Load(hours.at(times), demand.at(times)),

@@ -113,7 +113,8 @@ def _hydro(table: Table, nodes: Names, places: Names) -> pd.DataFrame:
 
 
 def _arcs(table: Table, places: Names) -> pd.DataFrame:
-    origins, destinations = table.names("ORIG", places), table.names("DEST", places)
+    origins = table.names("ORIG", places)
+    destinations = table.names("DEST", places)
     table.reject_repeats((e if all(e) else None for e in zip(origins, destinations, strict=True)), "DEST", "arc")
     least, most = (table.numbers("MIN_FLOW", low=0, words=ZERO), table.numbers("MAX_FLOW", low=0, words=NO_LIMIT))
     table.reject_where(most < least, "MAX_FLOW", "a flow no less than MIN_FLOW")

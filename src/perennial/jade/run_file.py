@@ -99,7 +99,8 @@ class _RunFile:
         ]
         value_column = min(filter(None, filled), default=0)
         for row, start in zip(rows, starts, strict=True):
-            name, cells = row.cells[start], row.cells[max(start + 1, value_column) :]
+            name = row.cells[start]
+            cells = row.cells[max(start + 1, value_column) :]
             key = _KNOWN.find(name)
             if key is None:
                 meant = nearest(name, _KNOWN.in_file_order(), likeness=0.7)

@@ -93,7 +93,10 @@ def loss_model(settings: Settings, system: System | None) -> str:
 
 def rundata(settings: Settings, losses: str) -> Mapping[str, Any]:
     """Every key that JADE needs before it loads any cuts. The settings' years must be filled in."""
-    horizon, inflows, model, scales = settings.horizon, settings.inflows, settings.model, Scales.of(settings.jade)
+    horizon = settings.horizon
+    inflows = settings.inflows
+    model = settings.model
+    scales = Scales.of(settings.jade)
     years = list(range(inflows.first_year or 0, (inflows.last_year or 0) + 1))
     rules = [
         {

@@ -18,7 +18,8 @@ def read_sequences(path: Path, weeks: int) -> list[list[int]]:
     if start is None:
         raise InputError(f"{path}: found no sequence, expected rows of {weeks} years, one for each week")
     margin = min(next(i for i, cell in enumerate(row.cells) if cell) for row in rows[start:])
-    faults, whole = Faults(), []
+    faults = Faults()
+    whole = []
     for line, cells in rows[start:]:
         if len(cells) - margin == weeks:
             whole.append(Row(line, cells))

@@ -50,15 +50,15 @@ def _extent(term: str, locate: Locate) -> slice:
 
 def _read_sets(table: Table, column: str, size: int, locate: Locate, wanted: np.ndarray) -> dict[str, np.ndarray]:
     """For each distinct cell, whether it holds each of the `wanted` positions."""
-    cells, masks, expected = table.cells(column), {}, {}
+    cells = table.cells(column)
+    masks = {}
+    expected = {}
     for cell in set(cells):
         try:
             masks[cell] = parse_set(cell, size, locate)[wanted]
         except ValueError as error:
-            masks[cell], expected[cell] = (
-                np.zeros(len(wanted), dtype=bool),
-                _AS_DATE if _DATE.fullmatch(cell) else str(error),
-            )
+            masks[cell] = np.zeros(len(wanted), dtype=bool)
+            expected[cell] = _AS_DATE if _DATE.fullmatch(cell) else str(error)
     table.reject((row for row, c in enumerate(cells) if c in expected), column, lambda row: expected[cells[row]])
     return masks
 

@@ -32,7 +32,8 @@ def _lost_load(source: Source, grid: Grid) -> list[Tranche]:
     keys = list(zip(*names, strict=True))
     table.reject_repeats((key if all(key) else None for key in keys), "SEGMENT", "node, sector and segment")
     shares = table.numbers("PROPORTION", low=0) * table.numbers("BOUND", low=0)
-    stages, blocks = np.arange(len(grid.times)), np.ones(len(grid.blocks), dtype=bool)
+    stages = np.arange(len(grid.times))
+    blocks = np.ones(len(grid.blocks), dtype=bool)
     return [
         Tranche(*key, stages, blocks, is_energy=False, is_share=True, bound=share, price_nzd_per_mwh=price)
         for key, share, price in zip(keys, shares, table.numbers("COST", low=0), strict=True)
@@ -55,7 +56,8 @@ def _demand_response(source: Source, grid: Grid) -> list[Tranche]:
         table.numbers("PRICE", low=0),
         strict=True,
     )
-    nodes, chosen = grid.nodes.in_name_order(), name_sets(table, "NODE", grid.nodes)
+    nodes = grid.nodes.in_name_order()
+    chosen = name_sets(table, "NODE", grid.nodes)
     by_row = [[Tranche(nodes[n], *offer) for n in np.flatnonzero(chosen[row])] for row, offer in enumerate(offers)]
     _reject_overlaps(table, grid, by_row)
     return [tranche for tranches in by_row for tranche in tranches if len(tranche.stages)]

@@ -24,7 +24,8 @@ def read_farms(
     source: Source, grid: Grid, record: pd.DataFrame, arcs: pd.DataFrame, dams: pd.DataFrame, seed: int
 ) -> Farms:
     """Synthetic profiles follow the folder as it is, so that they are the same in every scenario."""
-    times, (record, arcs, dams) = record.index.to_numpy(), (table.copy() for table in (record, arcs, dams))
+    times = record.index.to_numpy()
+    record, arcs, dams = (table.copy() for table in (record, arcs, dams))
 
     def generate(kind: str) -> np.ndarray:
         mw_per_cumec = pd.Series(specific_power(arcs, dams)).reindex(record.columns, fill_value=0.0)
@@ -35,21 +36,26 @@ def read_farms(
 
 def add_listed_farms(source: Source, grid: Grid, farms: Farms, others: Names) -> None:
     def new_names(table: Table, column: str) -> list[str]:
-        names, taken = table.new_names(column, "station"), Names("a station", [*others.in_file_order(), *farms.names()])
+        names = table.new_names(column, "station")
+        taken = Names("a station", [*others.in_file_order(), *farms.names()])
         table.reject((row for row, name in enumerate(names) if taken.find(name)), column, "a name that no station has")
         return names
 
     if "variable_stations.csv" in source.files:
         table = source.fixed_table("variable_stations.csv", ("STATION", "NODE", "PROFILE", "CAPACITY"))
-        names, nodes = new_names(table, "STATION"), table.names("NODE", grid.nodes)
-        profiles, capacities_mw = table.names("PROFILE", farms.profiles), table.numbers("CAPACITY", low=0)
+        names = new_names(table, "STATION")
+        nodes = table.names("NODE", grid.nodes)
+        profiles = table.names("PROFILE", farms.profiles)
+        capacities_mw = table.numbers("CAPACITY", low=0)
         for row in zip(names, nodes, profiles, capacities_mw, strict=True):
             farms.add(*row)
     for kind, profile in STEADY.items():
         if (file := f"{kind}_stations.csv") in source.files:
             table = source.fixed_table(file, ("GENERATOR", "NODE", "CAPACITY"), ("OM_COST",))
-            names, nodes = new_names(table, "GENERATOR"), table.names("NODE", grid.nodes)
-            capacities_mw, costs = table.numbers("CAPACITY", low=0), table.numbers("OM_COST", low=0, words=ZERO)
+            names = new_names(table, "GENERATOR")
+            nodes = table.names("NODE", grid.nodes)
+            capacities_mw = table.numbers("CAPACITY", low=0)
+            costs = table.numbers("OM_COST", low=0, words=ZERO)
             farms.rows += map(Farm, names, nodes, [profile] * len(table), capacities_mw, costs)
 
 

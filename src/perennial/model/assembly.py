@@ -18,7 +18,8 @@ from perennial.text.names import fold
 
 
 def assemble(assets: Assets, changes: Sequence[Section], source: dict[str, Any]) -> System:
-    effects, faults = {kind: effect for each in COMPONENTS for kind, effect in each.changes.items()}, []
+    effects = {kind: effect for each in COMPONENTS for kind, effect in each.changes.items()}
+    faults = []
     for position, change in enumerate(changes):
         try:
             changed: Any = effects[type(change)](assets, change)
@@ -51,7 +52,8 @@ def with_storage(system: System, section: str, **levels: Mapping[str, float]) ->
     """The system with these stocks' start levels replaced. Each keyword is a setting of `section`."""
     if not any(levels.values()):
         return system
-    stocks, given = stocks_of(system), dict[str, float]()
+    stocks = stocks_of(system)
+    given = dict[str, float]()
     for key, own in levels.items():
         given |= given_storage(own, stocks, f"{section}.{key}")
     for component in COMPONENTS:

@@ -53,7 +53,8 @@ def with_curves(planes: Policy, stocks: Sequence[Stock], mark: str, path: Path) 
             f"{path}: found {found}, so only the cuts' planes are used; they make a poorer policy than was trained"
         )
         return planes
-    pools, first = [list(of_stage) for of_stage in planes.pools], 0
+    pools = [list(of_stage) for of_stage in planes.pools]
+    first = 0
     for stage, grid in stored["grids"].items():
         for regime, pool in enumerate(pools[int(stage)]):
             pools[int(stage)][regime] = _shaped(pool, np.array(grid), table.slice(first, pool.planes.size), stocks)

@@ -38,17 +38,21 @@ class Staged:
 
 def stage_sampled(case: Case, sequences: Sequence[Sequence[int]] = ()) -> Staged:
     """The problem that training sees. The years of `sequences` join each week's outcomes with no probability."""
-    settings, first = case.settings, case.weeks[0]
+    settings = case.settings
+    first = case.weeks[0]
     states = case.inflows.states.set_index(["week", "year"]).sort_index()
-    adjusted, record = wide_record(case.inflows.outcomes), wide_record(case.system.inflows)
-    tables, flows = [], []
+    adjusted = wide_record(case.inflows.outcomes)
+    record = wide_record(case.system.inflows)
+    tables = []
+    flows = []
     for stage, week in enumerate(case.weeks):
         given = {sequence[stage] for sequence in sequences}
         require_weeks(record, [(year, week.week) for year in sorted(given)], "training.sequences")
         if stage == 0 and settings.inflows.first_week_known:
             given.add(first.year)
         of_week = states.loc[week.week].reset_index()
-        table, flow = (of_week[of_week.sampled], adjusted.xs(week.week, level="week")[of_week.sampled.to_numpy()])
+        table = of_week[of_week.sampled]
+        flow = adjusted.xs(week.week, level="week")[of_week.sampled.to_numpy()]
         if given:
             table = pd.concat([table, _as_recorded(of_week[of_week.year.isin(given)])])
             flow = pd.concat([flow, record.xs(week.week, level="week").loc[sorted(given)]])
@@ -67,7 +71,8 @@ def stage_sampled(case: Case, sequences: Sequence[Sequence[int]] = ()) -> Staged
 
 def stage_recorded(case: Case) -> Staged:
     """The same weeks with every year of the unadjusted record as an outcome, to be followed along given paths."""
-    states, record = (case.inflows.states.set_index(["week", "year"]).sort_index(), wide_record(case.system.inflows))
+    states = case.inflows.states.set_index(["week", "year"]).sort_index()
+    record = wide_record(case.system.inflows)
     tables = [_as_recorded(states.loc[week.week].reset_index()) for week in case.weeks]
     flows = [record.xs(week.week, level="week") for week in case.weeks]
     return _staged(case, tables, flows, np.zeros(len(tables[0])))
@@ -78,19 +83,23 @@ def _as_recorded(states: pd.DataFrame) -> pd.DataFrame:
 
 
 def _staged(case: Case, tables: list[pd.DataFrame], flows: list[pd.DataFrame], opening: Floats) -> Staged:
-    names, matrices = pd.Index(case.inflows.state_names), case.inflows.matrices
+    names = pd.Index(case.inflows.state_names)
+    matrices = case.inflows.matrices
     factors = factor_series(case.system)
     uncertain = [
         week.uncertain(flow if factors is None else flow.join(factors.xs(week.week, level="week")))
         for week, flow in zip(case.weeks, flows, strict=True)
     ]
-    stages, gwh_per_cumec = [], mw_per_cumec(flows[0].columns, case.system) * HOURS_PER_WEEK / 1000
+    stages = []
+    gwh_per_cumec = mw_per_cumec(flows[0].columns, case.system) * HOURS_PER_WEEK / 1000
     for week, table, flow, values in zip(case.weeks, tables, flows, uncertain, strict=True):
-        regime, sampled = (names.get_indexer(table.markov_state).astype(np.int64), table.sampled.to_numpy(float))
+        regime = names.get_indexer(table.markov_state).astype(np.int64)
+        sampled = table.sampled.to_numpy(float)
         share = sampled / np.maximum(np.bincount(regime, sampled), 1)[regime]
         moves = matrices[week.week - 2][:, regime] if sampled.sum() > 1 else np.ones((len(names), 1))
         outcome_names = tuple(f"inflows of {year}" for year in table.year)
-        name, sizes = f"{week.year} week {week.week}", table.inflow_gwh.to_numpy(float)
+        name = f"{week.year} week {week.week}"
+        sizes = table.inflow_gwh.to_numpy(float)
         parts = flow.to_numpy(float) * gwh_per_cumec
         stages.append(Stage(name, week.model.program(values), outcome_names, regime, moves * share, sizes, parts))
     initial = np.array([stock.initial for stock in case.stocks], float)

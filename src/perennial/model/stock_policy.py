@@ -61,7 +61,8 @@ class StockPolicy:
 
     def worth_nzd(self, week: int, levels: Mapping[str, float]) -> Floats:
         """Of one more unit at the end of the week, by Markov state and stock. Only lakes must be given."""
-        given, pools = checked_storage(levels, self.stocks, "storage_gl"), self.after_week(week)
+        given = checked_storage(levels, self.stocks, "storage_gl")
+        pools = self.after_week(week)
         if missing := [stock.name for stock in self.stocks if stock.kind == LAKE and stock.name not in given]:
             raise InputError(*(f"storage_gl: expected a number for {name}" for name in missing))
         usual = self.usual_levels(self.weeks.index(week))
@@ -70,7 +71,8 @@ class StockPolicy:
 
     def water_values(self, week: int, storage_gl: Mapping[str, float]) -> pd.DataFrame:
         """The worth of one more unit in each lake, if the week ends at this storage, for each Markov state."""
-        per_gl, lakes = self.worth_nzd(week, storage_gl), places_of(self.stocks, LAKE)
+        per_gl = self.worth_nzd(week, storage_gl)
+        lakes = places_of(self.stocks, LAKE)
         values = {"water_value_nzd_per_gl": per_gl, "water_value_nzd_per_mwh": per_mwh(per_gl, self.stocks)}
         keys = [self.markov_states, [self.names[place] for place in lakes]]
         index = pd.MultiIndex.from_product(keys, names=["markov_state", "lake"])
@@ -95,7 +97,8 @@ class StockPolicy:
 
     def _stocks(self) -> dict[str, Any]:
         """Format 1 names its keys after lakes, and says nothing of kinds where all stocks are such."""
-        least, kinds = [stock.least for stock in self.stocks], [(stock.kind, stock.unit) for stock in self.stocks]
+        least = [stock.least for stock in self.stocks]
+        kinds = [(stock.kind, stock.unit) for stock in self.stocks]
         stored = {"lakes": self.names, "gwh_per_gl": worth_gwh(self.stocks).tolist(), "max_gl": self.most.tolist()}
         return stored | {"min_gl": least} | ({"kinds": kinds} if set(kinds) != {(LAKE, "gl")} else {})
 
@@ -108,7 +111,8 @@ class StockPolicy:
         least = stored.get("min_gl") or [-max(limits) for limits in most]  # the first release stored no floors
         parts = stored["lakes"], stored.get("kinds", [(LAKE, "gl")] * len(most)), least, most, stored["gwh_per_gl"]
         stocks = [Stock(name, kind, unit, 0.0, *rest) for name, (kind, unit), *rest in zip(*parts, strict=True)]
-        columns, width = _number_columns(stocks), len(stocks) + 1
+        columns = _number_columns(stocks)
+        width = len(stocks) + 1
         rows = table.select(["stage", "markov_state"]).to_pandas().groupby(["stage", "markov_state"]).indices
 
         def pool(stage: int, name: str) -> CutPool:

@@ -28,7 +28,9 @@ class Week:
 
 def save_weeks(weeks: Sequence[Week], path: Path) -> None:
     """Labels that are those of the week before are stored as null."""
-    groups, described, before = {}, [], None
+    groups = {}
+    described = []
+    before = None
     for stage, week in enumerate(weeks):
         arrays, rest = week.model.to_store()
         groups[str(stage)] = arrays | {"most_cumecs": week.most}
@@ -38,7 +40,9 @@ def save_weeks(weeks: Sequence[Week], path: Path) -> None:
 
 
 def load_weeks(path: Path) -> list[Week]:
-    (groups, metadata), weeks, rest = read_arrays(path), [], list[object]()
+    groups, metadata = read_arrays(path)
+    weeks = []
+    rest = list[object]()
     for arrays, (year, week, series, *own) in zip(groups.values(), metadata["weeks"], strict=True):
         rest = rest if own == [None] else own
         weeks.append(Week(year, week, CompiledModel.from_store(arrays, rest), tuple(series), arrays["most_cumecs"]))

@@ -56,7 +56,9 @@ class Outlook:
     def summary(self) -> dict[str, Any]:
         from perennial.outlooks.year_ahead import shortage_figures
 
-        years, today, trained = self.tables["years"], self._today, self._run.record["summary"]
+        years = self.tables["years"]
+        today = self._today
+        trained = self._run.record["summary"]
         states = self._run.policy.markov_states
         alike = {state: years[years.start_state == state] for state in ([today.state] if today.state else states)}
         return {
@@ -95,7 +97,8 @@ class Outlook:
     def __str__(self) -> str:
         today = self._today
         values = today.water_values.pivot(index="lake", columns="markov_state", values="water_value_nzd_per_mwh")
-        states, width = today.water_values.markov_state.unique(), max(map(len, ["lake", *today.storage.lake]))
+        states = today.water_values.markov_state.unique()
+        width = max(map(len, ["lake", *today.storage.lake]))
         heads = ["$/MWh" if len(self._run.policy.markov_states) == 1 else f"after {state}" for state in states]
         lines = [
             f"Water values in $/MWh at the start of week {today.week}, "

@@ -37,7 +37,9 @@ _PARTS = 4
 
 def risk_curves(case: Case, policy: StockPolicy, threads: int = 1) -> pd.DataFrame:
     """week, risk, fill_share, stored_gwh: at the week's start. NaN where even full lakes are not enough."""
-    staged, span, weeks = stage_recorded(case), case.inflows.sampled_years, np.array(policy.weeks)
+    staged = stage_recorded(case)
+    span = case.inflows.sampled_years
+    weeks = np.array(policy.weeks)
     hours = case.system.hours.set_index(["stage", "block"]).hours
     stages = [
         replace(stage, program=_watching(stage.program, _lost_load_gwh(week.model, hours[number])))
@@ -51,7 +53,8 @@ def risk_curves(case: Case, policy: StockPolicy, threads: int = 1) -> pd.DataFra
     floors = case.system.contingent.groupby(["stage", "lake"]).min_gl.min().unstack()
     floor_gl = floors.reindex(index=range(1, len(weeks) + 1), columns=policy.names).fillna(0.0).to_numpy()
 
-    most, usual = policy.most, [policy.usual_levels(stage) for stage in range(len(weeks))]
+    most = policy.most
+    usual = [policy.usual_levels(stage) for stage in range(len(weeks))]
     is_lake = np.array([stock.kind == LAKE for stock in policy.stocks])
 
     def storage_gl(first: int, fill: float) -> Floats:
@@ -60,7 +63,8 @@ def risk_curves(case: Case, policy: StockPolicy, threads: int = 1) -> pd.DataFra
         )
 
     def search(firsts: Sequence[int]) -> list[list[int]]:
-        found, guess = [], _FULL // 3
+        found = []
+        guess = _FULL // 3
         for first in firsts:
             turned = prepared.begun_at(first)
             cuts = SelectedCuts([pools[first - 1], *pools[first:], *pools[:first]])
@@ -124,7 +128,8 @@ def _lost_load_gwh(model: CompiledModel, hours: pd.Series) -> Floats:
 
 def _watching(program: Program, watched: Floats) -> Program:
     """With one more state, which equals `watched . x` and affects nothing. Compiled passes give only states."""
-    at, grown = program.states, sparse.vstack((program.matrix, watched[None])).tocsc()
+    at = program.states
+    grown = sparse.vstack((program.matrix, watched[None])).tocsc()
     own = sparse.csc_array(([-1.0], ([grown.shape[0] - 1], [0])), shape=(grown.shape[0], 1))
     return Program(
         matrix=sparse.csr_array(sparse.hstack((grown[:, :at], own, grown[:, at:]))),

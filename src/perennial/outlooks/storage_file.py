@@ -61,7 +61,8 @@ def read_storage_file(path: Path, stocks: Sequence[Stock], stage: int) -> dict[s
         entries.append(_Entry(place(path, row.line), row.cell(columns.name), amount, unit or columns.stated_unit))
     numbers = _numbers(entries, NumberStyle((entry.amount for entry in entries), separator))
 
-    by_name, faults = {fold(stock.name): stock for stock in stocks}, []
+    by_name = {fold(stock.name): stock for stock in stocks}
+    faults = []
     for entry in entries:
         try:
             if stock := by_name.get(fold(entry.name)):  # the caller names any other
@@ -83,15 +84,18 @@ def _split_off_header(rows: list[Row], path: Path) -> tuple[_Columns, list[Row]]
     header = next((row for row in rows if set(map(fold, row.cells)) & set(_NAMES)), None)
     if header is None or any(cell[:1].isdigit() or readings(cell) for cell in header.cells):  # a lake called Lake
         return _Columns(), rows
-    cells, at = list(map(fold, header.cells)), rows.index(header)
+    cells = list(map(fold, header.cells))
+    at = rows.index(header)
     headings = {k: found for k, cell in enumerate(cells) if (found := _heading(cell))}
     if not headings:
         raise InputError(f"{place(path, header.line)}: found no column storage_gl, expected the storage in Gl")
     amount = min(headings, key=lambda k: _preference(*headings[k]))
-    (word, stated), below = headings[amount], rows[at + 1 :]
+    word, stated = headings[amount]
+    below = rows[at + 1 :]
     name = next(k for k, cell in enumerate(cells) if cell in _NAMES)
     if below and not below[0].cell(name) and unit_named(below[0].cell(amount)):  # a row of units
-        stated, below = below[0].cell(amount), below[1:]
+        stated = below[0].cell(amount)
+        below = below[1:]
     titled = (unit_named(word) for row in rows[:at] for word in re.findall(r"\w{2,}", " ".join(row.cells)))
     is_ambiguous = word in ("level", "energy", "fill") or any(own and own != Unit(units.VOLUME, 1.0) for own in titled)
     unit = next((k for k, cell in enumerate(cells) if cell in ("unit", "units")), None)

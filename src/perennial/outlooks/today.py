@@ -40,7 +40,8 @@ def week_before(week: int) -> int:
 
 
 def describe_today(run: StoredRun, wanted: OutlookKeys) -> Today:
-    policy, last_week = run.policy, week_before(wanted.week)
+    policy = run.policy
+    last_week = week_before(wanted.week)
     last_stage = policy.weeks.index(last_week)
     given = read_storage_file(wanted.storage_file, policy.stocks, last_stage) if wanted.storage_file else {}
     given = given_storage(given, policy.stocks, str(wanted.storage_file))
@@ -48,7 +49,8 @@ def describe_today(run: StoredRun, wanted: OutlookKeys) -> Today:
         given |= given_storage(getattr(wanted, key), policy.stocks, key)
     known = {name: (level, "given") for name, level in given.items()}
     known = (_usual_storage(run, last_week) if len(given) < len(policy.names) else {}) | known
-    levels, full = {name: known[name][0] for name in policy.names}, policy.most[last_stage]
+    levels = {name: known[name][0] for name in policy.names}
+    full = policy.most[last_stage]
     every = pd.DataFrame(
         [(s.name, s.kind, levels[s.name], UNITS[s.unit], known[s.name][1]) for s in policy.stocks],
         columns=["stock", "kind", "level", "unit", "source"],
@@ -64,14 +66,16 @@ def describe_today(run: StoredRun, wanted: OutlookKeys) -> Today:
         )
         for name, worth in zip(policy.markov_states, policy.worth_nzd(last_week, levels), strict=True)
     )
-    state, tables = _state(run, wanted), (policy.water_values(last_week, levels), valued[valued.kind != LAKE])
+    state = _state(run, wanted)
+    tables = (policy.water_values(last_week, levels), valued[valued.kind != LAKE])
     values, stocks = ((t[t.markov_state == state] if state else t).reset_index(drop=True) for t in tables)
     return Today(wanted.week, storage, state, values, stocks)
 
 
 def _usual_storage(run: StoredRun, week: int) -> dict[str, tuple[float, str]]:
     """Each stock's level at the end of the week, and where that is from."""
-    policy, stage = run.policy, run.policy.weeks.index(week)
+    policy = run.policy
+    stage = run.policy.weeks.index(week)
     usual = {
         stock.name: (stock.most[stage] / 2, "half full")
         if stock.kind == LAKE
@@ -93,7 +97,8 @@ def _state(run: StoredRun, wanted: OutlookKeys) -> str | None:
             raise InputError(f"state: found {wanted.state!r}, expected {known.expected(wanted.state)}")
         return state
     if wanted.recent_inflow_gwh and len(names) > 1:
-        recent, chain = np.array(wanted.recent_inflow_gwh), run.inflows.chain
+        recent = np.array(wanted.recent_inflow_gwh)
+        chain = run.inflows.chain
         if recent.max() > 3 * chain.energy.max() or recent.max() < chain.energy.min() / 3:
             raise InputError(
                 f"recent_inflow_gwh: found up to {recent.max():g}, expected the nation's inflow energy in GWh a week, "

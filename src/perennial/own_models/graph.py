@@ -43,7 +43,8 @@ class Graph:
 
     def _stage(self, number: int) -> Stage:
         """Every stage has as many regimes as the widest. Those that it lacks lead on as its first does."""
-        nodes, moves = self.nodes[number], self.transitions[number]
+        nodes = self.nodes[number]
+        moves = self.transitions[number]
         regime = np.repeat(np.arange(len(nodes)), [len(node.values) for node in nodes])
         own = np.concatenate([np.arange(len(node.values)) for node in nodes])
         first, *others = (

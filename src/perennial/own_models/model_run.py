@@ -34,8 +34,11 @@ class ModelRun:
 
     def simulate(self, laps: int, seed: int = 0) -> pd.DataFrame:
         """A row for each lap and stage, with the stage's `objective` and the value of every variable."""
-        graph, reset, rows = self._graph, not self._repeats, []
-        paths, has_states = islice(sampled_paths(graph.problem, seed, reset), laps), max(map(len, graph.nodes)) > 1
+        graph = self._graph
+        reset = not self._repeats
+        rows = []
+        paths = islice(sampled_paths(graph.problem, seed, reset), laps)
+        has_states = max(map(len, graph.nodes)) > 1
         with naming_the_state({}):
             followed = list(follow(graph.problem, self._policy, paths, reset, self._solver))
         for lap, decisions in enumerate(followed, 1):
@@ -51,7 +54,8 @@ class ModelRun:
 
         Stage 0 is the start. The value is a bound, and closest where training has been.
         """
-        graph, at = self._graph, np.array(state, float)
+        graph = self._graph
+        at = np.array(state, float)
         if stage not in range(len(graph.nodes) + 1):
             raise InputError(f"stage: found {stage!r}, expected 0 to {len(graph.nodes)}")
         count = len(graph.nodes[stage - 1] if stage else graph.transitions[0])
@@ -78,7 +82,8 @@ class ModelRun:
             raise InputError(f"{folder}: found no {MODEL_POLICY_FILE}, expected the folder of a saved `ModelRun`")
         groups, stored = read_arrays(path)
         graph = Graph.from_store(groups, stored["graph"])
-        regimes, stages = range(graph.problem.regimes), range(len(graph.nodes) + 1)
+        regimes = range(graph.problem.regimes)
+        stages = range(len(graph.nodes) + 1)
         policy = Policy([[stored_pool(groups[f"pool {stage} {regime}"]) for regime in regimes] for stage in stages])
         return cls(
             stored["summary"], pd.DataFrame(groups["convergence"]), graph, policy, stored["repeats"], stored["solver"]

@@ -41,9 +41,13 @@ def _follows_from_limits(trainer: Trainer, floor: float) -> bool:
 
 def _costs_to_come(trainer: Trainer) -> np.ndarray:
     """After each stage that has any, on paths that seek the rare outcomes."""
-    horizon, importance = trainer.horizon, trainer.evaluator.importance
-    stages, is_finite = len(horizon.problem.stages), horizon.continuation == 0
-    random, paths, regime = Stream.SIMULATION.generator(horizon.settings.seed), [], None
+    horizon = trainer.horizon
+    importance = trainer.evaluator.importance
+    stages = len(horizon.problem.stages)
+    is_finite = horizon.continuation == 0
+    random = Stream.SIMULATION.generator(horizon.settings.seed)
+    paths = []
+    regime = None
     for _ in range(1 + _CHECKED_STAGES // stages):
         paths.append(importance.weighted(random, regime, stages, plain_share=0.2).path.tolist())
         regime = None if is_finite else horizon.problem.regime_after(paths[-1])

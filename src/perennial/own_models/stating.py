@@ -66,7 +66,8 @@ def make_graph(
     taken = ["lap", "stage", "objective"]
     if max(matrix.shape[1] for matrix in matrices) > 1:
         taken.append("markov_state")
-    uncertain, nodes = {str(variable) for model in models for variable, _ in model.outcomes}, []
+    uncertain = {str(variable) for model in models for variable, _ in model.outcomes}
+    nodes = []
     for number, (stage, matrix) in enumerate(zip(given, matrices, strict=True), 1):
         form = "stage {}, Markov state {}" if len(stage) > 1 else "stage {}"
         names = [form.format(number, k) for k in range(1, len(stage) + 1)]
@@ -92,7 +93,8 @@ def _check_incoming(given: list[list[StageModel]], graph: Graph, repeats: bool) 
     """An incoming variable must allow whatever can come in: from each Markov state that leads to its own."""
     faults = []
     for stage, models in enumerate(given):
-        moves, before = graph.transitions[stage], graph.nodes[stage - 1] if stage or repeats else []
+        moves = graph.transitions[stage]
+        before = graph.nodes[stage - 1] if stage or repeats else []
         for regime in range(moves.shape[1]):
             sources = [node.model for node, chance in zip(before, moves[:, regime], strict=False) if chance > 0]
             ends = [limits[: own.states] for own in sources for limits in (own.lower, own.upper)]
@@ -140,7 +142,8 @@ def _node(stage: StageModel, name: str, uncertain_anywhere: set[str], taken: Seq
     own = {variable.name: variable for variable in stage.model.component_data_objects(Var)}
     reports: dict[Label, Any] = {("objective",): objective_of(stage.model).expr}
     reports |= {(f"{key} (variable)" if key in taken else key,): variable for key, variable in own.items()}
-    (incoming, outgoing), uncertain = zip(*stage.states, strict=True), [variable for variable, _ in stage.outcomes]
+    incoming, outgoing = zip(*stage.states, strict=True)
+    uncertain = [variable for variable, _ in stage.outcomes]
     model = compile_model(stage.model, incoming, outgoing, uncertain, reports, named=True)
     faults = [
         *foreign_faults([*incoming, *outgoing, *uncertain], list(own.values())),

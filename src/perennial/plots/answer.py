@@ -62,7 +62,8 @@ def _trust(runs: list[Row], others: list[Row]) -> str:
         where = f" in {doubtful} of {len(runs)} scenarios" if len(runs) > 1 else ""
         parts.append(f"the policy may be far from the best{where}")
     else:
-        which, widest = "each" if len(runs) > 1 else "the", max(run["gap"] for run in runs)
+        which = "each" if len(runs) > 1 else "the"
+        widest = max(run["gap"] for run in runs)
         parts.append(f"{which} policy's estimated cost is within {widest:z.1%} of a proven lower bound")
     if unsettled := [run["scenario"] for run in others if not run["total_sign_settled"]]:
         which = _listed(unsettled) if len(unsettled) <= _MOST_NAMED else f"{len(unsettled)} scenarios"

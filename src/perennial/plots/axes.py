@@ -43,7 +43,8 @@ def storage_axis(axes: Axes, label: str) -> None:
 
 def week_axis(axes: Axes, weeks: pd.Series, most_ticks: int = 13) -> None:
     """The x axis counts stages and shows their calendar weeks. `weeks` is indexed by stage."""
-    first, count = int(weeks.iloc[0]), round(weeks.index.max())
+    first = int(weeks.iloc[0])
+    count = round(weeks.index.max())
     steps = (1, 2, 4, 13, 26, WEEKS_PER_YEAR * ceil(count / most_ticks / WEEKS_PER_YEAR))
     step = next(step for step in steps if count <= most_ticks * step)
     stages = [stage for stage in range(1, count + 1) if (first + stage - 2) % step == 0]
@@ -69,7 +70,8 @@ def price_axis(axes: Axes, values: ArrayLike, label: str) -> None:
     if not len(positive) or positive.max() < max(_LEAST_SPIKE, _SPIKE * np.median(positive)):
         amount_axis(axes, label)
         return
-    knee, top = 10.0 ** max(2, round(log10(2 * np.median(positive)))), 1.3 * positive.max()
+    knee = 10.0 ** max(2, round(log10(2 * np.median(positive))))
+    top = 1.3 * positive.max()
     bottom = min(0.0, 1.1 * np.nanmin(numbers))
     factors = (1, 3) if top < 300 * knee else (1,)
     above = [factor * knee * 10**power for power in range(ceil(log10(top / knee))) for factor in factors]

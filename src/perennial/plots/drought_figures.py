@@ -51,7 +51,8 @@ def droughts(run: RunTables) -> Figure | None:
     for panel, end in zip(axes, ends, strict=True):
         start = end - HALF_YEAR + 1
         shown = weeks.assign(usual_gwh=usual.stored_gwh.to_numpy()).loc[start - _MARGIN_WEEKS : end + _MARGIN_WEEKS]
-        offset, shown = shown.index[0] - 1, shown.set_axis(range(1, len(shown) + 1))
+        offset = shown.index[0] - 1
+        shown = shown.set_axis(range(1, len(shown) + 1))
         panel.axvspan(
             start - offset - 1,
             end - offset,
@@ -71,7 +72,8 @@ def droughts(run: RunTables) -> Figure | None:
 
 def _worst(deficits: pd.Series) -> list[int]:
     """The last rows of the driest half years, at least a year apart."""
-    left, ends = deficits.fillna(0.0).to_numpy(copy=True), list[int]()
+    left = deficits.fillna(0.0).to_numpy(copy=True)
+    ends = list[int]()
     while len(ends) < _DROUGHTS and left.max() > 1e-6:
         ends.append(int(np.argmax(left)))
         left[max(ends[-1] - 52, 0) : ends[-1] + 52] = 0.0

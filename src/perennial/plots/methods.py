@@ -28,7 +28,8 @@ def methods(runs: FosterRuns) -> Figure:
 
     late = []
     for number, (scenario, name) in enumerate(METHOD_NAMES.items()):
-        run, look = RunTables(runs.independent[scenario].layout), style.line_style(number)
+        run = RunTables(runs.independent[scenario].layout)
+        look = style.line_style(number)
         seconds.barh(number, run.summary["train_seconds"], height=0.65, color=look["color"])
         if scenario in ("base", *TERMINALS) and len(run.years):
             storage.plot(run.profile("mean").stored_gwh, label=name, **look)

@@ -47,7 +47,8 @@ def totals(study: StudyTables) -> Figure | None:
     table = table[table.scenario != table.base_scenario].reset_index(drop=True)
     if table.empty:
         return None
-    money, places = table.filter(like="_nzd").astype(float) / MILLION, table.index
+    money = table.filter(like="_nzd").astype(float) / MILLION
+    places = table.index
     assets = money.total_difference_nzd - money.cost_difference_nzd
     several = table.base_scenario.nunique() > 1
     title = "Cost against each one's base" if several else f"Cost against {style.readable(table.base_scenario[0])}"
@@ -97,7 +98,8 @@ def sweeps(study: StudyTables) -> Figure | None:
         for number, (label, values) in enumerate(runs.items()):
             along = pd.Series(values)
             along = along.sort_values() if pd.api.types.is_any_real_numeric_dtype(along) else along.map(str)
-            own, look = money.loc[along.index], style.line_style(number)
+            own = money.loc[along.index]
+            look = style.line_style(number)
             name = f" ({label})" if len(runs) > 1 else ""
             panel.errorbar(
                 along,

@@ -57,7 +57,9 @@ def generation(run: RunTables) -> Figure | None:
     if run.years.empty:
         return None
     figure, (axes,) = style.panels(f"Generation by source, mean of {_span(run)}")
-    mean, mix, spare = run.profile("mean"), run.mix(), cycle(_SPARE_COLOURS)
+    mean = run.profile("mean")
+    mix = run.mix()
+    spare = cycle(_SPARE_COLOURS)
     layers = [
         (mix[kind, source], *_look(kind, source))
         for kind, source in sorted(mix.columns, key=lambda key: (KINDS[key[0]].layer, -mix[key].sum()))
@@ -65,10 +67,12 @@ def generation(run: RunTables) -> Figure | None:
     base = taken = pd.Series(0.0, mean.index)
     for amount, label, colour in [*layers, (mean.lost_load_gwh, "Lost load", style.RED)]:
         if amount.abs().max() > 1e-6:
-            colour, given = colour or next(spare), amount.clip(lower=0)
+            colour = colour or next(spare)
+            given = amount.clip(lower=0)
             axes.fill_between(mean.index, base, base + given, color=colour, linewidth=0, label=label)
             axes.fill_between(mean.index, taken, taken + amount - given, color=colour, linewidth=0)  # by stores
-            base, taken = base + given, taken + amount - given
+            base = base + given
+            taken = taken + amount - given
     axes.plot(mean.demand_gwh, color=style.INK, linestyle="--", linewidth=1.2, label="Demand")
     week_axis(axes, mean.week)
     amount_axis(axes, "Energy (GWh a week)")
@@ -127,7 +131,8 @@ def _look(kind: str, source: str) -> tuple[str, str | None]:
 
 
 def _with_thermal(run: RunTables, group: str) -> pd.DataFrame:
-    mix, mean = run.mix(group), run.profile("mean", group)
+    mix = run.mix(group)
+    mean = run.profile("mean", group)
     return mean.assign(
         thermal_gwh=sum((mix[key] for key in mix.columns if key[0] in kinds_counted(Counted.THERMAL)), 0.0)
     )

@@ -52,7 +52,8 @@ def write_outlook_page(tables: Mapping[str, pd.DataFrame], summary: Mapping[str,
         "outlook-stocks": lambda data: draw_stocks(data.tables),
         "outlook-shortage": _shortage,
     }
-    folder, values = path.parent / "figures", tables["water_values"]
+    folder = path.parent / "figures"
+    values = tables["water_values"]
     style.save_figures(drawers, _Data(tables, summary), folder, summary["synthetic_data"])
     by_lake = values.groupby("lake").water_value_nzd_per_mwh.agg(list)
     page = render(

@@ -52,6 +52,7 @@ def embedded(folder: Path, captions: Mapping[str, str]) -> dict[str, dict[str, A
 def _image(path: Path) -> dict[str, Any]:
     """A palette of 256 colours makes a figure a third of the size."""
     with Image.open(path) as image:
-        (width, height), png = image.size, BytesIO()
+        width, height = image.size
+        png = BytesIO()
         image.convert("RGB").quantize(method=Image.Quantize.FASTOCTREE).save(png, "png")
     return {"data": b64encode(png.getvalue()).decode(), "width": width, "height": height}

@@ -15,7 +15,8 @@ from perennial.system.calendar import WEEKS_PER_YEAR
 MOST_LAKES = 24
 _MID_SEASON_WEEKS = (3, 16, 29, 42)
 _SEASON_COLOURS = (style.ORANGE, style.PURPLE, style.BLUE, style.INK)
-_PER_MWH, _PER_GL = "water_value_nzd_per_mwh", "water_value_nzd_per_gl"
+_PER_MWH = "water_value_nzd_per_mwh"
+_PER_GL = "water_value_nzd_per_gl"
 
 
 def national(run: RunTables) -> Figure | None:

@@ -25,8 +25,11 @@ class Checkpoints:
     """
 
     def __init__(self, path: Path, keys: Sequence[str], interval_seconds: float) -> None:
-        self._path, self._keys, self._interval = path, keys, interval_seconds
-        self._stored_iteration, self._stored_at = 0, time.monotonic()
+        self._path = path
+        self._keys = keys
+        self._interval = interval_seconds
+        self._stored_iteration = 0
+        self._stored_at = time.monotonic()
         self._solver = source_digest(["engine/lp", "engine/sddp"])
         self._waiting: tuple[int, Snapshot] | None = None
 
@@ -43,7 +46,8 @@ class Checkpoints:
         if metadata.get("key") not in self._keys:
             logger.info(f"{self._path} is of other inputs or settings; training starts afresh")
             return None
-        is_ours, mark = metadata.get("solver") == self._solver, _finish_mark(self._path)
+        is_ours = metadata.get("solver") == self._solver
+        mark = _finish_mark(self._path)
         if metadata["iteration"] > settings.iterations:
             self._stored_iteration = metadata["iteration"]
             logger.info(f"{self._path} is past iteration {settings.iterations}; it is kept, and training starts afresh")
@@ -73,7 +77,8 @@ class Checkpoints:
         try:
             _finish_mark(self._path).unlink(missing_ok=True)
             write_arrays(snapshot, self._path, {"key": self._keys[0], "solver": self._solver, "iteration": iteration})
-            self._stored_iteration, self._waiting = iteration, None
+            self._stored_iteration = iteration
+            self._waiting = None
         except OSError as error:
             # The last checkpoint still stands, and there may be room again by the end.
             logger.warning(f"{self._path}: cannot be written ({error}); training goes on")

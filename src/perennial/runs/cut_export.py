@@ -15,7 +15,8 @@ logger = logging.getLogger(__name__)
 
 def export_run(run: StoredRun) -> None:
     """Curves give way to tangents, which takes the run's case. Without that, each cut has only its own plane."""
-    policy, case = run.policy, None
+    policy = run.policy
+    case = None
     try:
         case = run.case
     except InputError as error:
@@ -25,6 +26,7 @@ def export_run(run: StoredRun) -> None:
                 f"as the run's inputs cannot be used: {error}"
             )
     if case and policy.cuts.has_curves:
-        problem, cyclic = stage_sampled(case).problem, policy.horizon != "finite"
+        problem = stage_sampled(case).problem
+        cyclic = policy.horizon != "finite"
         policy = replace(policy, cuts=flattened(problem, fitted_cuts(case, policy), run.settings.training, cyclic))
     write_jade_cuts(policy, run.settings, run.layout.run / "jade", case.system if case else None)

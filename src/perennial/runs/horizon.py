@@ -72,8 +72,10 @@ def _terminal(case: Case) -> list[CutPool] | None:
 
 def _table_cuts(case: Case) -> CutPool:
     """The value of the whole table less that of the energy in lakes and pumped storage: a cut for each row."""
-    table, pool = case.system.terminal_values, CutPool(len(case.stocks), 0.0)
-    stored_gwh, nzd_per_gwh = table.stored_gwh.to_numpy(float), 1000 * table.value_nzd_per_mwh.to_numpy(float)
+    table = case.system.terminal_values
+    pool = CutPool(len(case.stocks), 0.0)
+    stored_gwh = table.stored_gwh.to_numpy(float)
+    nzd_per_gwh = 1000 * table.value_nzd_per_mwh.to_numpy(float)
     worth_nzd = np.cumsum(np.diff(stored_gwh, prepend=0.0) * nzd_per_gwh)
     gwh_per_unit = worth_gwh(case.stocks, LAKE) + worth_gwh(case.stocks, PUMPED)
     for top_gwh, price, worth in zip(stored_gwh, nzd_per_gwh, worth_nzd, strict=True):

@@ -21,7 +21,8 @@ def make_case(settings: Settings) -> Case:
 
 
 def _check_named_files(settings: Settings) -> None:
-    horizon, training = settings.horizon, settings.training
+    horizon = settings.horizon
+    training = settings.training
     if horizon.terminal_cuts:
         cuts_file(horizon.terminal_cuts, "horizon.terminal")
     if training.warm_start:

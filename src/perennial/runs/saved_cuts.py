@@ -34,7 +34,8 @@ class Node(NamedTuple):
 
 def warm_start_cuts(case: Case, source: Path) -> tuple[Policy, str]:
     """The saved cuts in this case's stocks and states, and the identity of the problem that they hold for."""
-    key, weeks = _WARM_START, [week.week for week in case.weeks]
+    key = _WARM_START
+    weeks = [week.week for week in case.weeks]
     path = cuts_file(source, key)
     if path.suffix == ".parquet":
         saved = StockPolicy.load(path)
@@ -49,7 +50,8 @@ def warm_start_cuts(case: Case, source: Path) -> tuple[Policy, str]:
 
 def terminal_cuts(case: Case, source: Path) -> list[CutPool]:
     """An infinite-horizon policy's cost to come at the end of this case's last calendar week."""
-    key, last = "horizon.terminal", case.weeks[-1]
+    key = "horizon.terminal"
+    last = case.weeks[-1]
     path = cuts_file(source, key)
     if path.suffix != ".parquet":
         return valuing_pumped_storage(_fitted(case, _after_week(case, path, key), case.stocks, key), case.stocks)

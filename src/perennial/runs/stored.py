@@ -60,7 +60,8 @@ class StoredRun:
         """A study's run, or one saved from Python, names its folder. That must still hold the same files."""
         from perennial.runs.loading import make_case
 
-        named, bases = self.settings.data, (Path(), *self.layout.run.resolve().parents)
+        named = self.settings.data
+        bases = (Path(), *self.layout.run.resolve().parents)
         folder = self.data or (named and next((base / named for base in bases if (base / named).is_dir()), named))
         if folder and not folder.is_dir():
             raise InputError(
@@ -68,7 +69,8 @@ class StoredRun:
             )
         with _quietly():
             case = make_case(self.settings.model_copy(update={"data": folder}))
-        trained_on, found = self.record["provenance"]["input_sha256"], case.system.source["files"]
+        trained_on = self.record["provenance"]["input_sha256"]
+        found = case.system.source["files"]
         if changed := sorted(name for name in trained_on if found.get(name) != trained_on[name]):
             raise InputError(
                 f"{folder or 'the built-in system'}: found {', '.join(changed)} changed since the run was trained, "

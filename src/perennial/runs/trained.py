@@ -47,7 +47,8 @@ class Run:
     @classmethod
     def load(cls, folder: str | PathLike[str]) -> Self:
         require_whole_run(folder := Path(folder))
-        policy, record = StockPolicy.load(folder / POLICY_FILE), read_json(folder / TRAINING_FILE)
+        policy = StockPolicy.load(folder / POLICY_FILE)
+        record = read_json(folder / TRAINING_FILE)
         stored = [name for name in TRAINING_TABLES if name != "history" or "history_cost" in record["summary"]]
         tables = {name: read_table(folder / f"{name}.parquet") for name in stored}
         summary = record["summary"] | {"converged": has_converged(record["summary"])}  # the first release left it out
@@ -71,7 +72,8 @@ def training_tables(result: TrainingResult, problem: Problem, markov_states: lis
     convergence = pd.DataFrame(map(asdict, history.updates)).astype({"iteration": int})
     units = {name: f"{name}_nzd" for name in _IN_NZD} | {"integral": "integral_nzd_gwh"}
 
-    updated, grid = convergence.iteration[: len(history.marginals)], Profile(problem).grid
+    updated = convergence.iteration[: len(history.marginals)]
+    grid = Profile(problem).grid
     marginals = _long(
         "value_nzd_per_mwh",
         np.array(history.marginals) / 1000,

@@ -58,13 +58,15 @@ def train_case(case: Case, threads: int = 1, checkpoint: Path | None = None, reu
     if settings.keep == "policy":
         result = replace(result, policy=result.policy.pruned())
 
-    summary, history = summarise(horizon, result, bool(identity)), replay(case, result.policy, staged, trainer.prepared)
+    summary = summarise(horizon, result, bool(identity))
+    history = replay(case, result.policy, staged, trainer.prepared)
     summary |= history_fields(case, horizon, history, summary["policy_cost"])
     for line in (describe(summary), *history_lines(summary)):
         logger.info(line)
     for caveat in filter(None, (*caveats(summary), understatement(summary))):
         logger.warning(caveat)
-    weeks, kind = [week.week for week in case.weeks], case.settings.horizon.kind
+    weeks = [week.week for week in case.weeks]
+    kind = case.settings.horizon.kind
     policy = StockPolicy(result.policy, case.stocks, weeks, case.inflows.state_names, kind, identity)
     provenance = {
         "settings": resolved_settings(case.settings, case.system, case.inflows.sampled_years),
@@ -82,7 +84,8 @@ def _with_planes(case: Case) -> Case:
 
 
 def _checkpoint_key(case: Case, horizon: Horizon, given_inflows: list[list[float]], unknown: set[str]) -> str:
-    problem, settings = horizon.problem, case.settings
+    problem = horizon.problem
+    settings = case.settings
     return digest_of(
         [problem.fingerprint, problem.initial_state.tolist(), problem.weights.tolist(), given_inflows],
         [problem.opening.tolist(), problem.stages[0].program.rhs.tolist(), problem.stages[0].regime.tolist()],
@@ -102,7 +105,9 @@ def _run(trainer: Trainer, threads: int, checkpoints: Checkpoints | None) -> Tra
 
 class _Watcher(Observer):
     def __init__(self, forecast: Forecast, checkpoints: Checkpoints | None) -> None:
-        self._forecast, self._checkpoints, self._ticker = forecast, checkpoints, Ticker(logger)
+        self._forecast = forecast
+        self._checkpoints = checkpoints
+        self._ticker = Ticker(logger)
 
     def on_iteration(self, iteration: int, history: History) -> None:
         if self._ticker.is_due:

@@ -15,7 +15,8 @@ _HORIZON_THAT_USES = {
 
 
 def warn_of_idle_settings(settings: Settings) -> None:
-    horizon, training = settings.horizon, settings.training
+    horizon = settings.horizon
+    training = settings.training
     for key, kind in _HORIZON_THAT_USES.items():
         if horizon.kind != kind and getattr(horizon, key) != HorizonKeys.model_fields[key].default:
             logger.warning(f"horizon.{key} is ignored, as horizon.kind is {horizon.kind} and not {kind}")

@@ -131,7 +131,8 @@ def _parse_yaml(text: str, where: str) -> Any:
 
 def _check_size(content: Any) -> None:
     """Aliases can make a small text endless, or vast."""
-    level, count = [content], 0
+    level = [content]
+    count = 0
     for _ in range(_DEEPEST):
         containers = [value for value in level if isinstance(value, dict | list)]
         if (count := count + sum(map(len, containers))) > _MOST_VALUES:
@@ -168,7 +169,8 @@ def _walk(kind: type[Section], location: Iterable[str | int]) -> tuple[str, Any]
             annotation = VERBS.get(str(step)) or next(iter(chosen), None)
         elif sections:
             field = sections[0].model_fields.get(str(step))
-            key, annotation = f"{key}.{step}", field.annotation if field else None
+            key = f"{key}.{step}"
+            annotation = field.annotation if field else None
         elif step != "[key]":
             key += f"[{step}]" if isinstance(step, int) else f".{step}"
             annotation = get_args(containers[0])[-1] if containers else None

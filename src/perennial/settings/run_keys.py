@@ -212,7 +212,8 @@ class Settings(Section):
 
     @model_validator(mode="after")
     def _suits_the_horizon(self) -> Self:
-        kind, training = self.horizon.kind, self.training
+        kind = self.horizon.kind
+        training = self.training
         if kind == "restart":
             require(
                 training.iterations > 0 and training.iterations % training.J == 0,
@@ -220,7 +221,8 @@ class Settings(Section):
                 "for horizon.kind restart, which discards its cuts every J iterations",
             )
             require(training.warm_start is None, "no training.warm_start for horizon.kind restart")
-        simulation, stages = self.simulation, self.horizon.stages
+        simulation = self.simulation
+        stages = self.horizon.stages
         require(simulation.initial_stage <= stages, f"a simulation.initial_stage of at most {stages}, the last")
         if simulation.cycles > 1:
             require(

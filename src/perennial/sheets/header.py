@@ -33,7 +33,8 @@ def parse_table(
         where, found = (place(path, rows[0].line), "no header") if rows else (path, "an empty file")
         raise InputError(f"{where}: found {found}, expected a header with {', '.join(required)}")
     at = matches.index(max(matches))
-    header, above = candidates[at], rows[:at]
+    header = candidates[at]
+    above = rows[:at]
     _check_columns(path, header, required)
     if names_above is not None:
         header = _named_from_above(header, above, wanted, set(names_above))
@@ -45,7 +46,8 @@ def parse_table(
 
 
 def _check_columns(path: Path, header: Row, required: Sequence[str]) -> None:
-    present, wanted = set(map(fold, header.cells)), set(map(fold, required))
+    present = set(map(fold, header.cells))
+    wanted = set(map(fold, required))
     spare = [cell for cell in header.cells if cell and fold(cell) not in wanted]
     faults = []
     for column in required:

@@ -179,7 +179,8 @@ class Table:
         return values if (np.abs(values) <= LARGEST).all() else None
 
     def _written_numbers(self, column: str, cells: list[str], words: Mapping[str, float]) -> np.ndarray:
-        values, expected = {}, {}
+        values = {}
+        expected = {}
         for cell in set(cells):
             try:
                 values[cell] = words[cell.lower()] if cell.lower() in words else self._style.parse(cell)

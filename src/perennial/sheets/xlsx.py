@@ -42,7 +42,8 @@ def write_sheets(sheets: Mapping[str, tuple[pd.DataFrame, int]], path: Path) -> 
 
 
 def _write_sheet(book: Any, sheet: Any, table: pd.DataFrame, frozen: int) -> None:
-    head, looks = book.add_format(_LOOK), []
+    head = book.add_format(_LOOK)
+    looks = []
     sheet.set_row(0, 48)
     for place, column in enumerate(table):
         heading, number_format = _described(column)

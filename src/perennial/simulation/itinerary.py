@@ -37,13 +37,16 @@ def plan_itinerary(case: Case, policy: Policy) -> Itinerary:
     reset = settings.cycles if resets else 0
     seed = case.settings.training.seed if settings.seed is None else settings.seed
     if settings.kind == "monte_carlo":
-        staged, warmup = stage_sampled(case), settings.warmup_years or 0
+        staged = stage_sampled(case)
+        warmup = settings.warmup_years or 0
         if settings.warmup_years is None and settings.years and not (reset or settings.storage_gl or settings.stocks):
             warmup = max(LEAST_WARMUP_YEARS, settling_laps(staged.problem, policy, case.settings.training.solver, seed))
         return Itinerary(staged, sampled_paths(staged.problem, seed, reset, warmup), settings.years, warmup, reset)
 
-    staged, warmup = stage_recorded(case), settings.warmup_years or 0
-    span, weeks = historical_years(case.system, case.settings), [week.week for week in case.weeks]
+    staged = stage_recorded(case)
+    warmup = settings.warmup_years or 0
+    span = historical_years(case.system, case.settings)
+    weeks = [week.week for week in case.weeks]
     years = recorded_years(case, weeks, range(span[0], span[-1] + settings.cycles))
     if years[-1][-1] != span[-1] + settings.cycles - 1 + weeks[1:].count(1):
         logger.warning("the historical simulation runs past the end of the inflow record, and goes on from its start")

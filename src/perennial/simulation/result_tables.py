@@ -23,7 +23,10 @@ class Tabulator:
     """Lays out the readings of consecutive years, the first of which is numbered `first_year`."""
 
     def __init__(self, case: Case, staged: Staged, readings: Readings, first_year: int) -> None:
-        self._case, self._staged, self._readings, self._first_year = case, staged, readings, first_year
+        self._case = case
+        self._staged = staged
+        self._readings = readings
+        self._first_year = first_year
         self._places = readings.names("demand_mw")
         self._balances = [(POWER_BALANCE, *place) for place in self._places]
         hours = case.system.hours.pivot(index="stage", columns="block", values="hours")
@@ -55,7 +58,9 @@ class Tabulator:
         return self._long(result.keys, names, result.columns(read))
 
     def _storage(self) -> pa.Table:
-        readings, stocks, lakes = self._readings, self._case.stocks, [(lake,) for lake in self._case.lakes]
+        readings = self._readings
+        stocks = self._case.stocks
+        lakes = [(lake,) for lake in self._case.lakes]
         own = (..., places_of(stocks, LAKE))
         values = {
             "start_gl": readings.start[own],
@@ -76,8 +81,10 @@ class Tabulator:
 
     def _revenue(self) -> pa.Table:
         """A row for each year and asset. A lake and a station may share a name, so the constraints tell them apart."""
-        readings, sales = self._readings, defaultdict[tuple[str, str], list[Label]](list)
-        stations, stocks = stations_of(self._case.system), {stock.name: stock.kind for stock in self._case.stocks}
+        readings = self._readings
+        sales = defaultdict[tuple[str, str], list[Label]](list)
+        stations = stations_of(self._case.system)
+        stocks = {stock.name: stock.kind for stock in self._case.stocks}
         kinds = {station.station: station.kind for station in stations}
         for sale in readings.names("sold"):
             sales[sale[0], (kinds if sale[1] == POWER_BALANCE else stocks)[sale[0]]].append(sale)
@@ -119,7 +126,8 @@ class Tabulator:
             tables = enumerate(self._staged.outcomes)
             return np.array([table[column].to_numpy(kind)[readings.outcome[:, t]] for t, table in tables]).T
 
-        demand_gwh, lost_load_gwh = energy_gwh("demand_mw"), energy_gwh("lost_load_mw")
+        demand_gwh = energy_gwh("demand_mw")
+        lost_load_gwh = energy_gwh("lost_load_mw")
         paid_nzd = (readings.duals(self._balances) * readings.of("demand_mw", self._places)).sum(axis=2)
         costs = {
             f"{part}_cost_nzd": readings.of("cost_nzd", [(part,)])[:, :, 0] for (part,) in readings.names("cost_nzd")

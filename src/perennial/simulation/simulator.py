@@ -31,7 +31,8 @@ def simulated_parts(case: Case, policy: StockPolicy) -> Iterator[dict[str, pa.Ta
     """Consecutive parts of every table. There is always one, though it may have no rows."""
     cuts = fitted_cuts(case, policy)
     case, cuts = _from_initial_stage(replace(case, system=simulated_system(case.system, case.settings)), cuts)
-    trip, ticker = plan_itinerary(case, cuts), Ticker(logger)
+    trip = plan_itinerary(case, cuts)
+    ticker = Ticker(logger)
     laps = follow(trip.staged.problem, cuts, trip.paths, trip.reset, case.settings.training.solver)
     counted = islice(laps, trip.warmup_years, trip.warmup_years + trip.years) if trip.years else iter(())
     at_a_time = max(1, STAGES_AT_A_TIME // len(case.weeks))
@@ -54,7 +55,9 @@ def write_simulation(case: Case, policy: StockPolicy, folder: Path) -> None:
 
 def _from_initial_stage(case: Case, cuts: Policy) -> tuple[Case, Policy]:
     """A repeating year goes round to the stage before. A finite run only gets shorter."""
-    skipped, count, system = case.settings.simulation.initial_stage - 1, len(case.weeks), case.system
+    skipped = case.settings.simulation.initial_stage - 1
+    count = len(case.weeks)
+    system = case.system
     if not skipped:
         return case, cuts
     order = [*range(skipped, count), *range(0 if case.settings.horizon.kind == "finite" else skipped)]
@@ -62,7 +65,8 @@ def _from_initial_stage(case: Case, cuts: Policy) -> tuple[Case, Policy]:
     turned = {name: table.assign(stage=(table.stage - 1 - skipped) % count + 1) for name, table in tables.items()}
     system = system.with_tables(**{name: table[table.stage <= len(order)] for name, table in turned.items()})
     unknown = case.settings.inflows.model_copy(update={"first_week_known": False})  # that week is not the first now
-    settings, weeks = case.settings.model_copy(update={"inflows": unknown}), [case.weeks[stage] for stage in order]
+    settings = case.settings.model_copy(update={"inflows": unknown})
+    weeks = [case.weeks[stage] for stage in order]
     return Case(settings, system, case.inflows, weeks), Policy(
         [cuts.pools[skipped], *(cuts.pools[t + 1] for t in order)]
     )

@@ -13,7 +13,8 @@ def simulated_system(system: System, settings: Settings) -> System:
 
 
 def historical_years(system: System, settings: Settings) -> range:
-    record, wanted = wide_record(system.inflows), settings.simulation
+    record = wide_record(system.inflows)
+    wanted = settings.simulation
     sampled = sampled_years(record, settings.inflows)
     first = wanted.first_year or min(sampled[0], wanted.last_year or sampled[0])
     years = YearRange(first_year=first, last_year=wanted.last_year or max(sampled[-1], first))

@@ -39,9 +39,12 @@ class _Settler:
     """Arrays are by year, stage and block."""
 
     def __init__(self, case: Case, readings: Readings) -> None:
-        self._system, self._readings, self._stations = case.system, readings, stations_of(case.system)
+        self._system = case.system
+        self._readings = readings
+        self._stations = stations_of(case.system)
         hours = case.system.hours.pivot(index="stage", columns="block", values="hours")
-        self._blocks, self._hours = hours.columns.tolist(), hours.to_numpy(float)
+        self._blocks = hours.columns.tolist()
+        self._hours = hours.to_numpy(float)
 
     def net_stores(self) -> None:
         efficiencies = {row.station: row.efficiency for row in self._system.rows("batteries", batteries.Battery)}

@@ -17,7 +17,8 @@ _TIMEOUT_SECONDS = 60
 _PAUSES_SECONDS = (0.5, 2.0)
 _ADVICE = "try again, or give a local copy of the folder with --config deck=FOLDER"
 # The workflow that the first release copied into users' folders imports these.
-DECK_FILES, SHA256 = deck_files(FIRST_DECK), DECKS[FIRST_DECK].sha256
+DECK_FILES = deck_files(FIRST_DECK)
+SHA256 = DECKS[FIRST_DECK].sha256
 
 
 def download_deck(download: str, deck: str | None) -> None:
@@ -27,7 +28,8 @@ def download_deck(download: str, deck: str | None) -> None:
 def fetch_files(source: str, sha256: Mapping[str, str], folder: Path) -> None:
     """From an address or a local folder. A file is kept only if it is whole, and is then not fetched again."""
     for name, expected in sha256.items():
-        target, origin = folder / name, f"{source.rstrip('/')}/{name}"
+        target = folder / name
+        origin = f"{source.rstrip('/')}/{name}"
         if target.is_file() and file_digest(target) == expected:
             continue
         try:

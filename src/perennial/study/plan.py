@@ -70,7 +70,8 @@ class Study:
 
 def run_job(step: str, served: Sequence[PlannedRun]) -> Job:
     """The job of one run, or of all that share the step's result."""
-    run, settings = served[0], settings_slice(step, served[0].settings)
+    run = served[0]
+    settings = settings_slice(step, served[0].settings)
     if step == "train":
         settings = merge(settings, {"training.checkpoint_seconds": run.settings.training.checkpoint_seconds})
     label = ", ".join(dict.fromkeys(each.scenario for each in served)) if step in run.keys else run.name

@@ -54,7 +54,8 @@ class PlannedRun:
     @property
     def saved_cuts(self) -> dict[str, Path]:
         """The cuts that training starts from or ends on, by the setting that names them."""
-        horizon, sources = self.settings.horizon, {}
+        horizon = self.settings.horizon
+        sources = {}
         if horizon.terminal_cuts:
             sources["horizon.terminal"] = horizon.terminal_cuts
         if self.settings.training.warm_start:

@@ -32,7 +32,9 @@ class Scenario(NamedTuple):
 
 def expand_scenarios(config: StudyConfig, data: Path | None = None) -> list[Scenario]:
     """`data` is the folder for those that name none. One error lists every fault."""
-    forced, scenarios, count = parse_assignments(config.set), list[Scenario](), 0
+    forced = parse_assignments(config.set)
+    scenarios = list[Scenario]()
+    count = 0
     defaults = merge({"data": data and str(data)}, config.defaults)
     sufferers: dict[str, list[str]] = defaultdict(list)
     for name, scenario in config.scenarios.items():

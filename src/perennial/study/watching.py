@@ -23,8 +23,10 @@ class JobLog:
     """A running job's log, read as it grows. One that an earlier study left has another heading."""
 
     def __init__(self, path: Path, heading: str) -> None:
-        self.path, self.progress = path, ""
-        self._heading, self._read = f"{heading}\n".encode(), 0
+        self.path = path
+        self.progress = ""
+        self._heading = f"{heading}\n".encode()
+        self._read = 0
 
     def news(self) -> list[str]:
         """The whole lines since the last call, but for those of progress."""
@@ -54,7 +56,9 @@ class StudyWatch:
         self.on_nothing_to_do: Callable[[], None] = lambda: None
         self._heading = f"This study began at {datetime.now().isoformat(' ')}"
         self._running: dict[Hashable, JobLog] = {}
-        self._board, self._lock, self._over = Board(sys.stderr, _LEAST_SECONDS), threading.RLock(), threading.Event()
+        self._board = Board(sys.stderr, _LEAST_SECONDS)
+        self._lock = threading.RLock()
+        self._over = threading.Event()
 
     def take_over_the_screen(self) -> None:
         """From now on, jobs speak only through their logs."""

@@ -78,7 +78,8 @@ class Assets:
     """Each component's part, found by its class. One that no file has filled starts empty."""
 
     def __init__(self, grid: Grid, *parts: object) -> None:
-        self.grid, self._parts = grid, {type(part): part for part in parts}
+        self.grid = grid
+        self._parts = {type(part): part for part in parts}
 
     def __getitem__(self, kind: type[Part]) -> Part:
         part: Any = self._parts[kind] if kind in self._parts else self._parts.setdefault(kind, kind())

@@ -90,7 +90,8 @@ class Rated(Priced):
     """Stations only: more fixed cost, likewise."""
 
     def _costs_nzd(self, rating_mw: float, share: float) -> tuple[float, float]:
-        (capital, fixed), kw = super()._costs_nzd(rating_mw, share), 1000 * rating_mw
+        capital, fixed = super()._costs_nzd(rating_mw, share)
+        kw = 1000 * rating_mw
         return capital + kw * (self.capital_nzd_per_kw or 0.0), fixed + kw * (self.fixed_nzd_per_kw_year or 0.0)
 
 

@@ -13,7 +13,9 @@ from perennial.text.names import Names
 
 logger = logging.getLogger(__name__)
 
-LAKE, FUEL, PUMPED = "lake", "fuel stock", "pumped storage"
+LAKE = "lake"
+FUEL = "fuel stock"
+PUMPED = "pumped storage"
 UNITS = {"gl": "Gl", "tj": "TJ", "gwh": "GWh"}
 FLOOD = 2.0
 """A lake may be given as this many times its highest limit. It then spills."""
@@ -71,7 +73,9 @@ def given_storage(levels: Mapping[str, float], stocks: Sequence[Stock], key: str
 def checked_storage(storage_gl: Mapping[str, float], stocks: Sequence[Stock], key: str) -> dict[str, float]:
     """By the stocks' own names. `key` names the setting."""
     by_name = {stock.name: stock for stock in stocks}
-    known, chosen, faults = Names("a lake or other stock" if other_places(stocks) else "a lake", by_name), {}, []
+    known = Names("a lake or other stock" if other_places(stocks) else "a lake", by_name)
+    chosen = {}
+    faults = []
     for name, value in storage_gl.items():
         if (stock := by_name.get(known.find(name) or "")) is None:
             faults.append(f"{key}: found {name!r}, expected {known.expected(name)}")

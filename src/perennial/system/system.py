@@ -46,7 +46,8 @@ class System:
         if name not in self.tables:
             return []
         record: Any = kind
-        table, defaults = self.tables[name], record._field_defaults
+        table = self.tables[name]
+        defaults = record._field_defaults
         columns = [
             table[field].tolist() if field in table else [defaults[field]] * len(table) for field in record._fields
         ]

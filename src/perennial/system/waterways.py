@@ -21,7 +21,8 @@ def links(arcs: Frame, hydro: Frame) -> dict[str, set[str]]:
 
 def reach(below: Mapping[str, set[str]], place: str) -> set[str]:
     """The place and all that lie downstream of it."""
-    reached, frontier = {place}, [place]
+    reached = {place}
+    frontier = [place]
     while frontier:
         found = below.get(frontier.pop(), set()) - reached
         reached |= found

@@ -27,7 +27,8 @@ CLIMATES = {"wind": Climate(0.38, 0.0, 0.26, 0.25, 0.40), "solar": Climate(0.20,
 
 def synthetic_factors(kind: str, times: np.ndarray, inflow_energy: Floats, seed: int) -> Floats:
     """One for each of the record's consecutive times."""
-    climate, weeks = CLIMATES[kind], week_of(times)
+    climate = CLIMATES[kind]
+    weeks = week_of(times)
     wetness = _scores(inflow_energy, weeks)
     tie = climate.with_inflows * wetness.any()
     # The part that follows the inflows has their persistence, and the rest makes up the difference.

@@ -54,10 +54,16 @@ class WeekDraft:
     def __init__(self, system: System, settings: Model, stocks: Sequence[Stock], stage: int, shared: dict) -> None:
         from pyomo import core  # slow to load, and only building needs it
 
-        self._system, self._settings, self._shared, self._pyomo = system, settings, shared, core
-        self.stocks, self.stage = stocks, stage
+        self._system = system
+        self._settings = settings
+        self._shared = shared
+        self._pyomo = core
+        self.stocks = stocks
+        self.stage = stage
         blocks = self.rows("hours", Block)
-        self.year, self.week, self.hours = blocks[0].year, blocks[0].week, {row.block: row.hours for row in blocks}
+        self.year = blocks[0].year
+        self.week = blocks[0].week
+        self.hours = {row.block: row.hours for row in blocks}
         self.model = core.ConcreteModel(name=f"{self.year} week {self.week}")
         self.uncertain: list[tuple[Variable, Uncertain]] = []
         self.declared = Declared()

@@ -5,8 +5,13 @@ from typing import NamedTuple
 
 from perennial.text.names import fold
 
-VOLUME, ELECTRICITY, FUEL_ENERGY = "gl", "gwh", "tj"
-FILL, HEIGHT, FLOW, OTHER = "fill", "height", "flow", "other"
+VOLUME = "gl"
+ELECTRICITY = "gwh"
+FUEL_ENERGY = "tj"
+FILL = "fill"
+HEIGHT = "height"
+FLOW = "flow"
+OTHER = "other"
 
 
 class Unit(NamedTuple):

@@ -81,7 +81,8 @@ class CompiledModel:
         """The linear program whose outcomes are the rows of `uncertain`."""
         from perennial.engine.lp.program import Program
 
-        decisions, given = len(self.lower), len(self.lower) + self.states
+        decisions = len(self.lower)
+        given = len(self.lower) + self.states
         values = np.c_[uncertain, np.ones(len(uncertain))]
         return Program(
             matrix=self.constraints[:, :decisions],

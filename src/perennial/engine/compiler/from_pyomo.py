@@ -27,7 +27,8 @@ def compile_model(
     named: bool = False,
 ) -> CompiledModel:
     """Compile a model in which the `incoming` state and the `uncertain` values are variables to be given later."""
-    objective, reader = objective_of(model), TermReader()
+    objective = objective_of(model)
+    reader = TermReader()
     _check_parts(model, [*incoming, *uncertain, *outgoing])
     try:
         cost = reader.read(objective.expr, objective)
@@ -43,7 +44,8 @@ def compile_model(
         if not variable.is_continuous():
             raise InputError(f"{variable.name}: found an integer variable, expected only continuous ones")
     place = {key: column for column, key in enumerate([*map(id, (*decisions, *incoming, *uncertain)), CONSTANT])}
-    costs, sparse_cost = np.zeros(len(place)), _sparse([cost], place)
+    costs = np.zeros(len(place))
+    sparse_cost = _sparse([cost], place)
     costs[sparse_cost.indices] = int(objective.sense) * sparse_cost.data
     sides = np.array([side for _, _, side in rows], int)
     bounds = np.array([variable.bounds for variable in decisions], float).reshape(-1, 2)
@@ -100,7 +102,8 @@ def _rows(model: core.ConcreteModel, reader: TermReader) -> Iterator[tuple[Any, 
 def _sparse(rows: Sequence[Terms], place: Mapping[int, int]) -> SparseRows:
     entries = [sorted([(place[key], value) for key, value in terms.items() if value]) for terms in rows]
     flat = [entry for row in entries for entry in row]
-    data, columns = np.array([value for _, value in flat], float), np.array([column for column, _ in flat], np.int32)
+    data = np.array([value for _, value in flat], float)
+    columns = np.array([column for column, _ in flat], np.int32)
     if not np.isfinite(data).all():
         raise InputError("found a coefficient that is not a finite number")
     return SparseRows(data, columns, np.cumsum([0, *map(len, entries)], dtype=np.int32))

@@ -19,8 +19,10 @@ def _table_reader(number: Any) -> Any:
     kind = number[:, ::1]
 
     def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        table, step = context.make_array(kind)(context, builder), context.get_constant(types.intp, number.bitwidth // 8)
-        data, strides = builder.inttoptr(arguments[0], table.data.type), [builder.mul(arguments[2], step), step]
+        table = context.make_array(kind)(context, builder)
+        step = context.get_constant(types.intp, number.bitwidth // 8)
+        data = builder.inttoptr(arguments[0], table.data.type)
+        strides = [builder.mul(arguments[2], step), step]
         context.populate_array(table, data=data, shape=arguments[1:], strides=strides, itemsize=step, meminfo=None)
         return table._getvalue()
 

@@ -62,12 +62,14 @@ def price(data: Data, slots: Floats, multipliers: Floats, into: Floats) -> None:
 @inner
 def exchange(data: Data, basis: Basis, scratch: Scratch, position: int, entering: int) -> None:
     """Make `entering` basic in `position`, given its `scratch.column` and the position's `scratch.inverse_row`."""
-    column, place = scratch.column, np.uint32(position)
+    column = scratch.column
+    place = np.uint32(position)
     scale = 1.0 / column[place]
     for k in range(0, len(column), WIDTH):
         store(column, k, where(magnitude(load(column, k)) > NEGLIGIBLE, load(column, k), 0.0))
     for k in range(list_nonzero(scratch.inverse_row, scratch.listed)):
-        row, factor = basis.inverse[scratch.listed[k]], scratch.inverse_row[scratch.listed[k]] * scale
+        row = basis.inverse[scratch.listed[k]]
+        factor = scratch.inverse_row[scratch.listed[k]] * scale
         factor = factor if abs(factor) > NEGLIGIBLE else 0.0
         for j in range(0, len(row), WIDTH):
             old = load(row, j)
@@ -75,8 +77,10 @@ def exchange(data: Data, basis: Basis, scratch: Scratch, position: int, entering
             store(row, j, where(magnitude(new) > CANCELLED * magnitude(old), new, 0.0))
         row[place] = factor
     basis.position[basis.head[place]] = -1
-    basis.head[place], basis.position[entering] = entering, position
-    basis.basic_lower[place], basis.basic_upper[place] = data.lower[entering], basis.upper[entering]
+    basis.head[place] = entering
+    basis.position[entering] = position
+    basis.basic_lower[place] = data.lower[entering]
+    basis.basic_upper[place] = basis.upper[entering]
 
 
 @inner
@@ -94,7 +98,9 @@ def move_bounds(data: Data, basis: Basis, uppers: Floats) -> None:
     """Take an outcome's upper bounds. A variable that had no room rests where its reduced cost is feasible."""
     for k in range(0, len(uppers), WIDTH):
         j = data.first_logical - len(uppers) + k
-        lower, upper, direction = load(data.lower, j), load(uppers, k), load(basis.direction, j)
+        lower = load(data.lower, j)
+        upper = load(uppers, k)
+        direction = load(basis.direction, j)
         direction = where(direction == 0, where(load(basis.reduced, j) < 0, -1.0, 1.0), direction)
         store(basis.upper, j, upper)
         store(basis.x, j, where(direction < 0, upper, lower))
@@ -106,7 +112,9 @@ def move_bounds(data: Data, basis: Basis, uppers: Floats) -> None:
 @inner
 def measure_residual(data: Data, basis: Basis, scratch: Scratch) -> None:
     """Set `x` from the basic solution, and find what it leaves of the right-hand side under the original matrix."""
-    x, sums, into = basis.x, scratch.row_sums, scratch.residual
+    x = basis.x
+    sums = scratch.row_sums
+    into = scratch.residual
     for i in range(len(into)):
         x[basis.head[i]] = basis.basic[i]
     clear(sums)
@@ -144,19 +152,24 @@ def make_logicals_basic(data: Data, basis: Basis) -> None:
     for j in range(data.first_logical):
         basis.position[j] = -1
     for i in range(len(basis.head)):
-        row, logical = basis.inverse[i], data.first_logical + i
+        row = basis.inverse[i]
+        logical = data.first_logical + i
         clear(row)
         row[i] = 1.0
-        basis.head[i], basis.position[logical] = logical, i
-        basis.basic_lower[i], basis.basic_upper[i] = data.lower[logical], data.upper[logical]
+        basis.head[i] = logical
+        basis.position[logical] = i
+        basis.basic_lower[i] = data.lower[logical]
+        basis.basic_upper[i] = data.upper[logical]
 
 
 @seldom
 def restore_solution(data: Data, basis: Basis, scratch: Scratch) -> None:
     """Work out the reduced costs afresh, and rest each nonbasic variable where they are feasible."""
-    size, basic_cost = len(basis.head), scratch.column
+    size = len(basis.head)
+    basic_cost = scratch.column
     for i in range(size):
-        basis.basic[i], basic_cost[i] = 0.0, data.cost[basis.head[i]]
+        basis.basic[i] = 0.0
+        basic_cost[i] = data.cost[basis.head[i]]
     for i in range(size):
         scratch.dual[i] = dot(basis.inverse[i], basic_cost)
     price(data, basis.slots, scratch.dual, scratch.row)
@@ -164,7 +177,8 @@ def restore_solution(data: Data, basis: Basis, scratch: Scratch) -> None:
     for j in range(len(data.cost)):
         reduced = data.cost[j] - scratch.row[j]
         if basis.position[j] >= 0:
-            basis.reduced[j], basis.direction[j] = 0.0, 0.0
+            basis.reduced[j] = 0.0
+            basis.direction[j] = 0.0
         else:
             stays_up = basis.upper[j] < np.inf and (basis.direction[j] < 0 or data.lower[j] == -np.inf)
             basis.reduced[j] = reduced
@@ -194,10 +208,12 @@ def refactorise(data: Data, basis: Basis, scratch: Scratch) -> None:
     for variable in range(data.first_logical):
         if was_basic[variable]:
             solve_column(data, basis, variable, scratch.column)
-            position, largest = -1, PIVOT_TOLERANCE
+            position = -1
+            largest = PIVOT_TOLERANCE
             for i in range(len(basis.head)):
                 if not was_basic[basis.head[i]] and abs(scratch.column[i]) > largest:
-                    position, largest = i, abs(scratch.column[i])
+                    position = i
+                    largest = abs(scratch.column[i])
             if position >= 0:
                 read_inverse_row(basis, position, scratch.inverse_row)
                 exchange(data, basis, scratch, position, variable)
@@ -207,14 +223,18 @@ def refactorise(data: Data, basis: Basis, scratch: Scratch) -> None:
 @inner
 def install_cut(data: Data, basis: Basis, scratch: Scratch, column: int) -> bool:
     """Put `scratch.cut` in the slackest slot, if one is free. That changes one row of the inverse."""
-    states, slot, position = data.states, -1, -1
+    states = data.states
+    slot = -1
+    position = -1
     slackest = -np.inf
     for candidate in range(len(basis.slots)):
         place = basis.position[data.first_logical + data.rows + candidate]
         if place >= 0:
             slack = basis.basic[place] if basis.slots[candidate, states] != 0 else np.inf
             if slack > slackest:
-                slot, position, slackest = candidate, place, slack
+                slot = candidate
+                position = place
+                slackest = slack
     if slot < 0:
         return False
     basis.held[slot] = column
@@ -231,7 +251,8 @@ def install_cut(data: Data, basis: Basis, scratch: Scratch, column: int) -> bool
             by_position[basis.position[variable]] = -coefficient
     for i in range(len(by_position)):
         basis.inverse[i, np.uint32(position)] = dot(basis.inverse[i], by_position)
-    basis.inverse[data.rows + slot, position], basis.basic[position] = 1.0, slack
+    basis.inverse[data.rows + slot, position] = 1.0
+    basis.basic[position] = slack
     return True
 
 

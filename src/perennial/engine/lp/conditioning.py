@@ -27,7 +27,8 @@ def cost_unit(cost: Floats) -> float:
     if not len(powers):
         return 1.0
     if np.ptp(powers) > np.log2(PROHIBITIVE):
-        order, distances = np.argsort(powers), abs(powers) * (1 + ((cost < 0) & (powers < 0)))
+        order = np.argsort(powers)
+        distances = abs(powers) * (1 + ((cost < 0) & (powers < 0)))
         groups = np.split(order, np.flatnonzero(np.diff(powers[order]) > 20) + 1)
         powers = powers[min(groups, key=lambda group: distances[group].min())]
     return float(2.0 ** np.round(powers.mean()))
@@ -39,7 +40,8 @@ def eased(program: Program) -> Program:
     cost = np.where((program.cost > dearest) & (program.lower >= 0), dearest, program.cost)
     lower, upper = program.lower, program.upper
     if ((np.abs(limits := np.r_[lower, upper]) > FAR) & np.isfinite(limits)).any():
-        entries, weakest = program.matrix.tocoo(), np.full(len(cost), np.inf)
+        entries = program.matrix.tocoo()
+        weakest = np.full(len(cost), np.inf)
         np.minimum.at(weakest, entries.col, np.abs(entries.data))
         far = np.maximum(FAR, FAR * row_size(program) / weakest)
         far[: program.states] = far[np.isinf(weakest)] = np.inf

@@ -47,7 +47,8 @@ class Contacts(NamedTuple):
     @classmethod
     def near(cls, points: Floats) -> "Contacts":
         count, states = points.shape
-        tangents, owners = np.zeros((count, states + 2, states + 1)), np.zeros((count, states + 2), np.int64)
+        tangents = np.zeros((count, states + 2, states + 1))
+        owners = np.zeros((count, states + 2), np.int64)
         return cls(tangents, owners, Touches.empty(count, states), np.array(points, float, order="C"))
 
 
@@ -74,7 +75,8 @@ def _take_tangent(function: Function, owners: Ints, place: int, point: Floats, l
     tangent = function.cuts[place]
     column = tangent_above(function.planes, scan.no_extra, point, limit, scan.cell, tangent, scan.bend)
     if column != UNKNOWN:
-        owners[place], function.levels[place] = column, tangent[0]
+        owners[place] = column
+        function.levels[place] = tangent[0]
         tangent[0] -= function.planes.table[0, column]
     return column != UNKNOWN
 
@@ -103,12 +105,10 @@ def _contact(
     scan: _Scan,
 ) -> None:
     for row in wanted:
-        plane, owners, basis, point = (
-            planes[row],
-            contacts.owners[row],
-            contacts.touches.basis[row],
-            contacts.points[row],
-        )
+        plane = planes[row]
+        owners = contacts.owners[row]
+        basis = contacts.touches.basis[row]
+        point = contacts.points[row]
         function = Function(contacts.tangents[row], own_levels, cuts, owners, box[0], box[1])
         for place in range(len(owners)):
             own_levels[place] = cuts.table[0, owners[place]] + function.cuts[place, 0]

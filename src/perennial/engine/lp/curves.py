@@ -7,8 +7,8 @@ points only their two lines can be the highest. A cut's row of `Curves.lines` ha
 intercepts and then their slopes.
 
 A scan does not read the lines of every cut. A curve is convex, so the chord between two points of the grid lies above
-it. `Curves.ceilings` holds each cut's height at the points, in groups of CUT_GROUP cuts: a row for the constant, then one
-for each state and point. Only a cut whose chords reach above the highest so far is worked out in full.
+it. `Curves.ceilings` holds each cut's height at the points, in groups of CUT_GROUP cuts: a row for the constant, then
+one for each state and point. Only a cut whose chords reach above the highest so far is worked out in full.
 """
 
 from typing import NamedTuple
@@ -60,16 +60,19 @@ def locate(grid: Floats, state: Floats, cell: Cell) -> bool:
         weight = (state[j] - points[point]) / (width if width > 0 else 1.0)
         within &= -_BEYOND_GRID <= weight <= (width > 0) + _BEYOND_GRID
         cell.point[j] = point
-        cell.weights[j, 0], cell.weights[j, 1] = 1 - weight, weight
+        cell.weights[j, 0] = 1 - weight
+        cell.weights[j, 1] = weight
     return within
 
 
 @inner
 def shaped_height(cuts: Planes, column: int, state: Floats, cell: Cell) -> float:
     own = np.uint32(column)
-    lines, height = cuts.curves.lines[own], cuts.table[0, own]
+    lines = cuts.curves.lines[own]
+    height = cuts.table[0, own]
     for j in range(np.uint32(len(state))):
-        at, level = np.uint32(j * CURVE + cell.point[j]), state[j]
+        at = np.uint32(j * CURVE + cell.point[j])
+        level = state[j]
         left = lines[at] + lines[np.uint32(at + POINTS)] * level
         right = lines[np.uint32(at + 1)] + lines[np.uint32(at + POINTS + 1)] * level
         height += cuts.table[np.uint32(j + 1), own] * level + max(left, right, 0.0)
@@ -85,7 +88,9 @@ def add_tangent(lines: Singles, state: Floats, cell: Cell, tangent: Floats, bend
         for at in range(j * CURVE + cell.point[j], j * CURVE + cell.point[j] + 2):
             intercept, slope = lines[np.uint32(at)], lines[np.uint32(at + POINTS)]
             if intercept + slope * state[j] > top:
-                top, bend[j], bend[states + j] = intercept + slope * state[j], intercept, slope
+                top = intercept + slope * state[j]
+                bend[j] = intercept
+                bend[states + j] = slope
         tangent[0] += bend[j]
         tangent[j + 1] += bend[states + j]
 
@@ -96,7 +101,8 @@ def group_ceilings(group: Singles, cell: Cell) -> tuple[Vector, Vector, Vector, 
     c, d = load_singles(group, 2 * SINGLES), load_singles(group, 3 * SINGLES)
     for j in range(len(cell.point)):
         for side in range(2):
-            at, weight = CUT_GROUP * (1 + j * POINTS + cell.point[j] + side), cell.weights[j, side]
+            at = CUT_GROUP * (1 + j * POINTS + cell.point[j] + side)
+            weight = cell.weights[j, side]
             a, b = a + weight * load_singles(group, at), b + weight * load_singles(group, at + SINGLES)
             c = c + weight * load_singles(group, at + 2 * SINGLES)
             d = d + weight * load_singles(group, at + 3 * SINGLES)
@@ -132,9 +138,11 @@ def highest_shaped(cuts: Planes, state: Floats, above: float, cell: Cell) -> tup
 @entry
 def _draw_ceilings(slopes: Floats, curves: Curves, sizes: Floats) -> None:
     for column in range(len(slopes)):
-        group, lines = curves.ceilings[column // CUT_GROUP], curves.lines[column]
+        group = curves.ceilings[column // CUT_GROUP]
+        lines = curves.lines[column]
         for j in range(len(curves.grid)):
-            points, largest = curves.grid[j], 0.0
+            points = curves.grid[j]
+            largest = 0.0
             for point in range(POINTS):
                 curve = 0.0
                 for at in range(j * CURVE + max(point - 1, 0), j * CURVE + min(point + 2, POINTS)):
@@ -148,7 +156,8 @@ def _draw_ceilings(slopes: Floats, curves: Curves, sizes: Floats) -> None:
 def with_ceilings(cuts: Floats, grid: Floats, lines: Singles) -> tuple[Curves, Floats]:
     """The curves of these cuts, still without `set_constants`, and the most that each cut's other terms add up to."""
     ceilings = aligned(-(-len(cuts) // CUT_GROUP), CUT_GROUP * (1 + grid.size), kind=np.float32)
-    curves, sizes = Curves(grid, lines, ceilings), np.zeros(len(cuts))
+    curves = Curves(grid, lines, ceilings)
+    sizes = np.zeros(len(cuts))
     _draw_ceilings(np.ascontiguousarray(cuts[:, 1:]), curves, sizes)
     return curves, sizes
 

@@ -35,7 +35,8 @@ def dual_bound(data: Data, upper: Floats, slots: Floats, rhs: Floats, dual: Floa
     for i in range(data.rows, len(dual)):
         dual[np.uint32(i)] = min(dual[np.uint32(i)], 0.0)
     price(data, slots, dual, priced)
-    sums, worst = copies(0.0), copies(0.0)
+    sums = copies(0.0)
+    worst = copies(0.0)
     for j in range(0, data.first_logical, WIDTH):
         reduced = load(data.cost, j) - load(priced, j)
         bounds = where(reduced > 0, load(data.lower, j), load(upper, j))
@@ -58,15 +59,18 @@ def record(
     into: Solutions,
 ) -> None:
     """Store a solve in the program's own units and order."""
-    states, unit = data.states, data.cost_unit
+    states = data.states
+    unit = data.cost_unit
     value = floor + unit * bound + data.offset[outcome]
     for j in range(states):
         into.slope[outcome, j] = unit * dot(data.coupling[j], dual) + data.state_cost[j]
         into.outgoing[outcome, j] = min(max(x[j], data.lower[j]), data.upper[j])
         value += data.state_cost[j] * state[j]
-    into.value[outcome], into.future[outcome] = value, floor + unit * x[states]
+    into.value[outcome] = value
+    into.future[outcome] = floor + unit * x[states]
 
-    detail, columns = into.detail[outcome], len(data.variable)
+    detail = into.detail[outcome]
+    columns = len(data.variable)
     if len(detail):
         for j in range(columns):
             variable = data.variable[j]
@@ -97,14 +101,17 @@ def record_spread(data: Data, dual: Floats, priced: Floats, places: Indices, out
 
     It comes after `record`, and overwrites `priced`. `places` is room of the same length.
     """
-    spread, count = into.spread[outcome], len(data.uncertain)
+    spread = into.spread[outcome]
+    count = len(data.uncertain)
     if not len(spread):
         return
-    rows, listed = data.by_outcome, 0
+    rows = data.by_outcome
+    listed = 0
     for k in range(count):  # without a branch, which would be mispredicted
         j = data.uncertain[k]
         weight = dual[j - data.first_logical] if j >= data.first_logical else min(data.cost[j] - priced[j], 0.0)
-        priced[listed], places[listed] = weight, (k + 1) * rows.shape[1]
+        priced[listed] = weight
+        places[listed] = (k + 1) * rows.shape[1]
         listed += weight != 0
     for start in range(0, rows.shape[1], PLANE_GROUP):
         a, b, c, d = (
@@ -114,7 +121,8 @@ def record_spread(data: Data, dual: Floats, priced: Floats, places: Indices, out
             load(rows, start + 3 * WIDTH),
         )
         for k in range(listed):
-            at, weight = start + places[k], priced[k]
+            at = start + places[k]
+            weight = priced[k]
             a, b = a + weight * load(rows, at), b + weight * load(rows, at + WIDTH)
             c, d = c + weight * load(rows, at + 2 * WIDTH), d + weight * load(rows, at + 3 * WIDTH)
         for k, sums in enumerate((a, b, c, d)):

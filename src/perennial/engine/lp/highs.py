@@ -76,7 +76,9 @@ class HighsSolver:
 
     def __init__(self, program: Program, data: Data, hold_all: bool = False) -> None:
         self.fallbacks = 0
-        self._program, self._data, self._hold_all = program, data, hold_all
+        self._program = program
+        self._data = data
+        self._hold_all = hold_all
         self._rows = np.arange(data.rows, dtype=np.int32)
         self._x = np.zeros(data.first_logical)
         self._upper = data.upper.copy()
@@ -125,9 +127,11 @@ class HighsSolver:
             self._highs.changeColsBounds(len(varying), varying, self._data.lower[varying], self._upper[varying])
 
     def _new_instance(self) -> highspy.Highs:
-        data, highs = self._data, highspy.Highs()
+        data = self._data
+        highs = highspy.Highs()
         _configure(highs, _TUNED)
-        count, none = self._columns, np.zeros(0, np.int32)
+        count = self._columns
+        none = np.zeros(0, np.int32)
         highs.addRows(data.rows, self._program.row_lower, self._program.row_upper, 0, none, none, np.zeros(0))
         highs.addCols(
             count,
@@ -138,7 +142,8 @@ class HighsSolver:
         return highs
 
     def _optimise(self, state: Floats, outcome: int, rhs: Floats, cuts: Planes, extra: Floats, into: Solutions) -> bool:
-        data, x = self._data, self._x
+        data = self._data
+        x = self._x
         while True:
             self._highs.run()
             if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
@@ -149,14 +154,18 @@ class HighsSolver:
             # HiGHS drops tiny coefficients, so a cut that it holds can look violated. It must not be added again.
             future = x[data.states] - self._slack.min(initial=0.0)
             limit = violated_above(data.cost_unit, self._floor, future) + cuts.tolerance
-            column, tangent, bend = np.zeros(1, np.int64), np.zeros((1, data.states + 1)), np.zeros(2 * data.states)
+            column = np.zeros(1, np.int64)
+            tangent = np.zeros((1, data.states + 1))
+            bend = np.zeros(2 * data.states)
             find_tangents(cuts, extra, x[None, : data.states], limit, self._cell, column, tangent, bend)
             if column[0] == UNKNOWN:
                 break
             self._add_cuts(tangent, column, bend[None])
         rows = data.rows + len(self._slots)
         dual, limits = np.zeros((2, padded(rows)))
-        dual[:rows], limits[: data.rows], limits[data.rows : rows] = solution.row_dual, rhs, self._slot_rhs
+        dual[:rows] = solution.row_dual
+        limits[: data.rows] = rhs
+        limits[data.rows : rows] = self._slot_rhs
         room = np.empty(len(data.cost)), np.empty(len(data.cost), np.uint32)
         slots = self._slots, self._held, self._bends
         return _record_solution(data, *slots, self._upper, limits, state, outcome, self._floor, dual, x, *room, into)
@@ -177,7 +186,8 @@ class HighsSolver:
     def _add_cuts(self, cuts: Floats, columns: Ints, bends: Floats) -> None:
         count, width = cuts.shape
         slots = np.zeros((count, padded(width)))
-        slots[:, : width - 1], slots[:, width - 1] = cuts[:, 1:] / self._data.cost_unit, -1.0
+        slots[:, : width - 1] = cuts[:, 1:] / self._data.cost_unit
+        slots[:, width - 1] = -1.0
         rhs = (self._floor - cuts[:, 0]) / self._data.cost_unit
         entries = np.arange(count * width, dtype=np.int32)
         self._highs.addRows(
@@ -189,7 +199,8 @@ class HighsSolver:
             entries % width,
             slots[:, :width].ravel(),
         )
-        self._slots, self._slot_rhs = np.concatenate((self._slots, slots)), np.concatenate((self._slot_rhs, rhs))
+        self._slots = np.concatenate((self._slots, slots))
+        self._slot_rhs = np.concatenate((self._slot_rhs, rhs))
         self._held = np.concatenate((self._held, columns))
         self._bends = np.concatenate((self._bends, bends))
 

@@ -64,7 +64,8 @@ def entry(function: Function) -> Function:
     except RuntimeError:
         _warn_of_no_cache()
         return numba.njit(**_OPTIONS, nogil=True)(function)
-    unguarded, lock_name = compiled.compile, f"{function.__name__}.lock"
+    unguarded = compiled.compile
+    lock_name = f"{function.__name__}.lock"
 
     def compile_in_turn(signature: Any) -> Any:
         # Of jobs that start together, one compiles and the others then load its work.

@@ -130,13 +130,15 @@ class KernelSolver:
 
     def __init__(self, data: Data, new_fallback: Callable[[], StageSolver]) -> None:
         self.fallbacks = 0
-        self._new_fallback, parts = new_fallback, _new_parts(data)
+        self._new_fallback = new_fallback
+        parts = _new_parts(data)
         self._data, self._basis, self._scratch = parts
         self._written = Written(parts)
         self.address = self._written.address
 
     def solve(self, state: Floats, outcomes: Ints, cuts: Planes, extra: Floats, into: Solutions) -> None:
-        state, extra = np.ascontiguousarray(state, float), np.ascontiguousarray(extra, float)
+        state = np.ascontiguousarray(state, float)
+        extra = np.ascontiguousarray(extra, float)
         outcomes = np.ascontiguousarray(outcomes, np.int64)
         while (done := solve_outcomes(self.address, state, outcomes, cuts, extra, into)) < len(outcomes):
             self.reset()

@@ -10,7 +10,9 @@ SIZE, _TABLE, _TABLE_WIDTH, _OUTLINE, _OUTLINE_WIDTH, _GRID, _LINES, _CEILINGS, 
 
 
 def location_of(cuts: Planes) -> tuple[int, ...]:
-    table, outline, curves = cuts.table, cuts.outline, cuts.curves
+    table = cuts.table
+    outline = cuts.outline
+    curves = cuts.curves
     planes = table.ctypes.data, table.shape[1], outline.ctypes.data, outline.shape[1]
     return cuts.size, *planes, *(part.ctypes.data for part in curves), len(curves.ceilings)
 

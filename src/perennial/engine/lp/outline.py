@@ -35,7 +35,9 @@ def _draw(cuts: Floats, states: Floats, rows: Ints, outline: Floats, heights: Fl
         for k in range(PLANE_GROUP):
             heights[k] = cuts[members[k], 0] + _ROUNDING * abs(cuts[members[k], 0])
         for j in range(states.shape[1]):
-            centre, least, most = 0.0, np.inf, -np.inf
+            centre = 0.0
+            least = np.inf
+            most = -np.inf
             for row in members:
                 centre += states[row, j] / PLANE_GROUP
                 least, most = min(least, cuts[row, j + 1]), max(most, cuts[row, j + 1])
@@ -67,13 +69,17 @@ def with_outline(planes: Planes, cuts: Floats, states: Floats, rows: Ints) -> Pl
 
 @inner
 def _widest(points: Floats, order: Ints) -> int:
-    widest, most = 0, 0.0
+    widest = 0
+    most = 0.0
     for j in range(points.shape[1]):
-        total, squares = 0.0, 0.0
+        total = 0.0
+        squares = 0.0
         for k in order:
-            total, squares = total + points[k, j], squares + points[k, j] ** 2
+            total = total + points[k, j]
+            squares = squares + points[k, j] ** 2
         if squares - total * total / len(order) > most:
-            widest, most = j, squares - total * total / len(order)
+            widest = j
+            most = squares - total * total / len(order)
     return widest
 
 
@@ -82,7 +88,9 @@ def _partition(keys: Floats, order: Ints, middle: int) -> None:
     """Hoare's selection: no key before `middle` is left above one from there on."""
     begin, end = 0, len(order) - 1
     while begin < end:
-        pivot, left, right = keys[order[middle]], begin, end
+        pivot = keys[order[middle]]
+        left = begin
+        right = end
         while left <= right:
             while keys[order[left]] < pivot:
                 left += 1

@@ -32,8 +32,11 @@ def record_parents(
     data: Data, held: Ints, bends: Floats, rhs: Floats, floor: float, dual: Floats, outcome: int, into: Solutions
 ) -> None:
     """The floor takes what the slots' duals leave of 1. A cut that is left out only stays at its present height."""
-    parents, shares = into.parents[outcome], into.shares[outcome]
-    count, left, inherited = 0, 1.0, 0.0
+    parents = into.parents[outcome]
+    shares = into.shares[outcome]
+    count = 0
+    left = 1.0
+    inherited = 0.0
     bend = into.bend[outcome]
     for j in range(len(bend)):
         bend[j] = 0.0
@@ -41,7 +44,8 @@ def record_parents(
         share = min(-dual[data.rows + slot], left)
         left -= share
         if share > 0 and held[slot] != UNKNOWN and count < len(shares):
-            parents[count], shares[count] = held[slot], share
+            parents[count] = held[slot]
+            shares[count] = share
             inherited += share * (floor - data.cost_unit * rhs[data.rows + slot])
             count += 1
             for j in range(len(bend)):
@@ -49,6 +53,7 @@ def record_parents(
     for j in range(data.states):
         inherited -= bend[j]  # a slot's intercept is its cut's, plus those of the curves' lines
     for k in range(count, len(shares)):
-        parents[k], shares[k] = 0, left if k == count and left > 1e-12 else 0.0
+        parents[k] = 0
+        shares[k] = left if k == count and left > 1e-12 else 0.0
         inherited += shares[k] * floor
     into.inherited[outcome] = inherited

@@ -39,7 +39,8 @@ class Program:
     @classmethod
     def in_box(cls, lower: Floats, upper: Floats, cost: Floats) -> "Program":
         """A program of nothing but the outgoing state, with one outcome."""
-        states, none = len(lower), np.zeros(0)
+        states = len(lower)
+        none = np.zeros(0)
         return cls(
             matrix=csr_array((0, states)),
             cost=cost,
@@ -132,7 +133,8 @@ class Solutions(NamedTuple):
     @classmethod
     def empty(cls, *programs: Program, detailed: bool = False, spread: bool = False, variables: int = 0) -> "Solutions":
         """With room for any of the programs, and for the reduced costs of this many `variables`."""
-        outcomes, states = max(program.outcomes for program in programs), programs[0].states
+        outcomes = max(program.outcomes for program in programs)
+        states = programs[0].states
         width = max(sum(program.matrix.shape) for program in programs) + states if detailed else 0
         return cls(
             value=np.zeros(outcomes),
@@ -171,4 +173,6 @@ class SolveError(RuntimeError):
 
     def __init__(self, status: str, outcome: int, lp_text: str) -> None:
         super().__init__(status)
-        self.status, self.outcome, self.lp_text = status, outcome, lp_text
+        self.status = status
+        self.outcome = outcome
+        self.lp_text = lp_text

@@ -101,7 +101,9 @@ def reduced(program: Program) -> tuple[Program, Floats | None]:
 def _links(program: Program) -> tuple[list[Link], dict[int, list[Link]]]:
     """The links that fill in order, and those in each equality row that holds nothing else."""
     matrix = csc_array(program.matrix)
-    starts, rows, values = matrix.indptr.tolist(), matrix.indices.tolist(), matrix.data.tolist()
+    starts = matrix.indptr.tolist()
+    rows = matrix.indices.tolist()
+    values = matrix.data.tolist()
     # 1 where more is better, -1 where less is, and 0 for an equality.
     liking = [*(np.isinf(program.row_upper) * 1.0 - np.isinf(program.row_lower)).tolist(), -1.0]
     lower, upper = program.lower.tolist(), program.upper.tolist()
@@ -116,7 +118,8 @@ def _links(program: Program) -> tuple[list[Link], dict[int, list[Link]]]:
             scale = effect[exact[0]]
             parallel[tuple((row, effect[row] / scale) for row in exact)].append((column, scale, effect | {COST: cost}))
 
-    links, tying = [], defaultdict(list)
+    links = []
+    tying = defaultdict(list)
     for pattern, members in parallel.items():
         link = _link(members, lower, upper, liking)
         if link is None:
@@ -158,14 +161,16 @@ def _chain(
 ) -> tuple[list[Member], list[int]]:
     """The links that rows of two tie to the first, and those rows. They are taken out of `unchained`."""
     del unchained[first]
-    members, ties = [Member(first, 1.0, np.zeros(len(rhs)))], []
+    members = [Member(first, 1.0, np.zeros(len(rhs)))]
+    ties = []
     for link, gain, shift in members:  # grows as it goes
         for row in link.at_rest:
             others = [other for other in tying.get(row, ()) if other is not link]
             if len(others) == 1 and others[0] in unchained:
                 (other,) = others
                 del unchained[other]
-                own, theirs = link.segments[0].effect[row], other.segments[0].effect[row]
+                own = link.segments[0].effect[row]
+                theirs = other.segments[0].effect[row]
                 left = rhs[:, row] - link.at_rest[row] - other.at_rest[row] - own * shift
                 members.append(Member(other, -own * gain / theirs, left / theirs))
                 ties.append(row)
@@ -179,9 +184,12 @@ def _merge(members: list[Member], ties: list[int], pinned: Floats | None) -> Mer
     counts = np.array([len(segments) for segments in listed])
     if prod(counts.tolist()) > 2**62:
         return None
-    firsts, owners = np.cumsum(counts) - counts, np.repeat(np.arange(len(members)), counts)
+    firsts = np.cumsum(counts) - counts
+    owners = np.repeat(np.arange(len(members)), counts)
     table = np.concatenate(listed)
-    bottoms, tops, effects = table[:, 0], table[:, 1], table[:, 2:]
+    bottoms = table[:, 0]
+    tops = table[:, 1]
+    effects = table[:, 2:]
     gains = np.array([member.gain for member in members])[owners]
     shifts = np.array([member.shift for member in members])[owners].T
 
@@ -197,7 +205,8 @@ def _merge(members: list[Member], ties: list[int], pinned: Floats | None) -> Mer
     constant = filled @ effects + [sum(member.link.at_rest.get(row, 0.0) for member in members) for row in rows]
 
     # A stretch's code has a digit for each link: which of its segments is filling there.
-    digits, later = np.cumprod(counts) // counts, np.delete(np.arange(len(table)), firsts)
+    digits = np.cumprod(counts) // counts
+    later = np.delete(np.arange(len(table)), firsts)
     codes, widths = _stretches(begin[:, later], digits[owners[later]], least, most)
     if len(codes) > MOST_GROWTH * len(table):
         return None
@@ -207,7 +216,8 @@ def _merge(members: list[Member], ties: list[int], pinned: Floats | None) -> Mer
 
 def _along_chain(member: Member, rows: list[int]) -> list[list[float]]:
     """The segments that can fill, as the chain's flow meets them: their bottom, top, and effect on each row."""
-    bottom, segments = 0.0, []
+    bottom = 0.0
+    segments = []
     for _, width, effect in member.link.segments:
         if bottom < inf:
             segments.append([bottom, bottom + width, *(effect.get(row, 0.0) for row in rows)])
@@ -244,7 +254,8 @@ def _assemble(
         parts.append((chain.effects[column, place], np.mod(chain.rows, height + 1)[place], width + column))
         width += len(chain.effects)
     values, *places = map(np.concatenate, zip(*parts, strict=True))
-    kept_rows, kept = np.delete(np.arange(height), rows), np.delete(np.arange(width), columns)
+    kept_rows = np.delete(np.arange(height), rows)
+    kept = np.delete(np.arange(width), columns)
     with_cost = csr_array((values, places), shape=(height + 1, width))[:, kept]
     uppers = np.hstack([np.tile(program.upper, (len(rhs), 1)), *(chain.widths for chain in chains)])[:, kept]
     smaller = Program(

@@ -27,10 +27,14 @@ def combine(table: Floats, start: int, weights: Floats, first: float) -> tuple[V
 def _scan_group(cuts: Planes, start: int, state: Floats, best: int, top: float) -> tuple[int, float]:
     a, b, c, d = combine(cuts.table, start, state, 1.0)
     if bits(larger(larger(a, b), larger(c, d)) > top):
-        tops, owners, columns = copies(top), copies(best), counting(start)
+        tops = copies(top)
+        owners = copies(best)
+        columns = counting(start)
         for heights in (a, b, c, d):
             higher = (heights > tops) & (columns < cuts.size)
-            tops, owners, columns = where(higher, heights, tops), where(higher, columns, owners), columns + WIDTH
+            tops = where(higher, heights, tops)
+            owners = where(higher, columns, owners)
+            columns = columns + WIDTH
         top = most(tops)
         best = signed(least(where(tops == top, owners, cuts.size)))
     return best, top

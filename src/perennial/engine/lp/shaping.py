@@ -47,7 +47,9 @@ class Room(NamedTuple):
 @inner
 def _mix_lines(rows: StockRows, after: Curves, solved: Solutions, source: int, stock: int, lines: Floats) -> None:
     """The lines of F: the mean of the parents' curves, point by point, less the line that the solve used."""
-    costs, reduced, bend = rows.costs, solved.reduced[source], solved.bend[source]
+    costs = rows.costs
+    reduced = solved.reduced[source]
+    bend = solved.bend[source]
     intercept, slope = bend[stock], bend[len(rows.carry) + stock]
     for k in range(costs.first[stock], costs.first[stock + 1]):
         own = reduced[costs.variable[k]]
@@ -73,7 +75,9 @@ def _push(hull: Floats, count: int, intercept: float, slope: float, lower: float
             break
         count -= 1
     new = hull[np.uint32(count)]
-    new[0], new[1], new[2] = intercept, slope, lower
+    new[0] = intercept
+    new[1] = slope
+    new[2] = lower
     if count:
         last = hull[np.uint32(count - 1)]
         new[2] = min(max((last[0] - intercept) / (slope - last[1]), lower), upper)
@@ -83,10 +87,12 @@ def _push(hull: Floats, count: int, intercept: float, slope: float, lower: float
 @inner
 def _envelop(lines: Floats, lower: float, upper: float, hull: Floats) -> int:
     """The envelope of F's lines and of 0, which is the line that the solve used. Gives the count of its lines."""
-    count, has_zero = 0, False
+    count = 0
+    has_zero = False
     for point in range(POINTS):
         if not has_zero and lines[POINTS + point] >= 0:
-            count, has_zero = _push(hull, count, 0.0, 0.0, lower, upper), True
+            count = _push(hull, count, 0.0, 0.0, lower, upper)
+            has_zero = True
         count = _push(hull, count, lines[point], lines[POINTS + point], lower, upper)
     return count if has_zero else _push(hull, count, 0.0, 0.0, lower, upper)
 
@@ -94,8 +100,11 @@ def _envelop(lines: Floats, lower: float, upper: float, hull: Floats) -> int:
 @inner
 def list_steps(rows: StockRows, after: Curves, solved: Solutions, source: int, stock: int, room: Room) -> int:
     """List the steps worth trying from one solve's duals, with their `settled` parts. Gives their count."""
-    first, columns = rows.first[stock], rows.first[stock + 1] - rows.first[stock]
-    width, reduced, steps = rows.width[source], solved.reduced[source], room.steps
+    first = rows.first[stock]
+    columns = rows.first[stock + 1] - rows.first[stock]
+    width = rows.width[source]
+    reduced = solved.reduced[source]
+    steps = room.steps
     lowest, highest = -np.inf, np.inf
     for k in range(columns):
         room.reduced[k] = reduced[rows.variable[first + k]] * rows.portion[first + k]
@@ -111,7 +120,10 @@ def list_steps(rows: StockRows, after: Curves, solved: Solutions, source: int, s
     for k in range(columns):
         steps[count] = room.reduced[k] / rows.flow[first + k]
         count += (width[first + k] > 0) & (lowest <= steps[count] <= highest) & (steps[count] != 0)
-    lower, upper, own, hull = rows.lower[stock], rows.upper[stock], reduced[stock], room.hull
+    lower = rows.lower[stock]
+    upper = rows.upper[stock]
+    own = reduced[stock]
+    hull = room.hull
     _mix_lines(rows, after, solved, source, stock, room.lines)
     pieces = _envelop(room.lines, lower, upper, hull)
     for k in range(pieces):
@@ -127,7 +139,8 @@ def list_steps(rows: StockRows, after: Curves, solved: Solutions, source: int, s
         tilt = own - load(steps, at)
         lowest_sum = last[0] + (last[1] + tilt) * upper
         for k in range(pieces):
-            line, before = hull[k], hull[max(k - 1, 0)]
+            line = hull[k]
+            before = hull[max(k - 1, 0)]
             corner = min(line[0] + line[1] * line[2], before[0] + before[1] * line[2])
             lowest_sum = smaller(corner + tilt * line[2], lowest_sum)
         store(room.settled, at, lowest_sum - min(own * lower, own * upper))
@@ -137,12 +150,14 @@ def list_steps(rows: StockRows, after: Curves, solved: Solutions, source: int, s
 @inner
 def price_steps(rows: StockRows, outcome: int, stock: int, count: int, room: Room) -> None:
     """Set the `intercepts` of the steps' lines in an outcome. It need not be the one that was solved."""
-    first, width = rows.first[stock], rows.width[outcome]
+    first = rows.first[stock]
+    width = rows.width[outcome]
     for at in range(0, count, WIDTH):
         store(room.intercepts, at, load(room.settled, at) + rows.supply[outcome, stock] * load(room.steps, at))
     for k in range(rows.first[stock + 1] - first):
         if 0 < width[first + k] < np.inf:
-            reduced, flow = room.reduced[k], rows.flow[first + k]
+            reduced = room.reduced[k]
+            flow = rows.flow[first + k]
             for at in range(0, count, WIDTH):
                 change = smaller(reduced - flow * load(room.steps, at), 0.0) - min(reduced, 0.0)
                 store(room.intercepts, at, load(room.intercepts, at) + width[first + k] * change)
@@ -151,7 +166,8 @@ def price_steps(rows: StockRows, outcome: int, stock: int, count: int, room: Roo
 @inner
 def best_at_level(room: Room, count: int, carry: float, level: float, least_gain: float) -> tuple[float, float]:
     """The height and slope of the highest line at an incoming level, or 0 and 0 if it gains no more than this."""
-    tops, steps = copies(least_gain), copies(0.0)
+    tops = copies(least_gain)
+    steps = copies(0.0)
     for at in range(0, count, WIDTH):
         heights = load(room.intercepts, at) + carry * level * load(room.steps, at)
         steps = where(heights > tops, load(room.steps, at), steps)
@@ -167,10 +183,12 @@ def best_at_points(room: Room, count: int, carry: float, points: Floats, into: F
     low_tops = high_tops = low_slopes = high_slopes = copies(0.0)
     for k in range(count):
         intercept, slope = room.intercepts[k], carry * room.steps[k]
-        at_low, at_high = intercept + slope * low, intercept + slope * high
+        at_low = intercept + slope * low
+        at_high = intercept + slope * high
         low_slopes = where(at_low > low_tops, slope, low_slopes)
         high_slopes = where(at_high > high_tops, slope, high_slopes)
-        low_tops, high_tops = larger(at_low, low_tops), larger(at_high, high_tops)
+        low_tops = larger(at_low, low_tops)
+        high_tops = larger(at_high, high_tops)
     store(into, 0, low_tops)
     store(into, WIDTH, high_tops)
     store(into, POINTS, low_slopes)

@@ -24,7 +24,8 @@ _INDEX = ir.IntType(32)
 
 class _VectorType(types.Type):
     def __init__(self, number: Any, length: int) -> None:
-        self.number, self.length = number, length
+        self.number = number
+        self.length = length
         super().__init__(f"perennial.vector({number}, {length})")
 
 
@@ -34,8 +35,10 @@ class _MaskType(types.Type):
         super().__init__(f"perennial.mask({length})")
 
 
-_vector, _mask = _VectorType(types.float64, WIDTH), _MaskType(WIDTH)
-_singles, _singles_mask = _VectorType(types.float32, SINGLES), _MaskType(SINGLES)
+_vector = _VectorType(types.float64, WIDTH)
+_mask = _MaskType(WIDTH)
+_singles = _VectorType(types.float32, SINGLES)
+_singles_mask = _MaskType(SINGLES)
 
 
 @register_model(_VectorType)
@@ -199,4 +202,6 @@ def _across(combine: Callable[..., Any]) -> Any:
     return intrinsic(lambda _, vector: (types.float64(vector), _elementwise(build)))
 
 
-total, least, most = _across(ir.IRBuilder.fadd), _across(_extreme("<")), _across(_extreme(">"))
+total = _across(ir.IRBuilder.fadd)
+least = _across(_extreme("<"))
+most = _across(_extreme(">"))

@@ -30,7 +30,9 @@ def best_place(scores: Vector, places: Vector) -> int:
 @inner
 def choose_leaving_row(basis: Basis) -> int:
     """The position that is furthest out of bounds for the length of its edge, or -1 if all are within."""
-    inverse, best, positions = basis.inverse, copies(0.0), copies(-1.0)
+    inverse = basis.inverse
+    best = copies(0.0)
+    positions = copies(-1.0)
     for k in range(0, len(inverse), WIDTH):
         basic = load(basis.basic, k)
         excess = larger(load(basis.basic_lower, k) - basic, basic - load(basis.basic_upper, k))
@@ -58,8 +60,10 @@ def list_candidates(basis: Basis, scratch: Scratch, sign: float) -> int:
     for k in range(signed(count)):
         j = scratch.groups[k]
         direction = load(basis.direction, j)
-        pivots, room = sign * direction * load(scratch.row, j), larger(direction * load(basis.reduced, j), 0.0)
-        reciprocal, mends = 1.0 / pivots, pivots > PIVOT_TOLERANCE
+        pivots = sign * direction * load(scratch.row, j)
+        room = larger(direction * load(basis.reduced, j), 0.0)
+        reciprocal = 1.0 / pivots
+        mends = pivots > PIVOT_TOLERANCE
         store(scratch.pivots, WIDTH * k, pivots)
         store(scratch.ratio, WIDTH * k, where(mends, room * reciprocal, np.inf))
         store(scratch.loose_ratio, WIDTH * k, where(mends, (room + DUAL_TOLERANCE) * reciprocal, np.inf))
@@ -81,7 +85,9 @@ def ratio_test(data: Data, basis: Basis, scratch: Scratch, groups: int, excess: 
         limit = least(limits)
         if not limit < np.inf:
             return -1, 0
-        largest, places, place = copies(0.0), copies(0.0), counting(0)
+        largest = copies(0.0)
+        places = copies(0.0)
+        place = counting(0)
         for k in range(0, WIDTH * groups, WIDTH):
             pivots = where(load(scratch.ratio, k) <= limit, load(scratch.pivots, k), 0.0)
             largest, places = larger(pivots, largest), where(pivots > largest, place, places)
@@ -122,7 +128,8 @@ def pivot(data: Data, basis: Basis, scratch: Scratch, position: int) -> bool:
 
     if basis.reduced[entering] * basis.direction[entering] > 0:
         add_multiple(basis.reduced, -basis.reduced[entering] / row[entering], row)
-    basis.reduced[entering], basis.direction[entering] = 0.0, 0.0
+    basis.reduced[entering] = 0.0
+    basis.direction[entering] = 0.0
 
     step = (basis.basic[position] - bound) / column[position]
     add_multiple(basis.basic, -step, column)

@@ -76,14 +76,21 @@ def carrying_rows(program: Program) -> Ints:
 
 
 def stock_rows(program: Program, data: Data) -> StockRows:
-    dense, rows = _dense(data), carrying_rows(program)
+    dense = _dense(data)
+    rows = carrying_rows(program)
     sharing = np.count_nonzero(dense.matrix[rows[rows >= 0]], axis=0)
-    carry, supply = np.zeros(data.states), np.zeros((len(dense.rhs), data.states))
-    first, variables, portions, flows, widths = [0], [], [], [], []
+    carry = np.zeros(data.states)
+    supply = np.zeros((len(dense.rhs), data.states))
+    first = [0]
+    variables = []
+    portions = []
+    flows = []
+    widths = []
     for state, row in enumerate(rows):
         if row >= 0:
             own = dense.matrix[row, state]
-            carry[state], supply[:, state] = dense.coupling[state, row] / own, dense.rhs[:, row] / own
+            carry[state] = dense.coupling[state, row] / own
+            supply[:, state] = dense.rhs[:, row] / own
             for variable in _others(dense, row, state):
                 flow = dense.matrix[row, variable] / own
                 rest, halves = _from_a_bound(dense.lower[variable], dense.upper[:, variable])
@@ -138,7 +145,9 @@ def _cost_rows(dense: _Dense, data: Data, carried: Mask) -> CostRows:
     single = steady[: data.rows] & ((held & ~private).sum(axis=1) == 1)
 
     grid = grid_over((data.lower[: data.states], data.upper[: data.states]))
-    first, columns, curve = [0], [], np.zeros((data.states, CURVE))
+    first = [0]
+    columns = []
+    curve = np.zeros((data.states, CURVE))
     for state in range(data.states):
         for row in np.flatnonzero(single & held[:, state] & carried[state]).tolist():
             if (lines := _cost_lines(dense, row, state, grid[state])) is None:

@@ -69,7 +69,8 @@ def solve_column(function: Function, plane: Floats, scale: float, member: int, r
     """Set `room.column` to the member's column times the inverse, and give its cost."""
     clear(room.column)
     if member < 0:
-        state, at_upper = (-1 - member) // 2, (-1 - member) % 2
+        state = (-1 - member) // 2
+        at_upper = (-1 - member) % 2
         add_multiple(room.column, 1.0 if at_upper else -1.0, room.inverse[state + 1])
         return -1.0 if at_upper else 0.0
     add_multiple(room.column, 1.0, room.inverse[0])
@@ -88,7 +89,8 @@ def exchange(room: Room, position: int, member: int, cost: float) -> None:
         factor = room.inverse[i, position] * reciprocal
         add_multiple(room.inverse[i], -factor, room.column)
         room.inverse[i, position] = factor
-    room.head[position], room.cost[position] = member, cost
+    room.head[position] = member
+    room.cost[position] = cost
 
 
 @inner
@@ -97,13 +99,16 @@ def invert(function: Function, plane: Floats, scale: float, basis: NDArray[np.in
     unfilled = len(function.levels)
     for i in range(len(basis)):
         clear(room.inverse[i])
-        room.inverse[i, i], room.head[i] = 1.0, unfilled
+        room.inverse[i, i] = 1.0
+        room.head[i] = unfilled
     for k in range(len(basis)):
         cost = solve_column(function, plane, scale, signed(basis[k]), room)
-        position, largest = -1, _PIVOT_TOLERANCE
+        position = -1
+        largest = _PIVOT_TOLERANCE
         for i in range(len(basis)):
             if room.head[i] == unfilled and abs(room.column[i]) > largest:
-                position, largest = i, abs(room.column[i])
+                position = i
+                largest = abs(room.column[i])
         if position < 0:
             return False
         exchange(room, position, signed(basis[k]), cost)
@@ -121,12 +126,14 @@ def begin_with(function: Function, plane: Floats, cut: int, basis: NDArray[np.in
 @inner
 def face_beyond(function: Function, room: Room) -> int:
     """Set `room.point`, and give the face that the basis's point lies furthest beyond. Without one, no negative."""
-    entering, worst = len(function.levels), _BOX_TOLERANCE
+    entering = len(function.levels)
+    worst = _BOX_TOLERANCE
     for j in range(len(room.point)):
         share = -dot(room.inverse[j + 1], room.cost)
         room.point[j] = function.lower[j] + min(max(share, 0.0), 1.0) * (function.upper[j] - function.lower[j])
         if max(-share, share - 1) > worst:
-            entering, worst = -1 - 2 * j - (share > 0), max(-share, share - 1)
+            entering = -1 - 2 * j - (share > 0)
+            worst = max(-share, share - 1)
     return entering
 
 
@@ -143,12 +150,14 @@ def _choose_entering(function: Function, plane: Floats, scale: float, slack: flo
 
 @inner
 def ratio_test(room: Room) -> int:
-    position, least = -1, np.inf
+    position = -1
+    least = np.inf
     for i in range(len(room.head)):
         if room.column[i] > _PIVOT_TOLERANCE:
             ratio = (max(room.inverse[0, i], 0.0) + 1e-15) / room.column[i]  # among ties, the largest pivot
             if ratio < least:
-                position, least = i, ratio
+                position = i
+                least = ratio
     return position
 
 
@@ -157,7 +166,8 @@ def certify(function: Function, plane: Floats, room: Room, basis: NDArray[np.int
     """Store the basis and its cuts' weights, and give the rest. This trusts nothing but the weights' signs."""
     total = 0.0
     for i in range(len(basis)):
-        basis[i], weights[i] = room.head[i], room.inverse[0, i] if room.head[i] >= 0 and room.inverse[0, i] > 0 else 0.0
+        basis[i] = room.head[i]
+        weights[i] = room.inverse[0, i] if room.head[i] >= 0 and room.inverse[0, i] > 0 else 0.0
         total += weights[i]
     for i in range(len(basis)):
         weights[i] = weights[i] / total if 0 < total < np.inf else 0.0
@@ -172,7 +182,8 @@ def certify(function: Function, plane: Floats, room: Room, basis: NDArray[np.int
 
 @inner
 def touched_level(touches: Touches, row: int, levels: Floats) -> float:
-    level, total = touches.rest[row], 0.0
+    level = touches.rest[row]
+    total = 0.0
     for i in range(touches.basis.shape[1]):
         level += touches.weights[row, i] * levels[max(touches.basis[row, i], 0)]
         total += touches.weights[row, i]
@@ -191,8 +202,11 @@ def _touch(
     room: Room,
 ) -> None:
     for k in range(len(wanted)):
-        row, point = wanted[k], points[k]
-        plane, basis, scale = planes[row], touches.basis[row], 0.0
+        row = wanted[k]
+        point = points[k]
+        plane = planes[row]
+        basis = touches.basis[row]
+        scale = 0.0
         for j in range(len(point)):
             point[j] = min(max(point[j], function.lower[j]), function.upper[j])
         if touched_level(touches, row, function.levels) == -np.inf:

@@ -108,19 +108,26 @@ def _variables(program: Program, varies: NDArray[np.bool_]) -> tuple[Indices, in
 
     Columns with the same rows are put together, so that few tiles hold them.
     """
-    matrix, states = csc_array(program.matrix), program.states
-    starts, rows = matrix.indptr.tolist(), matrix.indices.tolist()
+    matrix = csc_array(program.matrix)
+    states = program.states
+    starts = matrix.indptr.tolist()
+    rows = matrix.indices.tolist()
     others = sorted(range(states, len(varies)), key=lambda j: rows[starts[j] : starts[j + 1]][::-1])
     order = np.array(others, int)
-    steady, varying = order[~varies[order]], order[varies[order]]
-    first_varying, variable = padded(states + 1 + len(steady)), np.arange(len(varies), dtype=np.uint32)
-    variable[steady], variable[varying] = states + 1 + np.arange(len(steady)), first_varying + np.arange(len(varying))
+    steady = order[~varies[order]]
+    varying = order[varies[order]]
+    first_varying = padded(states + 1 + len(steady))
+    variable = np.arange(len(varies), dtype=np.uint32)
+    variable[steady] = states + 1 + np.arange(len(steady))
+    variable[varying] = first_varying + np.arange(len(varying))
     return variable, first_varying, first_varying + padded(len(varying))
 
 
 def lay_out(program: Program, uppers: Floats | None = None) -> Data:
     """`uppers` has the upper bounds of each outcome. One that varies is finite, and is not a state's."""
-    states, rows, unit = program.states, program.matrix.shape[0], cost_unit(program.cost)
+    states = program.states
+    rows = program.matrix.shape[0]
+    unit = cost_unit(program.cost)
     uppers = program.upper[None] if uppers is None else uppers
     variable, first_varying, first_logical = _variables(program, (uppers != program.upper).any(axis=0))
     # At most states + 1 cuts bind at a vertex, so one slot more is always free.
@@ -128,11 +135,14 @@ def lay_out(program: Program, uppers: Floats | None = None) -> Data:
 
     def spread(of_columns: Floats, of_future: float, of_rows: Floats | float, of_slots: float) -> Floats:
         result = aligned(first_logical + size)
-        result[variable], result[states] = of_columns, of_future
-        result[first_logical : first_logical + rows], result[first_logical + rows :] = of_rows, of_slots
+        result[variable] = of_columns
+        result[states] = of_future
+        result[first_logical : first_logical + rows] = of_rows
+        result[first_logical + rows :] = of_slots
         return result
 
-    varying, varying_upper = variable >= first_varying, aligned(program.outcomes, first_logical - first_varying)
+    varying = variable >= first_varying
+    varying_upper = aligned(program.outcomes, first_logical - first_varying)
     varying_upper[:, variable[varying] - first_varying] = uppers[:, varying]
     entries = program.matrix.tocoo()
     matrix = csc_array((entries.data, (entries.row, variable[entries.col])), shape=(rows, first_logical), dtype=float)

@@ -37,7 +37,8 @@ class Intercepts:
     """The levels of shaped cuts are their own intercepts: no small LP can say how far such a cut is buried."""
 
     def __init__(self, pool: CutPool, box: tuple[Floats, Floats]) -> None:
-        self.pool, self.box = pool, box
+        self.pool = pool
+        self.box = box
 
     @property
     def values(self) -> Floats:
@@ -88,7 +89,8 @@ class Levels(Intercepts):
 
     def touch(self, rows: Ints, tolerance: float) -> Floats:
         """Raise the levels of some cuts to the selected ones. Gives the states at which they touch."""
-        pool, levels = self.pool, self.values
+        pool = self.pool
+        levels = self.values
         function = Function(pool.cuts, levels, pool.planes, pool.selected, *self.box)
         return touch(function, pool.cuts, levels, rows, pool.states[rows], self._all_touches(), tolerance)
 
@@ -97,12 +99,14 @@ class Levels(Intercepts):
 
         Each part then reads the levels as they were, so that its result does not depend on the others' pace.
         """
-        pool, levels = self.pool, self.values
+        pool = self.pool
+        levels = self.values
         if len(pool) <= _FEW_CUTS:
             return self.touch(np.arange(len(pool)), tolerance)
         rows = alike_together(pool.cuts, pool.states, np.union1d(0, np.flatnonzero(self._depths() <= _ROUNDING)))
         planes = with_outline(Planes.of(pool.cuts[rows]), pool.cuts, pool.states, rows)
-        function, touches = Function(pool.cuts, levels.copy(), planes, rows, *self.box), self._all_touches()
+        function = Function(pool.cuts, levels.copy(), planes, rows, *self.box)
+        touches = self._all_touches()
 
         def touch_part(part: Ints) -> Floats:
             return touch(function, pool.cuts, levels, part, pool.states[part], touches, tolerance)

@@ -41,7 +41,8 @@ class Lifter:
         rest, mix, spans, parents, shares = zip(*of_passes, strict=True)
         offsets = np.cumsum([0, *map(len, parents[:-1])]).reshape(-1, 1, 1, 1, 1)
         new = NewParents(np.array(rest), np.array(mix), spans + offsets, *map(np.concatenate, (parents, shares)))
-        self._waiting, new_rows = [], np.array(rows)
+        self._waiting = []
+        new_rows = np.array(rows)
         for stage in range(len(self._parents)):
             own = new._replace(rest=new.rest[:, stage], mix=new.mix[:, stage], spans=new.spans[:, stage])
             self.file(stage, new_rows[:, stage], own, new_rows[:, stage + 1])

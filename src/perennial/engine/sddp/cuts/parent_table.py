@@ -42,7 +42,9 @@ def _inherit(
             into[member, rows[visit, member]] = rest[visit, member]
         for family in range(families):
             for regime in range(regimes):
-                total, end, of_regime = 0.0, begin + np.uint64(counts[visit, family, regime]), levels[regime]
+                total = 0.0
+                end = begin + np.uint64(counts[visit, family, regime])
+                of_regime = levels[regime]
                 for k in range(begin, end):
                     total += shares[k] * of_regime[parents[k]]
                 begin = end
@@ -51,7 +53,7 @@ def _inherit(
 
 
 class ParentTable:
-    """A row for each visit that gave the stage a cut, as in `NewParents`. Parents are rows of the next stage's pools."""
+    """A row for each visit that gave the stage a cut, as in `NewParents`. Parents are rows of the next stage's."""
 
     def __init__(self, regimes: int, families: int) -> None:
         self._parts = {
@@ -71,7 +73,8 @@ class ParentTable:
 
         `selected` has the row of each column that the visits saw in the next stage, by regime.
         """
-        visits, parts = np.flatnonzero(rows.max(axis=1) >= 0), self._parts
+        visits = np.flatnonzero(rows.max(axis=1) >= 0)
+        parts = self._parts
         spans = new.spans[visits]
         counts = spans[..., 1] - spans[..., 0]
         for name, values in (("rows", rows), ("rest", new.rest), ("mix", new.mix)):

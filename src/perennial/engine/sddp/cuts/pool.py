@@ -100,13 +100,18 @@ class CutPool:
     def add(self, cut: Floats, state: Floats) -> int:
         """Append a cut, and give its row. It counts as selected until the next `select`."""
         if self._count == len(self._cuts):
-            self._cuts, self._states = _lengthened(self._cuts), _lengthened(self._states)
+            self._cuts = _lengthened(self._cuts)
+            self._states = _lengthened(self._states)
         if self.planes.size == self.planes.table.shape[1]:
             self._tabulate()
-        table, size = self.planes.table, self.planes.size
-        self._cuts[self._count], self._states[self._count], table[:, size] = cut, state, cut
+        table = self.planes.table
+        size = self.planes.size
+        self._cuts[self._count] = cut
+        self._states[self._count] = state
+        table[:, size] = cut
         self._count += 1
-        self.planes, self.location = Planes(table, size + 1, self.planes.outline), (size + 1, *self.location[1:])
+        self.planes = Planes(table, size + 1, self.planes.outline)
+        self.location = (size + 1, *self.location[1:])
         return self._count - 1
 
     def take(self, source: "CutPool") -> None:
@@ -148,15 +153,18 @@ class CutPool:
     def restore(self, arrays: Arrays) -> None:
         self._adopt(arrays["cuts"], arrays["states"], arrays["selected"])
         if self._dominance is not None:
-            self._dominance.tops, self._dominance.owners = arrays["tops"], arrays["owners"]
+            self._dominance.tops = arrays["tops"]
+            self._dominance.owners = arrays["owners"]
 
     def _adopt(self, cuts: Floats, states: Floats, selected: Ints) -> None:
-        self._cuts, self._states = _lengthened(cuts), _lengthened(states)
+        self._cuts = _lengthened(cuts)
+        self._states = _lengthened(states)
         self._count = len(cuts)
         self._show(selected)
 
     def _show(self, selected: Ints) -> None:
-        self._kept, self._judged = selected, self._count
+        self._kept = selected
+        self._judged = self._count
         self._tabulate()
 
     def _tabulate(self) -> None:
@@ -166,6 +174,11 @@ class CutPool:
     def _publish(self, planes: Planes) -> None:
         self.planes = with_outline(planes, self.cuts, self.states, self._kept)
         self.location = location_of(self.planes)
+
+
+def heights_at(cuts: Floats, states: Floats) -> Floats:
+    """Of each plane, at the state in the same row."""
+    return cuts[:, 0] + (cuts[:, 1:] * states).sum(axis=1)
 
 
 def _room(count: int) -> int:

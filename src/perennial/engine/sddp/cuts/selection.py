@@ -12,13 +12,16 @@ from perennial.engine.lp.sizes import PLANE_GROUP, WIDTH, in_groups
 @inner
 def _enter(cut: int, heights: Vector, first_point: int, tops: Floats, owners: Floats) -> None:
     """Give a cut its ranks at WIDTH points, and move down those that it beats. Older cuts win ties."""
-    moving_top, moving_owner = heights, copies(cut)
+    moving_top = heights
+    moving_owner = copies(cut)
     for rank in range(len(tops)):
-        top, owner = load(tops[rank], first_point), load(owners[rank], first_point)
+        top = load(tops[rank], first_point)
+        owner = load(owners[rank], first_point)
         wins = (heights > top) | ((heights == top) & (owner > cut))
         store(tops[rank], first_point, where(wins, moving_top, top))
         store(owners[rank], first_point, where(wins, moving_owner, owner))
-        moving_top, moving_owner = where(wins, top, heights), where(wins, owner, cut)
+        moving_top = where(wins, top, heights)
+        moving_owner = where(wins, owner, cut)
 
 
 @entry
@@ -29,7 +32,8 @@ def _rank(
 
     Whole groups among the `known` points have met the older cuts already.
     """
-    to_beat, last = tops[-1], len(extra) + len(cuts) - 2
+    to_beat = tops[-1]
+    last = len(extra) + len(cuts) - 2
     for start in range(0, last + 1, PLANE_GROUP):
         for k in range(PLANE_GROUP):
             point = min(start + k, last)
@@ -53,11 +57,13 @@ class Dominance:
 
     def __init__(self, level: int, extra_states: Floats) -> None:
         self._extra_states = extra_states
-        self.tops, self.owners = np.zeros((level, 0)), np.zeros((level, 0), np.int64)
+        self.tops = np.zeros((level, 0))
+        self.owners = np.zeros((level, 0), np.int64)
 
     def forget(self) -> None:
         """The cuts have moved."""
-        self.tops, self.owners = self.tops[:, :0], self.owners[:, :0]
+        self.tops = self.tops[:, :0]
+        self.owners = self.owners[:, :0]
 
     def has_judged(self, count: int) -> bool:
         return count == 1 or self.tops.shape[1] == len(self._extra_states) + count - 1
@@ -68,9 +74,12 @@ class Dominance:
         Those known to be `buried` under others everywhere cannot be the highest, which spares Level 1 their ranking.
         """
         rivals = np.arange(len(cuts)) if buried is None or len(self.tops) > 1 else np.flatnonzero(~buried)
-        known, total = self.tops.shape[1], len(self._extra_states) + len(cuts) - 1
-        tops, owners = in_groups(self.tops, total - known), in_groups(self.owners, total - known)
-        tops[:, known - known % PLANE_GROUP :], owners[:, known - known % PLANE_GROUP :] = -np.inf, 0
+        known = self.tops.shape[1]
+        total = len(self._extra_states) + len(cuts) - 1
+        tops = in_groups(self.tops, total - known)
+        owners = in_groups(self.owners, total - known)
+        tops[:, known - known % PLANE_GROUP :] = -np.inf
+        owners[:, known - known % PLANE_GROUP :] = 0
         _rank(
             cuts,
             rivals,
@@ -81,7 +90,8 @@ class Dominance:
             owners,
             in_groups(np.ones((cuts.shape[1], PLANE_GROUP))),
         )
-        self.tops, self.owners = tops[:, :total], owners[:, :total].astype(np.int64)
+        self.tops = tops[:, :total]
+        self.owners = owners[:, :total].astype(np.int64)
         kept = np.zeros(len(cuts), bool)
         kept[0] = kept[self.owners] = True
         return np.flatnonzero(kept)

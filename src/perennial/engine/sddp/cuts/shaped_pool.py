@@ -11,7 +11,7 @@ from perennial.engine.lp.curves import CURVE, CUT_GROUP, POINTS, Cell, highest_s
 from perennial.engine.lp.jit import entry
 from perennial.engine.lp.location import location_of
 from perennial.engine.lp.program import Planes
-from perennial.engine.sddp.cuts.pool import CutPool
+from perennial.engine.sddp.cuts.pool import CutPool, heights_at
 
 FEW_CUTS = CUT_GROUP
 """Up to this many are scanned as fast as one, and their states are too few to judge them by."""
@@ -26,11 +26,9 @@ def _mark_highest(cuts: Planes, states: Floats, cell: Cell, ranked: Ints, consta
     for state in states:
         for rank in range(len(ranked)):
             column = max(highest_shaped(cuts, state, -np.inf, cell)[0], 0)
-            ranked[rank], constants[rank], kept[column] = (
-                column,
-                ceilings[column // CUT_GROUP, column % CUT_GROUP],
-                True,
-            )
+            ranked[rank] = column
+            constants[rank] = ceilings[column // CUT_GROUP, column % CUT_GROUP]
+            kept[column] = True
             ceilings[column // CUT_GROUP, column % CUT_GROUP] = -np.inf
         for rank in range(len(ranked) - 1, -1, -1):
             ceilings[ranked[rank] // CUT_GROUP, ranked[rank] % CUT_GROUP] = constants[rank]
@@ -42,7 +40,8 @@ def _highest_other(cuts: Planes, first: int, states: Floats, cell: Cell, heights
     ceilings = cuts.curves.ceilings
     for k in range(len(states)):
         group, place = divmod(first + k, CUT_GROUP)
-        constant, ceilings[group, place] = ceilings[group, place], -np.inf
+        constant = ceilings[group, place]
+        ceilings[group, place] = -np.inf
         heights[k] = highest_shaped(cuts, states[k], -np.inf, cell)[1]
         ceilings[group, place] = constant
 
@@ -54,7 +53,8 @@ class ShapedPool(CutPool):
     """
 
     def __init__(self, grid: Floats, floor: float, level: int = 0, extra_states: Floats | None = None) -> None:
-        self._grid, self._level = grid, level
+        self._grid = grid
+        self._level = level
         self._extra_states = np.zeros((0, len(grid))) if extra_states is None else extra_states
         self._lines: Singles = np.zeros((1, len(grid) * CURVE), np.float32)
         super().__init__(len(grid), floor)
@@ -96,13 +96,16 @@ class ShapedPool(CutPool):
 
     def leads(self, count: int) -> Floats:
         """How far each of the last cuts to be added lies above all others, at its own state."""
-        cuts, states, others = self.cuts[-count:], self.states[-count:], np.zeros(count)
+        cuts = self.cuts[-count:]
+        states = self.states[-count:]
+        others = np.zeros(count)
         _highest_other(self.planes, self.planes.size - count, states, Cell.of(len(self._grid)), others)
-        return np.maximum(cuts[:, 0] + (cuts[:, 1:] * states).sum(axis=1) - others, 0.0)
+        return np.maximum(heights_at(cuts, states) - others, 0.0)
 
     def take(self, source: CutPool) -> None:
         """Planes get straight curves."""
-        selected, curves = np.sort(source.selected)[1:], source.planes.curves
+        selected = np.sort(source.selected)[1:]
+        curves = source.planes.curves
         lines = np.zeros((len(selected), self._lines.shape[1]), np.float32)
         if len(curves.grid):
             lines = (
@@ -120,7 +123,8 @@ class ShapedPool(CutPool):
     def select(self, buried: Mask | None = None) -> None:
         if not self._level or self.planes.size <= FEW_CUTS:
             return
-        kept, states = np.zeros(self.planes.size, bool), np.concatenate((self._extra_states, self.states[1:]))
+        kept = np.zeros(self.planes.size, bool)
+        states = np.concatenate((self._extra_states, self.states[1:]))
         ranks = np.zeros(self._level, np.int64), np.zeros(self._level)
         _mark_highest(self.planes, states, Cell.of(len(self._grid)), *ranks, kept)
         kept[0] = True

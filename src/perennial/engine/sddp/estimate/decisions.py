@@ -39,13 +39,16 @@ def follow(
     lane = Lane(PreparedStages(problem, solver, whole=True), detailed=True)
     state = problem.initial_state
     for number, path in enumerate(paths):
-        state, lap = problem.initial_state if reset and number % reset == 0 else state, []
+        state = problem.initial_state if reset and number % reset == 0 else state
+        lap = []
         for stage, outcome in enumerate(path):
             solved = lane.solve_each(stage, state, [outcome], policy.pools[stage + 1])
             own = problem.stages[stage]
             rows, columns = own.programs[own.variant_of(own.regime[outcome])].matrix.shape
             detail = solved.detail[outcome, : columns + rows + len(state)].copy()
-            x, duals, gradient = detail[:columns], detail[columns : columns + rows], detail[columns + rows :]
+            x = detail[:columns]
+            duals = detail[columns : columns + rows]
+            gradient = detail[columns + rows :]
             lap.append(Decision(outcome, state, x, duals, solved.future[outcome], gradient))
             state = x[: len(state)]
         yield lap

@@ -8,7 +8,7 @@ import numpy as np
 
 from perennial.arrays import Floats
 from perennial.engine.options import Algorithm
-from perennial.engine.sddp.cuts.pool import CutPool
+from perennial.engine.sddp.cuts.pool import CutPool, heights_at
 from perennial.engine.sddp.estimate.follower import Follower
 from perennial.engine.sddp.estimate.importance import ImportanceSampler
 from perennial.engine.sddp.horizons.base import PassStart
@@ -28,11 +28,14 @@ _SHORTFALL = 0.005
 def flattened(problem: Problem, policy: Policy, settings: Algorithm, cyclic: bool) -> Policy:
     """Every plane lies below the shaped function. Laps follow on from each other if the horizon is `cyclic`."""
     planes = Policy([[_own_planes(pool) for pool in pools] for pools in policy.pools])
-    prepared, start = PreparedStages(problem, settings.solver), PassStart(problem.initial_state, None)
-    lane, importance = Lane(prepared), ImportanceSampler(problem, prepared.outcomes())
+    prepared = PreparedStages(problem, settings.solver)
+    start = PassStart(problem.initial_state, None)
+    lane = Lane(prepared)
+    importance = ImportanceSampler(problem, prepared.outcomes())
     for done in range(_MOST_ROUNDS):
         random = Stream.FLATTENING.generator(settings.seed, done)
-        follower, trajectories = Follower(problem, planes, prepared, importance, laps=1), []
+        follower = Follower(problem, planes, prepared, importance, laps=1)
+        trajectories = []
         lane.reset()
         for _ in range(_LAPS_PER_ROUND):
             made, end = follower.follow(lane, start, np.array(problem.sample_path(random, start.regime)))
@@ -51,19 +54,17 @@ def flattened(problem: Problem, policy: Policy, settings: Algorithm, cyclic: boo
 
 
 def _own_planes(pool: CutPool) -> CutPool:
+    """Those of the selected cuts, without their curves."""
     rows = pool.selected
     return CutPool.of(pool.cuts[rows], pool.states[rows], np.arange(len(rows)))
 
 
 def _add_tangents(planes: CutPool, shaped: CutPool, states: Floats, allowed: float) -> bool:
     """Says whether any was needed."""
-    count, tangents = len(planes), shaped.tangents(states)
-    heights = _heights(tangents, states) - allowed
-    for k in np.flatnonzero(_heights(planes.tangents(states), states) < heights):
+    count = len(planes)
+    tangents = shaped.tangents(states)
+    heights = heights_at(tangents, states) - allowed
+    for k in np.flatnonzero(heights_at(planes.tangents(states), states) < heights):
         if planes.height(states[k]) < heights[k]:  # one just added may do for this state too
             planes.add(tangents[k], states[k])
     return len(planes) > count
-
-
-def _heights(planes: Floats, states: Floats) -> Floats:
-    return planes[:, 0] + (planes[:, 1:] * states).sum(axis=1)

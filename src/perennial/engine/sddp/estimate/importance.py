@@ -37,7 +37,8 @@ class Drawn(NamedTuple):
 
 @inner
 def _pick(chances: Floats, draw: float) -> int:
-    total, chosen = 0.0, 0
+    total = 0.0
+    chosen = 0
     for k in range(len(chances)):
         total += chances[k]
     left = draw * total
@@ -61,7 +62,10 @@ def _draw(
     room: Floats,
 ) -> None:
     """`belief` is the chance of each manner, given the path so far. `room` has a row for each, and one more."""
-    manners, manner, weight, true = len(belief), _pick(belief, draws[-1, 0]), 1.0, first
+    manners = len(belief)
+    manner = _pick(belief, draws[-1, 0])
+    weight = 1.0
+    true = first
     for step in range(len(drawn.path)):
         stage = step % len(table.counts)
         for other in range(manners):
@@ -70,7 +74,8 @@ def _draw(
                 boost = odds * boosts[other, stage, k] if true[k] > 0 else 0.0
                 room[other, k] = true[k] * factors[other, stage, k] + boost
                 room[other, -1] += room[other, k]
-        outcome, chance = _pick(room[manner, :-1], draws[step, 0]), 0.0
+        outcome = _pick(room[manner, :-1], draws[step, 0])
+        chance = 0.0
         for other in range(manners):
             room[manners, other] = belief[other] * room[other, outcome] / room[other, -1]
             chance += room[manners, other]
@@ -78,14 +83,17 @@ def _draw(
             belief[other] = 0.0
             for before in range(manners):
                 belief[other] += room[manners, before] / chance * moves[before, other]
-        manner, weight = _pick(moves[manner], draws[step, 1]), weight * true[outcome] / chance
-        drawn.path[step], drawn.weights[step] = outcome, weight
+        manner = _pick(moves[manner], draws[step, 1])
+        weight = weight * true[outcome] / chance
+        drawn.path[step] = outcome
+        drawn.weights[step] = weight
         true = table.probability[(stage + 1) % len(table.counts), table.regime[stage, outcome]]
 
 
 class ImportanceSampler:
     def __init__(self, problem: Problem, table: OutcomeTable) -> None:
-        self._table, width = table, table.tour.shape[1]
+        self._table = table
+        width = table.tour.shape[1]
         self.opening = np.pad(problem.opening, (0, width - len(problem.opening)))
         chances = self._long_run_chances()
         possible = chances > 0
@@ -112,14 +120,16 @@ class ImportanceSampler:
         """About `plain_share` of the paths have no spell, of those that do not favour unlikely outcomes."""
         onset = (1 - plain_share ** (1 / stages)) / len(_SPELL_STAGES)
         moves = np.diag([1 - onset * len(_SPELL_STAGES), *(1 - 1 / _SPELL_STAGES), 1])
-        moves[0, 1:-1], moves[1:-1, 0] = onset, 1 / _SPELL_STAGES
+        moves[0, 1:-1] = onset
+        moves[1:-1, 0] = 1 / _SPELL_STAGES
         favoured = _FAVOURING_SHARE if self.unlikely.any() else 0.0
         return self._drawn(random, regime, stages, np.append((1 - favoured) * moves[0, :-1], favoured), moves)
 
     def _drawn(
         self, random: np.random.Generator, regime: int | None, stages: int, belief: Floats, moves: Floats
     ) -> Drawn:
-        drawn, draws = Drawn(np.zeros(stages, np.int64), np.zeros(stages)), random.random((stages + 1, 2))
+        drawn = Drawn(np.zeros(stages, np.int64), np.zeros(stages))
+        draws = random.random((stages + 1, 2))
         room = np.zeros((len(belief) + 1, max(len(self.opening) + 1, len(belief))))
         # At odds of 1, they take half of a stage's draws.
         odds = min(1.0, _UNLIKELY_PER_PATH / max(self._unlikely_share * stages, 1.0))
@@ -139,8 +149,10 @@ class ImportanceSampler:
 
     def _long_run_chances(self) -> Floats:
         """Of each stage's outcomes, averaged over the first laps."""
-        table, laps = self._table, 1 + _FIRST_STAGES // len(self._table.counts)
-        total, chance = np.zeros(table.tour.shape), self.opening
+        table = self._table
+        laps = 1 + _FIRST_STAGES // len(self._table.counts)
+        total = np.zeros(table.tour.shape)
+        chance = self.opening
         for stage in np.tile(np.arange(len(total)), laps):
             total[stage] += chance / laps
             regimes = np.bincount(table.regime[stage], chance, table.probability.shape[1])

@@ -1,4 +1,4 @@
-"""How long a policy must be followed before it no longer matters where it began. docs/bound.md: forgetting the start."""
+"""How long a policy must be followed until it no longer matters where it began, as in docs/bound.md."""
 
 from math import ceil
 from typing import NamedTuple

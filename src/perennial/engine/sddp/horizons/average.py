@@ -38,8 +38,10 @@ def shifts(cuts: Floats, states: Floats, terminal: list[CutPool]) -> Floats:
 
 def describe(update: Update, history: History, deltas: Floats, profile: Profile, spans: int = 1) -> None:
     """Record the shift and the three convergence criteria. A change is the mean over `spans` of J iterations."""
-    update.delta, update.delta_max = float(deltas.min()), float(deltas.max())
-    update.delta_mean, update.delta_std = float(deltas.mean()), float(deltas.std())
+    update.delta = float(deltas.min())
+    update.delta_max = float(deltas.max())
+    update.delta_mean = float(deltas.mean())
+    update.delta_std = float(deltas.std())
     update.delta_spread = update.delta_std / abs(update.delta) if update.delta else nan
     update.integral = profile.integral
     if history.marginals:
@@ -62,7 +64,8 @@ class Average(Cyclic):
         self._repairs: list[set[int]] = [set() for _ in range(problem.regimes)]
         """The rows of V's cuts that repairs made."""
         self._margin = problem.cost_floor
-        self._given_terminal, self._least_shift = False, -np.inf
+        self._given_terminal = False
+        self._least_shift = -np.inf
         self.lift_cuts_if_wanted()
 
     def warm_start(self, saved: Policy) -> None:
@@ -91,7 +94,8 @@ class Average(Cyclic):
 
     def update(self, update: Update, history: History) -> None:
         if self._passes:
-            (cuts, states, on_path), self._passes = map(np.array, zip(*self._passes, strict=True)), []
+            cuts, states, on_path = map(np.array, zip(*self._passes, strict=True))
+            self._passes = []
             deltas = self._take_passes(cuts, states, on_path)
             describe(update, history, deltas, self.profile, spans=max(1, len(states) // self.settings.J))
 
@@ -104,11 +108,9 @@ class Average(Cyclic):
         self._least_shift = update.delta if is_young else -np.inf
         super().lift(update, span, mapper)
         if (gain := self._margin - update.delta) > 0:
-            update.delta, update.delta_mean, update.delta_max = (
-                self._margin,
-                update.delta_mean + gain,
-                update.delta_max + gain,
-            )
+            update.delta = self._margin
+            update.delta_mean = update.delta_mean + gain
+            update.delta_max = update.delta_max + gain
             update.delta_spread = update.delta_std / abs(update.delta) if update.delta else nan
 
     def shift(self, margin: float) -> float:

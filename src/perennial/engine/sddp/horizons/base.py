@@ -48,7 +48,8 @@ class Horizon(ABC):
     """The weight of the next lap's cost: 0 if there is none, and 1 for the average cost."""
 
     def __init__(self, problem: Problem, settings: Algorithm, floor: float) -> None:
-        self.problem, self.settings = problem, settings
+        self.problem = problem
+        self.settings = settings
         self.lanes = 1 if problem.deterministic else settings.lanes  # more would only repeat each other
         self.shaped = self.laps == 1 and _suits_shaped_cuts(problem, settings)
         """Whether its cuts have curves, and are made in batches. Those of a terminal function that it makes do not."""
@@ -68,7 +69,8 @@ class Horizon(ABC):
             )
 
     def new_pools(self, stage: int, floor: float) -> list[CutPool]:
-        problem, selection = self.problem, self.settings.selection
+        problem = self.problem
+        selection = self.settings.selection
         states = len(problem.initial_state)
         level = selection.level if stage else 0  # no solver looks at the first function, but the bound does
         box = lower, upper = problem.stages[(stage - 1) % len(problem.stages)].box

@@ -14,7 +14,8 @@ from perennial.engine.sddp.cuts.pool import CutPool
 def distinct(places: Iterable[tuple[int, Floats]], wanted: int, box: tuple[Floats, Floats]) -> list[tuple[int, Floats]]:
     """The first regimes and states that are not next to an earlier one, up to `wanted`."""
     kept: list[tuple[int, Floats]] = []
-    states, nearby = np.empty((wanted, len(box[0]))), 1e-3 * (box[1] - box[0])
+    states = np.empty((wanted, len(box[0])))
+    nearby = 1e-3 * (box[1] - box[0])
     for regime, state in places:
         if len(kept) < wanted and not (abs(states[: len(kept)] - state) <= nearby).all(axis=1).any():
             states[len(kept)] = state
@@ -27,7 +28,8 @@ def distinct(places: Iterable[tuple[int, Floats]], wanted: int, box: tuple[Float
 def least_distance(pool: CutPool, plane: Floats, near: Floats, box: tuple[Floats, Floats]) -> tuple[float, Floats]:
     """A lower bound on how far the pool's function is above the plane, tight to rounding, and where it is met."""
     function = Function(pool.cuts, pool.cuts[:, 0].copy(), pool.planes, pool.selected, *box)
-    level, only = np.full(1, -np.inf), np.zeros(1, np.int64)
+    level = np.full(1, -np.inf)
+    only = np.zeros(1, np.int64)
     (state,) = touch(function, plane[None].copy(), level, only, near[None], Touches.empty(1, len(near)), 1e-12)
     return float(level[0] - plane[0]), state
 
@@ -59,7 +61,8 @@ class Certificate:
                     settled.append(heapq.heappop(self._heap))
                     yield regime, solved[regime, cut]
                 else:
-                    plane, near = terminal[regime].cuts[cut], terminal[regime].states[cut]
+                    plane = terminal[regime].cuts[cut]
+                    near = terminal[regime].states[cut]
                     least, solved[regime, cut] = least_distance(first[regime], plane, near, self._box)
                     heapq.heapreplace(self._heap, (max(distance, least), regime, cut))
 

@@ -24,14 +24,16 @@ def _envelop(lines: Floats, grid: Floats, height: Floats, slope: Floats) -> None
         for point in range(len(grid)):
             own = lines[k, 0] + lines[k, 1] * grid[point]
             if own > height[point]:
-                height[point], slope[point] = own, lines[k, 1]
+                height[point] = own
+                slope[point] = lines[k, 1]
 
 
 class Profile:
     """The upper envelope of each regime's projected cuts, at the middle of each step of the grid."""
 
     def __init__(self, problem: Problem) -> None:
-        self._weights, self._step = problem.weights, problem.grid_step
+        self._weights = problem.weights
+        self._step = problem.grid_step
         steps = max(1, int(problem.box[1] @ problem.weights / problem.grid_step))
         self.grid = (np.arange(steps) + 0.5) * problem.grid_step
         self.height, self.slope = np.zeros((2, problem.regimes, steps))
@@ -40,7 +42,8 @@ class Profile:
         _envelop(project(cuts, states, self._weights), self.grid, self.height[regime], self.slope[regime])
 
     def clear(self) -> None:
-        self.height, self.slope = np.full(self.height.shape, -np.inf), np.zeros(self.slope.shape)
+        self.height = np.full(self.height.shape, -np.inf)
+        self.slope = np.zeros(self.slope.shape)
 
     def ground(self) -> None:
         """Move all regimes alike, so that the lowest point is at 0."""
@@ -56,7 +59,8 @@ class Profile:
         return {"height": self.height.copy(), "slope": self.slope.copy()}
 
     def restore(self, arrays: Arrays) -> None:
-        self.height, self.slope = arrays["height"].copy(), arrays["slope"].copy()
+        self.height = arrays["height"].copy()
+        self.slope = arrays["slope"].copy()
 
 
 def relative_change(new: Floats | float, old: Floats | float) -> float:

@@ -43,7 +43,8 @@ class Cyclic(Horizon):
         """For its share of the iterations, a start at a weak state. With exploration, every third is anywhere."""
         done, next_done, earlier = (self._repairs_before(i) for i in (iteration, iteration + 1, self._weakest_since))
         if self._idle[lane]:
-            done, earlier = iteration, self._weakest_since
+            done = iteration
+            earlier = self._weakest_since
         if not self._weakest or (next_done == done and not self._idle[lane]):
             return None
         if self.settings.exploration and done % 3 == 2:
@@ -81,23 +82,23 @@ class Cyclic(Horizon):
         """Each round is a step of value iteration on the cuts as they stand."""
         assert self._renewal and self.lifter
         self.lifter.file_waiting()
-        wanted, most = min(span, 100) if any(self._idle) else int(np.ceil(span * self.settings.repair_share)), 0.0
+        wanted = min(span, 100) if any(self._idle) else int(np.ceil(span * self.settings.repair_share))
+        most = 0.0
         settled = _SHAPED_SETTLED if self.shaped else _SETTLED
         for done in range(_SHAPED_ROUNDS if self.shaped else self._affordable_rounds(span, self.lifter.links)):
             margin = self._renewal.measure(wanted, mapper)
             self._shift = self.shift(margin.least)
             self._renewal.renew(self._shift)
-            self._weakest, self._weakest_since, most = (
-                tuple(margin.weakest),
-                int(update.iteration),
-                max(most, margin.excess),
-            )
+            self._weakest = tuple(margin.weakest)
+            self._weakest_since = int(update.iteration)
+            most = max(most, margin.excess)
             if done and margin.excess <= max(settled * most, 1e-12 * abs(margin.least)):
                 break
 
     def _affordable_rounds(self, span: int, links: int) -> int:
         """From counts, with rough costs in microseconds: a clock would make the policy depend on the machine."""
-        stages, states = len(self.problem.stages), len(self.problem.initial_state)
+        stages = len(self.problem.stages)
+        states = len(self.problem.initial_state)
         touching = sum(cuts * (2 + stages / 50 + cuts * states / 10_000) for cuts in map(len, self.pools[0]))
         one_round = 100 + 25 * stages * (1 + self.problem.regimes) + links / 500 + touching
         return int(np.clip(span * max(500, 25 * stages) / one_round, 1, _MOST_ROUNDS))
@@ -112,7 +113,8 @@ class Cyclic(Horizon):
         super().restore(arrays)
         self._weakest = tuple((int(row[0]), row[1:]) for row in arrays.get("weakest", ()))
         self._weakest_since = int(arrays.get("weakest_since", [0])[0])
-        self._idle, self._shift = list(arrays.get("idle", self._idle)), float(arrays.get("shift", [np.nan])[0])
+        self._idle = list(arrays.get("idle", self._idle))
+        self._shift = float(arrays.get("shift", [np.nan])[0])
         if self._renewal:
             self._renewal.restore(arrays)
 

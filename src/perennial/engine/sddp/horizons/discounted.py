@@ -13,7 +13,8 @@ class Discounted(Cyclic):
     """`discount` is the factor for a whole lap: `spread` evenly over the stages, or applied after the last."""
 
     def __init__(self, problem: Problem, settings: Algorithm, discount: float, spread: bool = True) -> None:
-        stages, natural = len(problem.stages), problem.stated_floor is None
+        stages = len(problem.stages)
+        natural = problem.stated_floor is None
         floor = problem.cost_floor / (1 - discount) if problem.stated_floor is None else problem.stated_floor
         super().__init__(problem, settings, floor)
         self.continuation = discount

@@ -48,4 +48,5 @@ class History:
 
     def restore(self, arrays: Arrays) -> None:
         self.updates = [Update(*row) for row in arrays["updates"].tolist()]
-        self.marginals, self.trace = list(arrays["marginals"]), list(arrays["trace"])
+        self.marginals = list(arrays["marginals"])
+        self.trace = list(arrays["trace"])

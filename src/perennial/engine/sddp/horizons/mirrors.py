@@ -39,7 +39,9 @@ class Twins:
     """Where V is made of planes, each cut of h has a twin there, with the same slopes but for the discount."""
 
     def __init__(self, first: Levels, last: Intercepts, factor: float) -> None:
-        self._first, self._last, self._factor = first, last, factor
+        self._first = first
+        self._last = last
+        self._factor = factor
         self._twins = Rows((), np.int64)
         self._twins.extend(np.zeros(1))
 
@@ -91,7 +93,9 @@ class Tangents:
     """Where V is made of shaped cuts, h has its tangents, from the states at which passes have begun and ended."""
 
     def __init__(self, first: Intercepts, last: Intercepts, factor: float) -> None:
-        self._first, self._last, self._factor = first, last, factor
+        self._first = first
+        self._last = last
+        self._factor = factor
         self._contacts: Contacts | None = None
         """They speed up the rounds of one renewal, and are not kept beyond it."""
         self._levels = np.zeros(0)
@@ -101,7 +105,8 @@ class Tangents:
     def distances(self, mapper: Mapper) -> tuple[Floats, Floats]:
         first, last = self._first, self._last
         contacts = self._contacts = self._contacts or Contacts.near(last.pool.states.clip(*first.box))
-        planes, self._levels = last.pool.cuts / self._factor, np.zeros(len(last.pool))
+        planes = last.pool.cuts / self._factor
+        self._levels = np.zeros(len(last.pool))
         cuts = first.pool.planes._replace(tolerance=self._tolerance)
 
         def touch_part(part: Ints) -> None:
@@ -112,7 +117,8 @@ class Tangents:
 
     def watch(self, states: Floats, tolerance: float) -> None:
         """h gains V's slopes there at its own present height. The next renewal raises them."""
-        last, self._tolerance = self._last.pool, tolerance
+        last = self._last.pool
+        self._tolerance = tolerance
         for tangent, state in zip(self._factor * self._first.pool.tangents(states), states, strict=True):
             self._add(np.r_[last.height(state) - tangent[1:] @ state, tangent[1:]], state)
 

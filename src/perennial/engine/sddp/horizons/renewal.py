@@ -23,7 +23,7 @@ class Margin(NamedTuple):
 
 class Renewal:
     def __init__(self, lifter: Lifter, last_discount: float) -> None:
-        self._lineage = lifter
+        self._lifter = lifter
         ends = zip(lifter.levels[0], lifter.levels[-1], strict=True)
         self._mirrors = [mirror_of(first, last, last_discount) for first, last in ends]
 
@@ -31,9 +31,10 @@ class Renewal:
         """With up to `wanted` distinct regimes and states at which V is least above h."""
         distances, states = zip(*(mirror.distances(mapper) for mirror in self._mirrors), strict=True)
         regimes = np.repeat(np.arange(len(distances)), [len(each) for each in distances])
-        distance, state = np.concatenate(distances), np.concatenate(states)
+        distance = np.concatenate(distances)
+        state = np.concatenate(states)
         lowest = np.argsort(distance, kind="stable")[: 10 * wanted + 1]
-        weakest = distinct(((int(regimes[k]), state[k]) for k in lowest), wanted, self._lineage.levels[0][0].box)
+        weakest = distinct(((int(regimes[k]), state[k]) for k in lowest), wanted, self._lifter.levels[0][0].box)
         least = float(distance[lowest[0]])
         return Margin(least, float(distance.mean() - least), weakest)
 
@@ -49,7 +50,7 @@ class Renewal:
         """Raise h to V + shift, and the cuts before it in turn."""
         for mirror in self._mirrors:
             mirror.renew(shift)
-        self._lineage.lift()
+        self._lifter.lift()
 
     def snapshot(self) -> Arrays:
         return {f"twins {regime}": mirror.snapshot() for regime, mirror in enumerate(self._mirrors)}

@@ -44,7 +44,8 @@ class Restart(Horizon):
         return PassStart(random.uniform(*self.problem.box), None) if iteration < self.lanes else self.ends[lane]
 
     def update(self, update: Update, history: History) -> None:
-        profile, deltas = Profile(self.problem), []
+        profile = Profile(self.problem)
+        deltas = []
         for regime, (pool, terminal) in enumerate(zip(self.pools[self._middle], self.pools[-1], strict=True)):
             following = self._next_terminal(regime)
             profile.add(regime, following.cuts, following.states)
@@ -63,7 +64,8 @@ class Restart(Horizon):
 
     def _next_terminal(self, regime: int) -> CutPool:
         """The projected cuts that are highest somewhere on the grid, lowered by one shift for all regimes."""
-        weights, grid = self.problem.weights, Profile(self.problem).grid
+        weights = self.problem.weights
+        grid = Profile(self.problem).grid
         lines = [project(pool.cuts, pool.states, weights) for pool in self.pools[self._middle]]
         heights = [line[:, :1] + line[:, 1:] * grid for line in lines]
         terminal = CutPool(len(weights), 0.0)

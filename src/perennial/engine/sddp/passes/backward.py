@@ -105,7 +105,7 @@ def backward_pass(
 
     run_to_end(run, finish, room)
     lane.solves += int(room.solves[0])
-    return made._replace(parents=made.parents.trimmed(listing.count[0]))
+    return made._replace(parents=made.parents.trimmed(listing.listed[0]))
 
 
 @entry
@@ -124,7 +124,8 @@ def _go_back(
     for step in range(first, len(task.path)):
         stage = len(task.path) - 1 - step
         regime = table.regime[stage, : table.counts[stage]]
-        after, extras = pools[stage + 1], task.extras[stage + 1]
+        after = pools[stage + 1]
+        extras = task.extras[stage + 1]
         # The solver still has the basis of the path's outcome, so that comes first.
         count = line_up(table, stage, task.path[stage], table.probability[stage], task.chosen[stage], room.queue)
         if not (first_is_solved and step == first):
@@ -147,7 +148,8 @@ def _mean_tangent(
     weights: Floats, discount: float, stage: int, before: int, made: NewCuts, room: StageRoom, solved: Solutions
 ) -> None:
     """The cut for the regime `before`. The weights are left discounted."""
-    state, cut = made.states[stage], made.cuts[stage, before]
+    state = made.states[stage]
+    cut = made.cuts[stage, before]
     for outcome in range(len(weights)):
         weights[outcome] *= discount
         slope = solved.slope[room.source[outcome]]
@@ -163,7 +165,8 @@ def _mean_tangent(
 @inner
 def _judge_cut(pool: Ints, stage: int, before: int, made: NewCuts, extras: Floats) -> None:
     """Whether the cut lifts its function. If so, the stage before will see it."""
-    state, cut = made.states[stage], made.cuts[stage, before]
+    state = made.states[stage]
+    cut = made.cuts[stage, before]
     _, top = highest_cut(planes_at(pool, len(state), 0.0), state, -np.inf)
     made.raising[stage, before] = height(cut, state) > top + RAISE_TOLERANCE * abs(top)
     made.rise[stage] += max(height(cut, state) - top, 0.0) / made.cuts.shape[1]

@@ -109,7 +109,8 @@ def _go_forward(
         room.queue[for_mean] = outcome
         count = for_mean if is_queued else for_mean + 1
         if not (first_is_solved and stage == first):
-            state, after = made.states[stage], pools[stage + 1]
+            state = made.states[stage]
+            after = pools[stage + 1]
             done = solve_queue(
                 regime, solvers[stage], after, task.no_extras, task.tolerance, state, count, room, solved
             )

@@ -18,7 +18,9 @@ class StageError(InputError):
 
     def __init__(self, stage: Stage, state: Floats, cause: SolveError) -> None:
         super().__init__(f"{stage.name}, outcome {stage.outcome_names[cause.outcome]}: the LP is {cause.status}")
-        self.stage, self.state, self.lp_text = stage, state, cause.lp_text
+        self.stage = stage
+        self.state = state
+        self.lp_text = cause.lp_text
 
 
 class Lane:
@@ -33,7 +35,8 @@ class Lane:
         shaping: bool = False,
     ) -> None:
         self.solves = 0
-        self._stages, self._makers = prepared.stages * laps, prepared.solver_makers * laps
+        self._stages = prepared.stages * laps
+        self._makers = prepared.solver_makers * laps
         programs = [each for stage in prepared.stages for each in stage.programs]
         variables = max(len(maker.data.cost) for makers in self._makers for maker in makers) if shaping else 0
         self.solutions = Solutions.empty(*programs, detailed=detailed, spread=spread, variables=variables)

@@ -22,7 +22,7 @@ class ListingRoom(NamedTuple):
     """By outcome: the sum of its weights in a family's cuts."""
     tally: Floats
     """By parent, from EXTRA on: its share so far."""
-    count: Ints
+    listed: Ints
     """One number: the parents listed so far."""
 
     @classmethod
@@ -51,9 +51,9 @@ def list_parents(
                 listing.family_weights[outcome] += room.weights[member, outcome]
         for own in range(regimes):
             cuts = planes_at(after[own], extras.shape[1] - 1, 0.0)
-            into.spans[visit, family, own, 0] = listing.count[0]
+            into.spans[visit, family, own, 0] = listing.listed[0]
             inherited = _list_of_regime(regime, own, cuts, extras[own], into, room, listing, solved)
-            into.spans[visit, family, own, 1] = listing.count[0]
+            into.spans[visit, family, own, 1] = listing.listed[0]
             for member in members:
                 # Within a regime the members' weights are in proportion. Were they not, the least would still hold.
                 mix = 1.0
@@ -76,8 +76,10 @@ def _list_of_regime(
     solved: Solutions,
 ) -> float:
     """List the parents of one regime's outcomes. Gives their part of the family's value."""
-    parents, shares, tally = into.parents, into.shares, listing.tally
-    begin = end = listing.count[0]
+    parents = into.parents
+    shares = into.shares
+    tally = listing.tally
+    begin = end = listing.listed[0]
     inherited = 0.0
     for outcome in range(len(regime)):
         source = room.source[outcome]
@@ -100,5 +102,5 @@ def _list_of_regime(
         intercept = extra[0] if parent == EXTRA else cuts.table[0, parent]
         inherited += ROUNDING * share * abs(intercept) - (share - shares[k]) * intercept
         tally[parent - EXTRA] = 0.0
-    listing.count[0] = end
+    listing.listed[0] = end
     return inherited

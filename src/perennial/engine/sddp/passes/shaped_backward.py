@@ -77,7 +77,8 @@ class Visits(NamedTuple):
 
     @classmethod
     def of(cls, table: OutcomeTable, states: Floats, chosen: Mask, families: int) -> "Visits":
-        (count, stocks), (_, regimes, outcomes) = states.shape, table.probability.shape
+        count, stocks = states.shape
+        _, regimes, outcomes = table.probability.shape
         return cls(
             states=states,
             chosen=chosen,
@@ -154,7 +155,7 @@ def visit_states(
         else:
             pause = run(visit, True)
     lane.solves += int(room.solves[0])
-    return visits._replace(parents=visits.parents.trimmed(listing.count[0]))
+    return visits._replace(parents=visits.parents.trimmed(listing.listed[0]))
 
 
 @entry
@@ -195,10 +196,12 @@ def _choose_sources(regime: Ints, queue: Ints, solved: Solutions, source: Ints, 
     """Whose duals each outcome takes, or NO_OUTCOME, and the value of its plane."""
     for outcome in range(len(regime)):
         rival, bound = best_source(regime, outcome, queue if solved.spread.shape[1] else queue[:0], solved)
-        gains.rival[outcome], gains.rival_value[outcome] = rival, bound
+        gains.rival[outcome] = rival
+        gains.rival_value[outcome] = bound
         source[outcome], gains.value[outcome] = (NO_OUTCOME, 0.0) if rival == outcome else (rival, bound)
     for outcome in queue:
-        source[outcome], gains.value[outcome] = outcome, solved.value[outcome]
+        source[outcome] = outcome
+        gains.value[outcome] = solved.value[outcome]
 
 
 @inner
@@ -206,12 +209,14 @@ def _shape_from(
     step: Step, regime: Ints, own: int, state: Floats, solved: Solutions, source: Ints, gains: Gains
 ) -> None:
     """Work out the gains of the outcomes that take one solve's duals, and its bound on those whose rival it is."""
-    rows, after = stock_rows_at(step.stock_rows[regime[own]]), planes_at(step.after[regime[own]], len(state), 0.0)
+    rows = stock_rows_at(step.stock_rows[regime[own]])
+    after = planes_at(step.after[regime[own]], len(state), 0.0)
     dependants = 0
     for outcome in range(len(regime)):
         gains.dependants[dependants] = outcome
         dependants += (outcome == own) | (gains.rival[outcome] == own)
-    room, least_gain = gains.room, _LEAST_GAIN * abs(solved.value[own])
+    room = gains.room
+    least_gain = _LEAST_GAIN * abs(solved.value[own])
     for stock in range(len(state)):
         carry = rows.carry[stock]
         steps = list_steps(rows, after.curves, solved, own, stock, room) if carry else 0
@@ -220,7 +225,8 @@ def _shape_from(
             gain, slope = best_at_level(room, steps, carry, state[stock], least_gain)
             if source[outcome] == own:
                 gains.value[outcome] += gain
-                gains.at_state[outcome, stock, 0], gains.at_state[outcome, stock, 1] = gain, slope
+                gains.at_state[outcome, stock, 0] = gain
+                gains.at_state[outcome, stock, 1] = slope
                 best_at_points(room, steps, carry, step.points[stock], gains.at_points[outcome, stock * CURVE :])
             else:
                 gains.rival_value[outcome] += gain
@@ -249,13 +255,16 @@ def _mean_curves(
         if weights[outcome] > 0:
             add_multiple(gains.mean, weights[outcome], gains.at_points[outcome])
     for stock in range(len(state)):
-        gain, tilt = 0.0, 0.0
+        gain = 0.0
+        tilt = 0.0
         for outcome in range(len(weights)):
             gain += weights[outcome] * gains.at_state[outcome, stock, 0]
             tilt += weights[outcome] * gains.at_state[outcome, stock, 1]
         for point in range(POINTS):
-            at, level = stock * CURVE + point, points[stock, point]
-            above, slope = gains.mean[at] - gain - tilt * (level - state[stock]), gains.mean[at + POINTS] - tilt
+            at = stock * CURVE + point
+            level = points[stock, point]
+            above = gains.mean[at] - gain - tilt * (level - state[stock])
+            slope = gains.mean[at + POINTS] - tilt
             if above > least_gain:
                 lines[at], lines[at + POINTS] = _rounded_down(above - slope * level, slope)
 
@@ -278,12 +287,14 @@ def _shortened(number: float) -> np.float32:
 def _make_cuts(
     table: OutcomeTable, step: Step, visits: Visits, visit: int, solved: Solutions, room: StageRoom, gains: Gains
 ) -> None:
-    state, regimes = visits.states[visit], len(step.before)
+    state = visits.states[visit]
+    regimes = len(step.before)
     for regime in range(regimes):
         adjust(
             table.probability[step.stage, regime], gains.value, step.risk_weight, step.risk_tail, room.weights[regime]
         )
-        weights, cut = room.weights[regime, : table.counts[step.stage]], visits.cuts[visit, regime]
+        weights = room.weights[regime, : table.counts[step.stage]]
+        cut = visits.cuts[visit, regime]
         for outcome in range(len(weights)):
             weights[outcome] *= step.discount
         _mean_plane(weights, room.source, state, solved, gains, cut)

@@ -24,11 +24,13 @@ class Thinning:
         for stage, regime in enumerate(table.regime):
             members = np.flatnonzero(possible[stage])
             self._always[stage, members[np.unique(regime[members], return_index=True)[1]]] = True
-        self._regret, self._rise = np.zeros(possible.shape), np.zeros(1)
+        self._regret = np.zeros(possible.shape)
+        self._rise = np.zeros(1)
 
     def choose(self, random: np.random.Generator) -> Mask:
         """At least one outcome of each regime, and the others evenly spread along the tour."""
-        limit, offset = _REGRET_PER_RISE * self._rise[0], random.random()
+        limit = _REGRET_PER_RISE * self._rise[0]
+        offset = random.random()
         if not limit > 0:
             return np.ones(self._always.shape, bool)
         chance = np.clip(self._regret.take(self._tour) / limit, _LEAST_CHANCE, 1.0)
@@ -44,10 +46,12 @@ class Thinning:
     def learn_batch(self, rise: float, regret: Floats) -> None:
         """From a batch's means. An outcome that it never solved keeps its regret, as a share of the rise."""
         earlier = self._regret * (rise / self._rise[0]) if self._rise[0] > 0 else self._regret
-        self._regret, self._rise = np.where(np.isnan(regret), earlier, regret), np.array([rise])
+        self._regret = np.where(np.isnan(regret), earlier, regret)
+        self._rise = np.array([rise])
 
     def snapshot(self) -> Arrays:
         return {"regret": self._regret.copy(), "rise": self._rise.copy()}
 
     def restore(self, arrays: Arrays) -> None:
-        self._regret, self._rise = arrays["regret"].copy(), arrays["rise"].copy()
+        self._regret = arrays["regret"].copy()
+        self._rise = arrays["rise"].copy()

@@ -24,7 +24,10 @@ def _visit_nearest(distance: Floats, tour: Ints) -> None:
 @inner
 def _reverse_best(distance: Floats, tour: Ints) -> bool:
     """Reverse the stretch that shortens the tour the most, if any does."""
-    count, begin, end, best = len(tour), 0, 0, 0.0
+    count = len(tour)
+    begin = 0
+    end = 0
+    best = 0.0
     for k in range(count):
         best += 1e-9 * distance[tour[k - 1], tour[k]]
     for first in range(count):
@@ -32,7 +35,9 @@ def _reverse_best(distance: Floats, tour: Ints) -> bool:
             a, b, c, d = tour[first], tour[first + 1], tour[last], tour[last + 1 - count]
             gain = distance[a, b] + distance[c, d] - distance[a, c] - distance[b, d]
             if gain > best:
-                begin, end, best = first + 1, last, gain
+                begin = first + 1
+                end = last
+                best = gain
     for k in range((end - begin + 1) // 2):
         tour[begin + k], tour[end - k] = tour[end - k], tour[begin + k]
     return end > 0

@@ -58,7 +58,7 @@ class InBatches(Iterations):
             [Written(makers[stage.variant_of(regime)].stock_rows) for regime in range(problem.regimes)]
             for stage, makers in zip(prepared.stages, prepared.solver_makers, strict=True)
         ]
-        self._steps = [self._first_step(stage) for stage in range(len(prepared.stages))]
+        self._points = [_points_within(problem.stages[stage - 1].box) for stage in range(len(prepared.stages))]
         columns = max(len(maker.stock_rows.flow) for makers in prepared.solver_makers for maker in makers)
         self._gains = [Gains.empty(self._table.tour.shape[1], len(problem.initial_state), columns) for _ in self.lanes]
         self._pace = 0.0
@@ -149,29 +149,20 @@ class InBatches(Iterations):
             if self.thinning:
                 self.thinning.learn_batch(self.lead, regret)
 
-    def _first_step(self, stage: int) -> Step:
-        """The step as far as it is the same in every batch."""
+    def _step(self, stage: int) -> Step:
         horizon = self._horizon
-        lower, upper = horizon.problem.stages[stage - 1].box
-        points = grid_over((lower, upper))
-        points[:, 0] += _INWARD * (upper - lower)
-        points[:, -1] -= _INWARD * (upper - lower)
         return Step(
             stage=stage,
-            before=np.zeros(0, np.int64),
-            after=np.zeros(0, np.int64),
+            before=np.array([pool.location for pool in horizon.pools[stage]]),
+            after=np.array([pool.location for pool in horizon.pools[stage + 1]]),
             stock_rows=np.array([rows.address for rows in self._stock_rows[stage]]),
-            points=points,
-            no_extras=no_cuts(horizon.problem.regimes, states=len(lower)),
+            points=self._points[stage],
+            no_extras=no_cuts(horizon.problem.regimes, states=len(horizon.problem.initial_state)),
             discount=float(horizon.discounts[stage - 1]) if stage else 1.0,
             risk_weight=float(horizon.settings.risk.weight),
             risk_tail=float(horizon.settings.risk.tail),
-            tolerance=0.0,
+            tolerance=self._of_lead(_SOLVE_TOLERANCE),
         )
-
-    def _step(self, stage: int) -> Step:
-        before, after = (np.array([pool.location for pool in self._horizon.pools[t]]) for t in (stage, stage + 1))
-        return self._steps[stage]._replace(before=before, after=after, tolerance=self._of_lead(_SOLVE_TOLERANCE))
 
     def _visit(self, stage: int, states: Floats, chosen: Mask, on_path: Mask, threads: Executor) -> tuple[Visits, Ints]:
         """Visit each of the passes' distinct states. Also gives the visit of each pass."""
@@ -217,6 +208,15 @@ class InBatches(Iterations):
         assert self._horizon.lifter
         self._horizon.lifter.file(stage, rows, visits.parents, extras=np.full(rows.shape, -1))
         return rows, leads
+
+
+def _points_within(box: tuple[Floats, Floats]) -> Floats:
+    """By stock: where new curves get their lines."""
+    lower, upper = box
+    points = grid_over(box)
+    points[:, 0] += _INWARD * (upper - lower)
+    points[:, -1] -= _INWARD * (upper - lower)
+    return points
 
 
 def _alike(states: Floats, weights: Floats) -> tuple[Ints, Ints, Ints]:

@@ -33,14 +33,17 @@ def check_eased(horizon: Horizon, importance: ImportanceSampler) -> None:
     solved = {program: eased(program) for stage in problem.stages for program in stage.programs}
     if all(own is stated for stated, own in solved.items()):
         return
-    count, reset = len(problem.stages), horizon.continuation == 0
-    random, laps = Stream.SIMULATION.generator(horizon.settings.seed), 1 + _CHECKED_STAGES // count
+    count = len(problem.stages)
+    reset = horizon.continuation == 0
+    random = Stream.SIMULATION.generator(horizon.settings.seed)
+    laps = 1 + _CHECKED_STAGES // count
     paths = [importance.weighted(random, None, count, plain_share=0.2).path.tolist() for _ in range(laps)]
     for lap in follow(problem, horizon.policy, paths, reset, horizon.settings.solver):
         for stage, (outcome, _, x, *_) in zip(problem.stages, lap, strict=True):
             stated = stage.programs[variant := stage.variant_of(stage.regime[outcome])]
             own = solved[stated]
-            paid, beyond = (own.cost < stated.cost) & (x > 1e-7), (x < stated.lower) | (x > stated.upper)
+            paid = (own.cost < stated.cost) & (x > 1e-7)
+            beyond = (x < stated.lower) | (x > stated.upper)
             for column in np.flatnonzero(paid | beyond).tolist():
                 limit = stated.lower[column] if x[column] < 0 else stated.upper[column]
                 found = f"a cost of {stated.cost[column]:g}" if paid[column] else f"a limit of {limit:g}"

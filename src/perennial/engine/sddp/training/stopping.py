@@ -44,10 +44,12 @@ def gap(lower_bound: float, policy_cost: float) -> float:
     return (policy_cost - lower_bound) / abs(policy_cost) if policy_cost else nan
 
 
-def gap_reached(settings: Algorithm, last: Update, evaluation: Evaluation | None) -> bool:
+def gap_reached(
+    settings: Algorithm, last: Update, evaluation: Evaluation | None, standard_errors: float = STANDARD_ERRORS
+) -> bool:
     if settings.gap is None or evaluation is None or evaluation.doubt:
         return False
-    return gap(last.lower_bound, last.policy_cost + STANDARD_ERRORS * last.policy_cost_stderr) <= settings.gap
+    return gap(last.lower_bound, last.policy_cost + standard_errors * last.policy_cost_stderr) <= settings.gap
 
 
 def final_laps(settings: Algorithm, iteration: int, ample: int) -> int:
@@ -65,12 +67,12 @@ def confirming_laps(settings: Algorithm, last: Update, evaluation: Evaluation | 
     in the same laps. So there must be enough of them to know the plain cost roughly too.
     With `eager`, as for `worth_checking_gap`, it is also made where only the estimate's error stands in the way.
     """
-    if evaluation is None or evaluation.doubt or settings.gap is None or settings.evaluation_years is not None:
+    if evaluation is None or settings.evaluation_years is not None:
         return 0
-    margin = 0.0 if eager else STANDARD_ERRORS * last.policy_cost_stderr
-    if not gap(last.lower_bound, last.policy_cost + margin) <= settings.gap:
+    if not gap_reached(settings, last, evaluation, standard_errors=0 if eager else STANDARD_ERRORS):
         return 0
-    error, allowed = evaluation.plain_cost.stderr, _PLAIN_ERROR * abs(evaluation.cost.mean)
+    error = evaluation.plain_cost.stderr
+    allowed = _PLAIN_ERROR * abs(evaluation.cost.mean)
     if error <= allowed or evaluation.laps >= _MOST_CONFIRMING_LAPS:
         return 0
     wanted = evaluation.laps * max(2.0, (error / allowed) ** 2) if allowed else _MOST_CONFIRMING_LAPS
@@ -82,7 +84,8 @@ def interim_laps(settings: Algorithm, updates: list[Update]) -> int:
 
     One is due at each doubling of the iterations, and sooner if the gap would be met had the policy improved well.
     """
-    now, latest = updates[-1], _latest_estimate(updates)
+    now = updates[-1]
+    latest = _latest_estimate(updates)
     first = _FIRST_ESTIMATE if settings.gap is None else 0  # a small problem may meet its gap at once
     due = now.iteration >= (max(2 * latest.iteration, _FIRST_ESTIMATE) if latest else first)
     if latest and settings.gap is not None and now.iteration >= _ROUGH_SPACING * latest.iteration:
@@ -96,7 +99,8 @@ def worth_checking_gap(settings: Algorithm, updates: list[Update], eager: bool =
 
     `eager` is for where a check costs less than waiting for the next. A fair chance is then enough.
     """
-    now, latest = updates[-1], _latest_estimate(updates)
+    now = updates[-1]
+    latest = _latest_estimate(updates)
     if settings.gap is None or latest is None:
         return False
     spaced = latest is now or now.iteration >= _CHECK_SPACING * latest.iteration
@@ -111,7 +115,8 @@ def _likely_cost(now: Update, latest: Update, share: float) -> float:
 
 
 def criteria_met(settings: Algorithm, updates: list[Update]) -> bool:
-    limits, recent = settings.stop.limits, updates[-SETTLED_UPDATES:]
+    limits = settings.stop.limits
+    recent = updates[-SETTLED_UPDATES:]
     settled = all(getattr(update, name) <= limit for update in recent for name, limit in limits.items())
     return bool(limits) and len(recent) == SETTLED_UPDATES and settled
 

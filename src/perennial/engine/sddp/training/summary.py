@@ -12,7 +12,9 @@ from perennial.engine.sddp.training.trust import has_converged
 
 def summarise(horizon: Horizon, result: TrainingResult, proven: bool = True) -> dict[str, Any]:
     """Fields that do not apply are None."""
-    settings, last, evaluation = horizon.settings, result.history.updates[-1], result.evaluation
+    settings = horizon.settings
+    last = result.history.updates[-1]
+    evaluation = result.evaluation
     fields = {
         "lower_bound": last.lower_bound,
         "delta": last.delta if isinstance(horizon, Average) else nan,

@@ -18,9 +18,8 @@ class Clocks:
 
     @property
     def elapsed(self) -> float:
-        return sum(self.seconds[clock] for clock in CLOCKS[:-1]) + (
-            0.0 if self._began is None else time.perf_counter() - self._began
-        )
+        running = 0.0 if self._began is None else time.perf_counter() - self._began
+        return sum(self.seconds[clock] for clock in CLOCKS[:-1]) + running
 
     @contextmanager
     def timing(self, *clocks: str) -> Iterator[None]:

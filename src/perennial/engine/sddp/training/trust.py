@@ -20,5 +20,6 @@ def caveats(training: Mapping[str, Any]) -> Iterator[str]:
     if training["estimate_doubt"]:
         yield f"the policy's cost, and so the gap, cannot be trusted: {training['estimate_doubt']}"
     if training["gap_reached"] is False:
-        target, limit = training["gap_target"], training["stopped_by"]
+        target = training["gap_target"]
+        limit = training["stopped_by"]
         yield f"training stopped short of its gap of {target:.2%}, at the limit on {limit}"
