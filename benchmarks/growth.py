@@ -32,14 +32,14 @@ steps.simulate(Settings(simulation={"years": int(sys.argv[2])}), Layout.within(p
 
 
 def system_size() -> None:
-    """a solve on copies of every river and station, over the first 4 weeks and 40 iterations"""
-    for copies in (1, 3, 10, 20, 30):
+    """a solve on copies of every river and station, over the first 4 weeks and 20 iterations"""
+    for copies in (1, 3, 10, 20):
         problem = _problem(_copied(case("test1").system, copies), weeks=4)
         program = problem.stages[0].program
         times = {}
         with mock.patch.object(solvers, "MOST_KERNEL_ROWS", np.inf):
             for name in ("kernel", "highs"):
-                made = trainer(problem, iterations=40, J=10, lanes=1, evaluation_years=0, solver=name)
+                made = trainer(problem, iterations=20, J=10, lanes=1, evaluation_years=0, solver=name)
                 times[name] = 1000 * iteration_ms(made) * made.iteration / made.totals["lp_solves"]
         result = f"kernel {times['kernel']:.0f} us, HiGHS {times['highs']:.0f} us"
         size = f"{program.states} lakes, {program.matrix.shape[0]} rows, {reduced(program)[0].matrix.shape[0]} reduced"

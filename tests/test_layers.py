@@ -46,8 +46,8 @@ def test_the_engine_knows_nothing_of_lakes_tables_or_files():
 
 def test_no_two_modules_share_a_name():
     names = Counter(path.stem for path in PACKAGE.rglob("*.py") if path.stem != "__init__")
-    # Users' copies of the workflow import `analysis.names` and `study.plan`.
-    assert {name for name, count in names.items() if count > 1} == {"names", "plan"}
+    # Users' copies of the workflow import `analysis.names`.
+    assert {name for name, count in names.items() if count > 1} == {"names"}
 
 
 def test_only_the_workflow_knows_snakemake():

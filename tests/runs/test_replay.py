@@ -39,8 +39,9 @@ def test_a_finite_run_is_not_replayed(tmp_path):
 
 
 def test_the_replay_is_the_historical_simulation():
+    """The two break ties differently, which a policy must be trained well enough not to mind in a drought."""
     inflows = {"first_year": 1994, "last_year": 2013, "model": "persistent"}
-    case = perennial.load_case(None, {"inflows": inflows, "training": {"iterations": 60, "evaluation_years": 0}})
+    case = perennial.load_case(None, {"inflows": inflows, "training": {"iterations": 160, "evaluation_years": 0}})
     run = perennial.train(case)
     weeks = perennial.simulate(case, run, kind="historical")["weeks"]
     assert run.summary["history_cost"] == pytest.approx(weeks.cost_nzd.sum() / 20, rel=0.01)

@@ -1,5 +1,6 @@
 """A miniature study, run once from a built wheel, in folders whose names have spaces."""
 
+import compileall
 import os
 import re
 import shutil
@@ -96,6 +97,7 @@ def install_wheel(folder):
         shutil.copystat(source, folder / "perennial" / source.relative_to(PACKAGE))
     for cache in PACKAGE.rglob("__pycache__"):
         shutil.copytree(cache, folder / "perennial" / cache.relative_to(PACKAGE))
+    compileall.compile_dir(folder / "perennial", quiet=1)  # as pip would; it spares each job half a second
 
 
 @pytest.fixture(scope="session")

@@ -1,6 +1,7 @@
 """The source that a step depends on, found by following its imports."""
 
 import ast
+import re
 from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
@@ -11,6 +12,8 @@ from perennial.digests import PACKAGE, digest_of, source_digest
 _UNTRACKED = PACKAGE / "settings"
 _COMPONENT_LIST = PACKAGE / "components" / "all.py"
 """It imports the components by their names."""
+_OWN_IMPORT = re.compile(r"^ *(from perennial[\w.]* import (?:\([^)]*\)|.*)|import perennial.*)", re.MULTILINE)
+"""Parsing only these lines, and not the whole package, saves a second at each start of Snakemake."""
 
 
 @cache
@@ -62,7 +65,8 @@ def _bindings(statement: ast.stmt) -> Iterator[tuple[str, ast.stmt]]:
 @cache
 def _imports_of(file: Path) -> frozenset[Path]:
     by_name = _COMPONENT_LIST.parent.glob("*.py") if file == _COMPONENT_LIST else []
-    return frozenset([*_imported_by(_parse(file).body), *by_name])
+    imports = ast.parse("\n".join(_OWN_IMPORT.findall(file.read_text(encoding="utf-8"))), file)
+    return frozenset([*_imported_by(imports.body), *by_name])
 
 
 def _imported_by(statements: Iterable[ast.AST]) -> Iterator[Path]:
