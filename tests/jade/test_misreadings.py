@@ -83,6 +83,7 @@ def test_a_fork_s_wind_and_solar_give_their_capacity_less_their_outage(tmp_path)
         ("Policy name,Dry\nRandom seed,,2021", None),
         ("Policy name,Dry,\nRandom seed,,2021\nNumber of weeks,3", None),
         ("Policy name,,Dry\nRandom seed,,2021", 2021),
+        ('Policy name," ""Dry"""\nRandom seed,2021', 2021),
         (",Policy name,Dry,a note\n,Random seed,2021", 2021),
     ],
 )

@@ -29,6 +29,8 @@ def read(path, text):
         "Lake;Storage [million m3]\nLake Pukaki;1000,0",
         "Lake,Storage (%),Note\nLake Pukaki,50,dry",
         "Lake,% full\nLake Pukaki,50",
+        "% full,Lake\n50,Lake Pukaki",
+        "%,,\nUnit,Storage,Lake\n%,50,Lake Pukaki",
         "Lake,Storage\n,GWh\nLake Pukaki,750",
         "Lake,Level (m),Storage\nLake Pukaki,524.3,1000",
         "Lake,Level,GWh\nLake Pukaki,524.3,750",

@@ -137,7 +137,7 @@ class _RunFile:
         try:
             if any(map(readings, cells[1:])):  # words after the value are a note
                 raise ValueError("one value, in the cell after the key" + thousands_hint(cells))
-            self.values[setting] = self._parse(cells[0], kind)
+            self.values[setting] = self._parse(_unquoted(cells[0]), kind)
         except ValueError as expected:
             self.reject(setting, ", ".join(cells), str(expected))
 
@@ -151,6 +151,11 @@ class _RunFile:
             value = self._style.parse(cell)
             return int(value) if value.is_integer() else value
         return cell
+
+
+def _unquoted(cell: str) -> str:
+    """A spreadsheet takes quotes after a space for part of the text, and saves them so."""
+    return cell[1:-1] if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell
 
 
 def _settle_horizon(run: _RunFile) -> None:

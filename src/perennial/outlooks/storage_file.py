@@ -19,8 +19,10 @@ _NAMES = ("lake", "reservoir", "stock")
 _AMOUNT = re.compile(r"(ini_state|(?:active_)?storage|stored|volume|energy|level|fill)_?(.*)")
 """The heading of a column of amounts, and then any unit."""
 _NUMBER_AND_UNIT = re.compile(r"(.*[0-9.])\s*([^0-9.\s].*)")
-_PERCENT_AS_UNIT = re.compile(r"(?<=.)%(?= ?(full)?[)\]\" ]*([,;\t]|$))", re.IGNORECASE | re.MULTILINE)
-"""Any other % begins a comment."""
+_PERCENT_AS_UNIT = re.compile(
+    r"(?<=.)%(?= ?(full)?[)\]\" ]*([,;\t]|$))|^%(?=( ?full)? *[,;\t] *[\w\"])", re.IGNORECASE | re.MULTILINE
+)
+"""At the end of a cell, or as the first cell of a row with more. Any other % begins a comment."""
 
 
 class _Entry(NamedTuple):
