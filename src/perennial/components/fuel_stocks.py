@@ -8,7 +8,7 @@ from typing import Annotated, NamedTuple, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
-from perennial.components.thermal import Thermal, Unit
+from perennial.components.thermal import FUEL_COST, Thermal, Unit
 from perennial.errors import InputError
 from perennial.section import Section, require
 from perennial.system.assets import Amount, Assets, Fleet, Name, matches, named
@@ -18,7 +18,7 @@ from perennial.system.component import Component, Tables, listed, tidy
 from perennial.system.declared import WORTH, Columns, ResultTable
 from perennial.system.stocks import FUEL, Stock
 from perennial.system.system import System
-from perennial.system.week_draft import WeekDraft, total
+from perennial.system.week_draft import Expression, WeekDraft, total
 from perennial.text.names import Names
 
 logger = logging.getLogger(__name__)
@@ -46,6 +46,8 @@ class Store(NamedTuple):
     max_injection_tj: float
     max_withdrawal_tj: float
     keeping_nzd_per_tj: float = KEEPING_NZD_PER_TJ
+    holding_nzd_per_tj: float = 0.0
+    """For each week."""
 
 
 class Delivery(NamedTuple):
@@ -53,6 +55,14 @@ class Delivery(NamedTuple):
     stock: str
     min_tj: float
     max_tj: float
+
+
+class Offer(NamedTuple):
+    stage: int
+    stock: str
+    offer: int
+    max_tj: float
+    premium_nzd_per_gj: float
 
 
 class Feed(NamedTuple):
@@ -72,9 +82,15 @@ class FuelStores(Fleet):
     repeats: bool = False
     """Whether the run's weeks come round again."""
     fed_until_retired: dict[str, str] = field(default_factory=dict)
+    offers: list[tuple[str, np.ndarray, float]] = field(default_factory=list)
+    """A stock, the most that can be bought for it by stage, and the premium."""
 
     def names(self) -> list[str]:
         return []
+
+    def most_gain_tj(self, stock: str) -> np.ndarray:
+        """By stage: all that can be delivered and bought."""
+        return self.deliveries_tj[stock][:, 1] + sum(most_tj for own, most_tj, _ in self.offers if own == stock)
 
     def retire(self, assets: Assets, names: list[str]) -> None:
         self.fed_until_retired |= {station: self.feeds.pop(station) for station in names if station in self.feeds}
@@ -95,6 +111,8 @@ class AddFuelStock(Priced):
     """The most by which it can rise. Unset: no limit."""
     max_withdrawal_tj_per_week: Amount | None = None
     """The most by which it can fall. Unset: no limit."""
+    holding_nzd_per_gj_year: Amount = 0.0
+    """What it costs to keep a GJ in it for a year."""
 
     @model_validator(mode="after")
     def _fits(self) -> Self:
@@ -116,6 +134,22 @@ class ScaleDeliveries(Dated):
     """Name or pattern of the fuel stocks."""
 
 
+class BuyFuel(Dated):
+    buy_fuel: Name
+    """Name of the fuel stock that more can be bought for. Repeat the change for dearer tranches."""
+    max_tj_per_week: Amount
+    """The most that can be bought."""
+    premium_nzd_per_gj: Amount
+    """Paid on purchase. The fuel's own price is still paid when it is burnt."""
+
+
+class HoldFuel(Section):
+    hold_fuel: Name
+    """Name or pattern of the fuel stocks that cost money to keep."""
+    holding_nzd_per_gj_year: Amount
+    """What it costs to keep a GJ for a year."""
+
+
 def _thermal(assets: Assets, patterns: list[str]) -> list[str]:
     return [name for pattern in patterns for name in matches(pattern, "a thermal station", assets[Thermal].names())]
 
@@ -133,6 +167,7 @@ def _add(assets: Assets, change: AddFuelStock) -> dict[str, Extent]:
         )
     rates = (inf if tj is None else tj for tj in (change.max_injection_tj_per_week, change.max_withdrawal_tj_per_week))
     stores.by_name[name] = Store(name, change.initial_tj, change.capacity_tj, *rates)
+    _set_holding_cost(stores, name, change.holding_nzd_per_gj_year)
     stores.deliveries_tj[name] = np.full((len(assets.grid.times), 2), change.delivery_tj_per_week)
     stores.feeds |= dict.fromkeys(stations, name)
     return {name: Extent()}
@@ -151,6 +186,22 @@ def _scale(assets: Assets, change: ScaleDeliveries) -> None:
         deliveries[name][during] = deliveries[name][during] * factor if factor else 0.0  # some have no limit
 
 
+def _buy(assets: Assets, change: BuyFuel) -> None:
+    stores = assets[FuelStores]
+    name = named(change.buy_fuel, Names("a fuel stock", stores.by_name))
+    stores.offers.append((name, change.max_tj_per_week * change.during(assets.grid.times), change.premium_nzd_per_gj))
+
+
+def _hold(assets: Assets, change: HoldFuel) -> None:
+    stores = assets[FuelStores]
+    for name in matches(change.hold_fuel, "a fuel stock", stores.by_name):
+        _set_holding_cost(stores, name, change.holding_nzd_per_gj_year)
+
+
+def _set_holding_cost(stores: FuelStores, name: str, nzd_per_gj_year: float) -> None:
+    stores.by_name[name] = stores.by_name[name]._replace(holding_nzd_per_tj=1000 * nzd_per_gj_year / WEEKS_PER_YEAR)
+
+
 def _tables(assets: Assets) -> Tables:
     """A stock that feeds nothing, as its stations have retired, is left out."""
     stores = assets[FuelStores]
@@ -167,9 +218,15 @@ def _tables(assets: Assets) -> Tables:
         limited.append(_limited(stores, name, burn_tj_per_hour))
     _warn_of_unfed_stations(stores, assets[Thermal])
     weekly = (assets.grid.weekly | {"stock": name, "min_tj": tj[:, 0], "max_tj": tj[:, 1]} for name, tj in used.items())
+    offers = (
+        assets.grid.weekly | {"stock": name, "offer": number, "max_tj": most_tj, "premium_nzd_per_gj": premium}
+        for number, (name, most_tj, premium) in enumerate(stores.offers, start=1)
+        if name in used
+    )
     return {
         "fuel_stocks": listed(Store, limited),
         "fuel_deliveries": tidy(Delivery, weekly),
+        "fuel_offers": tidy(Offer, offers),
         "fuel_feeds": listed(Feed, feeds),
     }
 
@@ -177,7 +234,7 @@ def _tables(assets: Assets) -> Tables:
 def _warn_of_small_amounts(stores: FuelStores, name: str, burn_tj_per_hour: float) -> None:
     amounts_tj = {
         "holds": stores.by_name[name].capacity_tj,
-        "gets in a year": stores.deliveries_tj[name][:, 1].mean() * WEEKS_PER_YEAR,
+        "gets in a year": stores.most_gain_tj(name).mean() * WEEKS_PER_YEAR,
         "may gain in a year": stores.by_name[name].max_injection_tj * WEEKS_PER_YEAR,
         "may give in a year": stores.by_name[name].max_withdrawal_tj * WEEKS_PER_YEAR,
     }
@@ -205,7 +262,7 @@ def _warn_of_unfed_stations(stores: FuelStores, thermal: Thermal) -> None:
 def _limited(stores: FuelStores, name: str, burn_tj_per_hour: float) -> Store:
     """A state needs a limit. That of all the fuel there is changes nothing in a finite run."""
     store = stores.by_name[name]
-    most_tj = stores.deliveries_tj[name][:, 1]
+    most_tj = stores.most_gain_tj(name)
     yearly_tj = WEEKS_PER_YEAR * most_tj[np.isfinite(most_tj)].sum() / len(most_tj)
     if store.capacity_tj <= store.initial_tj + _FAR_YEARS * max(yearly_tj, _HOURS_PER_YEAR * burn_tj_per_hour):
         return store
@@ -244,37 +301,50 @@ def _equations(draft: WeekDraft) -> None:
         end = draft.end[name]
         burn_tj = total(draft.burn_tj[feed.station] for feed in draft.rows("fuel_feeds", Feed) if feed.stock == name)
         _, _, least_tj, most_tj = deliveries[name]
+        offers = [offer for offer in draft.rows("fuel_offers", Offer) if offer.stock == name and isfinite(most_tj)]
+        bought_tj = total(_bought_tj(draft, offer) for offer in offers)
         if isfinite(most_tj):
-            draft.require("fuel_stock", name, start - end - burn_tj >= -most_tj)
-        if store.max_injection_tj < min(most_tj, store.capacity_tj):
+            draft.require("fuel_stock", name, start - end - burn_tj + bought_tj >= -most_tj)
+        if store.max_injection_tj < min(most_tj + sum(offer.max_tj for offer in offers), store.capacity_tj):
             draft.require("injection", name, end - start <= store.max_injection_tj)
         if store.max_withdrawal_tj < store.capacity_tj:
             draft.require("withdrawal", name, start - end <= store.max_withdrawal_tj)
         draft.tie_breaks_nzd.append(-store.keeping_nzd_per_tj * end)
-        draft.sell(name, ("fuel_stock", name), start - end)
-        draft.report(name, start_tj=start, least_tj=least_tj, burn_tj=burn_tj, stock_tj=end)
+        draft.charge_stock(name, FUEL_COST, store.holding_nzd_per_tj, end)
+        draft.sell(name, ("fuel_stock", name), start - end + bought_tj)
+        draft.report(name, start_tj=start, least_tj=least_tj, bought_tj=bought_tj, burn_tj=burn_tj, stock_tj=end)
+
+
+def _bought_tj(draft: WeekDraft, offer: Offer) -> Expression:
+    amount_tj = draft.segment("bought_tj", (offer.stock, offer.offer), offer.max_tj)
+    draft.charge_stock(offer.stock, FUEL_COST, 1000 * offer.premium_nzd_per_gj, amount_tj)
+    return amount_tj
 
 
 def _columns(read: Columns) -> Columns:
     """The delivery is the least of its range that covers what was burnt and stored."""
     used_tj = read["stock_tj"] - read["start_tj"] + read["burn_tj"]
-    delivery_tj = np.maximum(used_tj, read["least_tj"])
+    # Without a premium, the LP may buy what it then loses.
+    bought_tj = np.clip(used_tj - read["least_tj"], 0.0, read["bought_tj"].clip(min=0))
+    delivery_tj = np.maximum(used_tj - bought_tj, read["least_tj"])
     return {
         "start_tj": read["start_tj"],
         "delivery_tj": delivery_tj,
         "burn_tj": read["burn_tj"],
-        "lost_tj": delivery_tj - used_tj,
+        "lost_tj": delivery_tj + bought_tj - used_tj,
         "stock_tj": read["stock_tj"],
         "value_nzd_per_gj": read[WORTH] / 1000,
+        "bought_tj": bought_tj,
     }
 
 
-_RESULT = ResultTable("fuel_stocks", ["stock"], ["start_tj", "least_tj", "burn_tj", "stock_tj", WORTH], _columns)
+_QUANTITIES = ["start_tj", "least_tj", "bought_tj", "burn_tj", "stock_tj", WORTH]
 COMPONENT = Component(
     _tables,
-    {AddFuelStock: _add, FeedFrom: _feed, ScaleDeliveries: _scale},
+    {AddFuelStock: _add, FeedFrom: _feed, ScaleDeliveries: _scale, BuyFuel: _buy, HoldFuel: _hold},
     _equations,
+    costs=[FUEL_COST],
     stocks=_stocks,
-    results=[_RESULT],
+    results=[ResultTable("fuel_stocks", ["stock"], _QUANTITIES, _columns)],
     start_column=("fuel_stocks", "initial_tj"),
 )

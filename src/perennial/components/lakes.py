@@ -1,14 +1,16 @@
 """Lakes with their contingent storage, and the balance of water at every place."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
+from pydantic import model_validator
 
 from perennial.components.hydro import Hydro
 from perennial.components.rivers import Arc, Penalties, Rivers, inflow_gl
 from perennial.errors import InputError
 from perennial.limits import MAX_LAKES
+from perennial.section import require
 from perennial.system.assets import Amount, Assets, Name, matches, named
 from perennial.system.change_keys import Dated, Extent, Priced
 from perennial.system.component import Component, Tables, tidy
@@ -69,6 +71,20 @@ class ResizeLake(Priced, Dated):
     """The upper limit."""
 
 
+class ContingentPrice(Dated):
+    contingent_price: Name
+    """Name or pattern of the lakes whose contingent storage gets another price, in all its tranches."""
+    nzd_per_mwh: Amount | None = None
+    """For each week in which a MWh of it stays drawn."""
+    nzd_per_gl: Amount | None = None
+    """The same for a Gl, as in `reservoir_limits.csv`. Give one of the two."""
+
+    @model_validator(mode="after")
+    def _has_one_price(self) -> Self:
+        require((self.nzd_per_mwh is None) != (self.nzd_per_gl is None), "either nzd_per_mwh or nzd_per_gl")
+        return self
+
+
 def _add(assets: Assets, change: AddLake) -> dict[str, Extent]:
     lakes = assets[Lakes].by_name
     junctions = links(assets[Rivers].arcs, assets[Hydro].dams).keys() - lakes.keys()
@@ -84,6 +100,17 @@ def _resize(assets: Assets, change: ResizeLake) -> dict[str, Extent]:
     for name in (names := matches(change.resize_lake, "a lake", lakes := assets[Lakes].by_name)):
         lakes[name].max_gl[during] = change.capacity_gl
     return dict.fromkeys(names, Extent(share_of_weeks=during.mean()))
+
+
+def _price_contingent(assets: Assets, change: ContingentPrice) -> None:
+    having = {name: lake for name, lake in assets[Lakes].by_name.items() if lake.contingent}
+    during = change.during(assets.grid.times)
+    mw_per_cumec = specific_power(assets[Rivers].arcs, assets[Hydro].dams)
+    for name in matches(change.contingent_price, "a lake with contingent storage", having):
+        mwh_per_gl = mw_per_cumec.get(name, 0.0) / GL_PER_CUMEC_HOUR
+        nzd_per_gl = change.nzd_per_gl if change.nzd_per_mwh is None else change.nzd_per_mwh * mwh_per_gl
+        lake = having[name]
+        lake.contingent = [(min_gl, np.where(during, nzd_per_gl or 0.0, own)) for min_gl, own in lake.contingent]
 
 
 def _tables(assets: Assets) -> Tables:
@@ -160,7 +187,7 @@ def _under_floor_nzd_per_gl(system: System, settings: Model) -> float:
 
 COMPONENT = Component(
     _tables,
-    {AddLake: _add, ResizeLake: _resize},
+    {AddLake: _add, ResizeLake: _resize, ContingentPrice: _price_contingent},
     _equations,
     costs=[CONTINGENT_STORAGE],
     reports=["inflow_gl"],

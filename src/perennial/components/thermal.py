@@ -7,6 +7,8 @@ import numpy as np
 
 from perennial.colours import ORANGE, PURPLE
 from perennial.components.outages import available_mw, commission
+from perennial.errors import InputError
+from perennial.section import Section
 from perennial.system.assets import Amount, Assets, Fleet, Grid, Name, matches, named, with_row
 from perennial.system.change_keys import Dated, Extent, NewStation
 from perennial.system.component import Component, Tables, tidy
@@ -86,13 +88,22 @@ class AddThermal(NewStation):
     node: Name
     """The node that it supplies."""
     fuel: Name
-    """A fuel that the folder gives prices for."""
+    """A fuel that the folder gives prices for, or one from `add_fuel`."""
     capacity_mw: Amount
     """Its capacity."""
     heat_rate_gj_per_mwh: Amount
     """The fuel that it burns."""
     om_nzd_per_mwh: Amount = 0.0
     """Its cost of operation and maintenance."""
+
+
+class AddFuel(Section):
+    add_fuel: Name
+    """Name of a new fuel, which `add_thermal` can then name."""
+    nzd_per_gj: Amount
+    """Its price, before carbon."""
+    co2_t_per_gj: Amount = 0.0
+    """What it emits, and pays the carbon price for."""
 
 
 class FuelPrice(Dated):
@@ -115,6 +126,13 @@ def _add(assets: Assets, change: AddThermal) -> dict[str, Extent]:
     thermal.units = with_row(thermal.units, *unit, -np.inf, np.inf)
     thermal.added.add(name)
     return commission(assets, name, change)
+
+
+def _add_fuel(assets: Assets, change: AddFuel) -> None:
+    fuels = assets[Thermal].fuels
+    if Names("a fuel", fuels).find(change.add_fuel):
+        raise InputError(f"found {change.add_fuel!r}, expected a name that no fuel has yet; fuel_price changes a price")
+    fuels[change.add_fuel] = Fuel(np.full(len(assets.grid.times), change.nzd_per_gj), change.co2_t_per_gj)
 
 
 def _price_fuel(assets: Assets, change: FuelPrice) -> None:
@@ -159,7 +177,7 @@ def _stations(system: System) -> list[Station]:
 
 COMPONENT = Component(
     _tables,
-    {AddThermal: _add, FuelPrice: _price_fuel, CarbonPrice: _price_carbon},
+    {AddThermal: _add, AddFuel: _add_fuel, FuelPrice: _price_fuel, CarbonPrice: _price_carbon},
     _equations,
     costs=[FUEL_COST, CARBON, OM],
     kinds=[THERMAL],

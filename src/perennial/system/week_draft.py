@@ -134,6 +134,13 @@ class WeekDraft:
         if price and not _is_zero(amount):
             self.costs_nzd[cost].append(price * amount)
 
+    def charge_stock(self, name: str, cost: Cost, price: float, amount: Expression) -> None:
+        """It is the stock's running cost. A station may have the same name, so the stock's kind is reported too."""
+        self.charge_system(cost, price, amount)
+        if price:
+            kind = next(stock.kind for stock in self.stocks if stock.name == name)
+            self.add_to_report((RUNNING_COST, name, kind), price * amount)
+
     def carry(self, origin: str, destination: str, block: str, cumecs: Expression) -> None:
         self.net_cumecs[origin, block].append(-cumecs)
         self.net_cumecs[destination, block].append(cumecs)
