@@ -111,8 +111,10 @@ def plot(layout: Layout) -> None:
 
 def write_outlook(settings: Settings, layout: Layout, threads: int) -> None:
     from perennial.outlooks.outlook import open_outlook
+    from perennial.runs.stored import StoredRun
 
-    open_outlook(layout, settings.model_dump()["outlook"], None, threads).save(layout.run / "outlook")
+    run = StoredRun(layout, blackout_nzd_per_mwh=settings.simulation.blackout_nzd_per_mwh)
+    open_outlook(run, settings.model_dump()["outlook"], threads).save(layout.run / "outlook")
 
 
 def compare(members: Sequence[Member], results: Path) -> None:

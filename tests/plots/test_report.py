@@ -36,12 +36,12 @@ def page(members, results):
 
 
 def rows(html):
-    cells = (re.findall(r"<td>(.*?)</td>", row, re.S) for row in html.split("<tr>"))
+    cells = (re.findall(r"<td.*?>(.*?)</td>", row, re.S) for row in html.split("<tr>"))
     return [[" ".join(unescape(re.sub("<.*?>", " ", cell)).split()) for cell in row] for row in cells if row]
 
 
 def test_the_tables_hold_the_answer(runs, tmp_path):
-    base, dear, _, outcomes = rows(page(runs, tmp_path))[:4]
+    base, dear, _, security, _, outcomes = rows(page(runs, tmp_path))[:6]
     assert base[4] == "base"
     assert dear == [
         "0.480",
@@ -51,7 +51,8 @@ def test_the_tables_hold_the_answer(runs, tmp_path):
         "+0.180 +0.180 to +0.180",
         "+0.180 to +0.180",
     ]
-    assert outcomes == ["0.0% of 3 years", "0.00", "\N{EN DASH}", "0.0", "70.0%", "70.0%", "3", "0.0", "80.0", "80.0"]
+    assert security == ["none seen", "none seen", "none seen", "3"]
+    assert outcomes == ["70.0%", "70.0%", "3", "0.0", "80.0", "80.0"]
 
 
 def test_it_opens_with_its_answer_then_one_figure(runs, tmp_path):
@@ -59,8 +60,8 @@ def test_it_opens_with_its_answer_then_one_figure(runs, tmp_path):
     steps.plot_comparison(members, tmp_path)
     opening, _, rest = unescape(page(members, tmp_path)).partition("<img")
     assert (
-        "The base scenario costs an estimated $300,000 to run over 2 weeks, with the terminal cost, and sheds some "
-        "load in 0% of simulated years. Against that, dear costs $180,000 more. Each policy's estimated cost is "
+        "The base scenario costs an estimated $300,000 to run over 2 weeks, with the terminal cost, and has no forced "
+        "cuts in 3 simulated years. Against that, dear costs $180,000 more. Each policy's estimated cost is "
         "within 0.0% of a proven lower bound, and the sign of every difference is settled."
     ) in opening
     assert re.search(rf"Made on \d{{4}}-\d\d-\d\d by Perennial {version('perennial-sddp')}", rest.partition("<img")[0])

@@ -25,7 +25,7 @@ def test_an_installed_package_runs_a_study(finished, scenarios):
 def test_the_terminal_is_quiet_and_ends_with_the_answer(finished):
     lines = finished.output.splitlines()
     assert len(lines) < 40 and "rule " not in finished.output and "\x1b" not in finished.output
-    assert lines[-5].split() == ["scenario", "inflows", "cost", "difference", "gap", "chance", "of", "shortage"]
+    assert lines[-5].split() == ["scenario", "inflows", "cost", "difference", "gap", "years", "with", "forced", "cuts"]
     assert lines[-1] == "The report is results/report.html"
     assert (finished.study / "results/summary.xlsx").is_file()
 

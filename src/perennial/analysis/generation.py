@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from perennial.analysis.batches import read_batches
+from perennial.arrays import Floats
 from perennial.components.all import KINDS
 from perennial.components.thermal import is_coal
 from perennial.system.declared import Counted
@@ -46,3 +47,9 @@ def _share(batch: pd.DataFrame, group: str, years: pd.Series) -> pd.DataFrame:
 def _by_week(rows: pd.DataFrame) -> pd.DataFrame:
     keys = [key for key in _MIX_KEYS if key in rows]
     return rows.groupby(keys, as_index=False, observed=True).generation_gwh.sum()
+
+
+def weekly_thermal_gwh(generation: pd.DataFrame) -> Floats:
+    """In the order of the table `weeks`."""
+    thermal_gwh = generation.generation_gwh.where(generation.kind.isin(kinds_counted(Counted.THERMAL)), 0.0)
+    return thermal_gwh.groupby([generation.year, generation.stage]).sum().to_numpy()

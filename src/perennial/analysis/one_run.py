@@ -5,15 +5,18 @@ from perennial.analysis.earnings import earnings_table
 from perennial.analysis.generation import sum_generation
 from perennial.analysis.headlines import headlines
 from perennial.analysis.profiles import weekly_profiles
+from perennial.analysis.security import security_figures
 from perennial.analysis.water_values import water_value_curves
 from perennial.analysis.years import add_generation, inflow_groups, sum_years
 from perennial.components.capital import yearly_costs_nzd
 from perennial.engine.sddp.training.trust import has_converged
-from perennial.files import FORMAT_VERSION, read_json, write_json, write_table
+from perennial.files import FORMAT_VERSION, read_json, read_table, write_json, write_table
 from perennial.model.stock_policy import StockPolicy
 from perennial.runs.layout import TRAINING_FILE, Layout
 from perennial.runs.total_cost import total_cost_fields
 from perennial.settings.run_keys import Settings
+from perennial.simulation.revenue import LONG_REVENUE
+from perennial.simulation.shortages import SECURITY
 from perennial.system.calendar import WEEKS_PER_YEAR
 from perennial.system.system import System
 
@@ -33,7 +36,9 @@ def analyse_run(settings: Settings, policy: StockPolicy, layout: Layout) -> None
     system = System.load(layout.inputs)
     span = settings.horizon.stages / WEEKS_PER_YEAR
     costs_nzd = {k: span * v for k, v in yearly_costs_nzd(system, settings.changes, settings.capital.rate).items()}
-    write_table(earnings_table(layout.simulation / "revenue.parquet", costs_nzd), layout.run / names.EARNINGS_FILE)
+    write_table(
+        earnings_table(layout.simulation / f"{LONG_REVENUE}.parquet", costs_nzd), layout.run / names.EARNINGS_FILE
+    )
 
     training = read_json(layout.run / TRAINING_FILE)
     summary = {
@@ -47,6 +52,7 @@ def analyse_run(settings: Settings, policy: StockPolicy, layout: Layout) -> None
         "converged": has_converged(training["summary"]),
         **total_cost_fields(system, settings, training["summary"]),
         **headlines(years),
+        **security_figures(read_table(layout.simulation / f"{SECURITY}.parquet")),
     }
     write_json(summary, layout.run / names.SUMMARY_FILE)
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from perennial.analysis import names
+from perennial.analysis import names, security
 from perennial.files import read_table
 from perennial.runs.layout import POLICY_FILE, Member
 from perennial.sheets.xlsx import write_sheets
@@ -23,6 +23,7 @@ _SCENARIO_COLUMNS = (
     *("gap", "converged", "history_cost", "history_cost_stderr", "inflow_spread_ratio", "shortage_probability"),
     *("lost_load_gwh", "price_nzd_per_mwh", "renewable_share", "emissions_t", "coal_tj", "horizon", "horizon_weeks"),
     *("simulated_years", "iterations", "synthetic_data", "synthetic_series"),
+    *security.FIELDS,
 )
 _FILLS = range(0, 101, 10)
 

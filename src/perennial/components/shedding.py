@@ -14,6 +14,12 @@ from perennial.system.frames import pd
 from perennial.system.week_draft import WeekDraft, total
 
 LOST_LOAD = Cost("lost_load", place=4)
+SHED = "shed_gwh"
+CAPPED = "capped_shed_gwh"
+"""Reports by group and price: of the power tranches, and of the energy tranches that the same MWh pay for too.
+
+A group is a node's sector that has energy tranches, or else all the rest.
+"""
 
 
 class PowerOffer(NamedTuple):
@@ -99,13 +105,15 @@ def _equations(draft: WeekDraft) -> None:
         draft.charge_system(LOST_LOAD, price * draft.hours[block], power_mw)
         draft.lost_load_mw[node, block].append(power_mw)
         shed_mwh[node, sector, block].append(draft.hours[block] * power_mw)
+        draft.report(f"{node} {sector}" if sector else "", repr(price), **{SHED: draft.hours[block] / 1000 * power_mw})
 
     for number, ((node, sector, blocks), caps) in enumerate(capped.items()):
         allowed_mwh = [draft.segment("lost_load_mwh", (number, k), cap.limit_mwh) for k, cap in enumerate(caps)]
         for cap, energy_mwh in zip(caps, allowed_mwh, strict=True):
             draft.charge_system(LOST_LOAD, cap.price_nzd_per_mwh, energy_mwh)
+            draft.report(f"{node} {sector}", repr(cap.price_nzd_per_mwh), **{CAPPED: energy_mwh / 1000})
         used_mwh = total(term for block in blocks for term in shed_mwh[node, sector, block])
         draft.require("energy_shedding", number, used_mwh <= total(allowed_mwh))
 
 
-COMPONENT = Component(_tables, equations=_equations, costs=[LOST_LOAD])
+COMPONENT = Component(_tables, equations=_equations, costs=[LOST_LOAD], reports=[SHED, CAPPED])

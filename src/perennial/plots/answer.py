@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from perennial.analysis.names import REPORT_FILE
-from perennial.plots.wording import YEARLY, Row, compared_runs, cost_basis
+from perennial.plots.wording import YEARLY, Row, chance, compared_runs, cost_basis, counted
 
 _MOST_NAMED = 5
 _MOST_ROWS = 20
@@ -33,8 +33,10 @@ def _level(run: Row, is_one_of_several: bool) -> str:
     what = "to run and pay off" if run["capital_cost_nzd"] else "to run"
     span = f"{YEARLY} {what}" if cost_basis(run) == YEARLY else f"{what} {cost_basis(run)}"
     sentence = f"{subject} costs an estimated {_money(run['total_cost_nzd'])} {span}"
-    if run["simulated_years"]:
-        sentence += f", and sheds some load in {run['shortage_probability']:.0%} of simulated years"
+    if run["blackout_probability"]:
+        sentence += f", and has forced cuts in {chance(run, 'blackout')} of years"
+    elif run["security_years"]:
+        sentence += f", and has no forced cuts in {counted(run['security_years'], 'simulated year')}"
     return sentence + "."
 
 
@@ -86,7 +88,7 @@ def closing_lines(rows: Sequence[Row], results: Path) -> str:
     def cell(value: float | None, form: str) -> str:
         return "-" if value is None else format(value if "%" in form else value / 1e6, form)
 
-    table = [["scenario", "inflows", "cost", "difference", "gap", "chance of shortage", ""]]
+    table = [["scenario", "inflows", "cost", "difference", "gap", "years with forced cuts", ""]]
     for run in runs[:_MOST_ROWS]:
         difference = None if run["scenario"] == run["base_scenario"] else run["total_difference_nzd"]
         applies = {
@@ -98,7 +100,7 @@ def closing_lines(rows: Sequence[Row], results: Path) -> str:
         }
         notes = [note for note, holds in applies.items() if holds]
         figures = [cell(run["total_cost_nzd"], f",.{decimals}f"), cell(difference, f"+,.{decimals}f")]
-        shares = [cell(run["gap"], "z.1%"), cell(run["shortage_probability"], ".0%")]
+        shares = [cell(run["gap"], "z.1%"), chance(run, "blackout")]
         table.append([run["scenario"], run["inflows"], *figures, *shares, "; ".join(notes)])
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     lines = [

@@ -17,13 +17,19 @@ from perennial.runs.layout import Member
 from perennial.system.calendar import WEEKS_PER_YEAR
 
 _OUTCOMES = {
-    "shortage_probability": ("Years with shortage (%)", 100, style.RED),
-    "lost_load_gwh": ("Lost load (GWh a year)", 1, style.RED),
+    "blackout_probability": ("Years with forced cuts (%)", 100, style.RED),
+    "demand_response_probability": ("Years with demand response (%)", 100, style.ORANGE),
+    "contingent_probability": ("Years on contingent storage (%)", 100, style.ORANGE),
+    "blackout_gwh": ("Forced cuts (GWh a year)", 1, style.RED),
+    "demand_response_gwh": ("Demand response (GWh a year)", 1, style.ORANGE),
     "price_nzd_per_mwh": ("Price ($/MWh)", 1, style.BLUE),
     "renewable_share": ("Renewable share (%)", 100, style.GREEN),
     "emissions_t": ("Emissions (kt CO₂ a year)", 1e-3, style.GREY),
     "coal_tj": ("Coal (PJ a year)", 1e-3, style.GREY),
 }
+_THIN = {"elinewidth": 0.8}
+_LEAST_SHOWN = 1e-7
+"""Below this a mean is rounding."""
 
 
 def plot_study(members: Sequence[Member], results: Path) -> None:
@@ -86,13 +92,21 @@ def outcomes(study: StudyTables) -> Figure | None:
     figure, axes = style.panels("Simulated outcomes", len(_OUTCOMES), 0.4 + 0.24 * len(table), sharey=True)
     for panel, (column, (title, scale, colour)) in zip(axes, _OUTCOMES.items(), strict=True):
         values = table[column].astype(float) * scale
-        bars = panel.barh(range(len(table)), values, height=0.65, color=colour)
-        panel.bar_label(bars, [f"{value:,.{0 if value >= 100 else 1}f}" for value in values], padding=3, fontsize=8.5)
-        panel.set(title=title, xticks=[], xlim=(0, 1.3 * max(0.1, values.max())))
+        is_rare = f"{column}_stderr" in table
+        margins = (2 * scale * table[f"{column}_stderr"].astype(float)).where(values > 0).fillna(0) if is_rare else None
+        bars = panel.barh(range(len(table)), values, height=0.65, color=colour, xerr=margins, error_kw=_THIN)
+        panel.bar_label(bars, [_bar_text(value, is_rare) for value in values], padding=3, fontsize=8.5)
+        panel.set(title=title, xticks=[], xlim=(0, 1.3 * max(0.1, panel.dataLim.x1)))
         panel.spines["bottom"].set_visible(False)
         panel.grid(visible=False)
     name_rows(axes[0], table.label.tolist())
     return figure
+
+
+def _bar_text(value: float, is_rare: bool) -> str:
+    if is_rare and value < 0.1:
+        return f"{value:.1g}" if value >= _LEAST_SHOWN else "none seen"
+    return f"{value:,.{0 if value >= 100 else 1}f}"
 
 
 def storage(study: StudyTables) -> Figure | None:

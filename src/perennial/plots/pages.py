@@ -10,7 +10,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from PIL import Image
 
-from perennial.plots.wording import Row, counted
+from perennial.plots.wording import Row, chance, counted
 
 ABSENT = "\N{EN DASH}"
 
@@ -23,7 +23,7 @@ def render(template: str, **values: Any) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    pages.filters |= {"number": number, "percent": percent, "millions": millions, "counted": counted}
+    pages.filters |= {"number": number, "percent": percent, "millions": millions, "counted": counted, "chance": chance}
     return pages.get_template(template).render(**values) + "\n"
 
 

@@ -7,15 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from perennial.analysis import names
+from perennial.analysis.doubts import doubt
 from perennial.analysis.study_table import study_rows
 from perennial.components.all import KINDS
-from perennial.engine.sddp.training.trust import USUAL_GAP
 from perennial.files import read_json, read_table, write_text
 from perennial.inflows.understatement import understatement
 from perennial.plots.answer import answer
 from perennial.plots.captions import CAPTIONS
 from perennial.plots.pages import embedded, render
-from perennial.plots.wording import Row, cost_basis, variants
+from perennial.plots.wording import cost_basis, variants
 from perennial.runs.layout import Member
 from perennial.settings.changes import VERBS
 from perennial.system.stocks import LAKE
@@ -69,18 +69,3 @@ def _earnings(member: Member) -> list[dict[str, Any]]:
     rest = table.kind.isin(numerous) & table.yearly_cost_nzd.isna()
     shown = table[~rest].sort_values("yearly_cost_nzd", ascending=False, kind="stable")
     return [*shown.to_dict("records"), *table[rest].head(_LARGEST_EARNERS).to_dict("records")]
-
-
-def doubt(row: Row) -> str:
-    """Why a run cannot be called converged; empty if it can."""
-    if row["converged"]:
-        return ""
-    if not row["lower_bound_proven"]:
-        return "its lower bound is not proven, because it started from cuts that may belong to another problem"
-    if row.get("estimate_doubt"):
-        return f"its cost cannot be trusted, as {row['estimate_doubt']}"
-    if row["gap"] is None:
-        return "a risk-averse run has no gap" if row["risk_averse"] else "it lacks a bound or an estimate of its cost"
-    if row["gap_target"] is None:
-        return f"its gap of {row['gap']:.2%} is above {USUAL_GAP:.0%}"
-    return f"its gap of {row['gap']:.2%}, with sampling error added, misses the target of {row['gap_target']:.2%}"

@@ -1,6 +1,7 @@
 """Words that figures and the report share."""
 
 from collections.abc import Mapping, Sequence
+from math import floor, log10
 from typing import Any
 
 POLICY_COST = "Policy cost ± 2 standard errors"
@@ -15,6 +16,22 @@ Row = Mapping[str, Any]
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def small_percent(share: float) -> str:
+    """Nothing that has happened is rounded to 0."""
+    decimals = 0 if share >= 0.1 else max(1, -floor(log10(100 * share)))
+    return f"{share:.{decimals}%}"
+
+
+def chance(row: Row, kind: str) -> str:
+    """Of a kind of shortage in a year, with two standard errors. What was not seen is not called impossible."""
+    share = row[f"{kind}_probability"]
+    if share is None:
+        return "-"
+    if not share:
+        return f"none in {counted(row['security_years'], 'year')}"
+    return f"{small_percent(share)} ± {small_percent(2 * row[f'{kind}_probability_stderr'])}"
 
 
 def cost_basis(row: Row) -> str:

@@ -27,6 +27,7 @@ ANALYSIS_FILES = SUMMARY_FILE, PROVENANCE_FILE, YEARS_FILE, PROFILES_FILE, MIX_F
 WORKBOOK_FILE = "summary.xlsx"
 REPORT_FILE = "report.html"
 OUTLOOK_PAGE = "outlook.html"
+BACKCAST_PAGE = "backcast.html"
 
 
 class RunFigure(StrEnum):
@@ -92,6 +93,11 @@ def cuts_file(source: Path, key: str) -> Path:
         if path.is_file():
             return path
     raise InputError(f"{key}: found no saved cuts at {str(source)!r}, expected a trained run's folder or a cuts.json")
+
+
+def require_free_folder(folder: Path) -> None:
+    if (folder / POLICY_FILE).exists() or (folder / "summary.parquet").exists():
+        raise InputError(f"{folder}: found a run or a study, whose files would be lost; expected a folder of its own")
 
 
 def require_whole_run(folder: Path) -> None:

@@ -138,6 +138,11 @@ class Simulation(YearRange):
     without start levels of their own; else none."""
     seed: Seed | None = None
     """Seed of the simulated inflows. Unset: `training.seed`."""
+    long_years: int | None = Field(default=None, ge=0, le=limits.MAX_SIMULATED_YEARS)
+    """Monte Carlo: the years behind security of supply and earnings. They go on from `years`, and their weeks are not
+    stored. Unset: twenty times `years`, up to 2,000; with HiGHS, no more than `years`."""
+    blackout_nzd_per_mwh: float = Field(default=5000.0, gt=0)
+    """Lost load at this price or more counts as a forced cut, and the rest as demand response."""
 
 
 class OutlookKeys(Section):
@@ -153,6 +158,8 @@ class OutlookKeys(Section):
     """The Markov state of the week just ended. Unset: that of the recent inflows, or else each is shown."""
     recent_inflow_gwh: list[Annotated[float, Field(ge=0)]] = Field(default=[])
     """The nation's inflow energy in the last weeks, the latest last."""
+    refine: bool = True
+    """Where the stored policy is poor at today's levels, train from them first. False only warns."""
 
     @model_validator(mode="after")
     def _has_one_state(self) -> Self:

@@ -17,14 +17,20 @@ from perennial.system.calendar import WEEKS_PER_YEAR
 logger = logging.getLogger(__name__)
 
 LEAST_WARMUP_YEARS = 3
+_LONG_YEARS = 2000
+"""They meet a shortage of one year in a hundred about twenty times, and take a few seconds."""
+_LONG_PER_STORED = 20
+"""A run that asks for few years wants to be quick."""
 
 
 @dataclass(frozen=True, eq=False)
 class Itinerary:
     staged: Staged
     paths: Iterator[list[int]]
-    """At least `warmup_years + years` of them."""
+    """At least `warmup_years + long_years` of them."""
     years: int
+    long_years: int
+    """Those, and the further ones whose weeks are not stored."""
     warmup_years: int
     reset: int
     """The years from one start at the start storage to the next; 0 for only one start."""
@@ -41,7 +47,8 @@ def plan_itinerary(case: Case, policy: Policy) -> Itinerary:
         warmup = settings.warmup_years or 0
         if settings.warmup_years is None and settings.years and not (reset or settings.storage_gl or settings.stocks):
             warmup = max(LEAST_WARMUP_YEARS, settling_laps(staged.problem, policy, case.settings.training.solver, seed))
-        return Itinerary(staged, sampled_paths(staged.problem, seed, reset, warmup), settings.years, warmup, reset)
+        paths = sampled_paths(staged.problem, seed, reset, warmup)
+        return Itinerary(staged, paths, settings.years, _long_years(case, staged), warmup, reset)
 
     staged = stage_recorded(case)
     warmup = settings.warmup_years or 0
@@ -53,10 +60,20 @@ def plan_itinerary(case: Case, policy: Policy) -> Itinerary:
     runs = [[staged.path(own) for own in years[start : start + settings.cycles]] for start in range(len(span))]
     if settings.order == "sequence":
         counted = max(0, min(settings.years, len(runs) * settings.cycles - warmup))
-        return Itinerary(staged, chain.from_iterable(runs), counted, warmup, reset)
+        return Itinerary(staged, chain.from_iterable(runs), counted, counted, warmup, reset)
     random = Stream.SIMULATION.generator(seed)
     drawn = (path for _ in count() for path in runs[random.integers(len(runs))])
-    return Itinerary(staged, drawn, settings.years, warmup, reset)
+    return Itinerary(staged, drawn, settings.years, settings.years, warmup, reset)
+
+
+def _long_years(case: Case, staged: Staged) -> int:
+    settings = case.settings.simulation
+    wanted = settings.long_years
+    if wanted is None:
+        is_cheap = case.settings.training.solver == "kernel" and not staged.problem.deterministic
+        most = _LONG_YEARS * WEEKS_PER_YEAR // max(len(case.weeks), WEEKS_PER_YEAR)
+        wanted = min(_LONG_PER_STORED * settings.years, most) if is_cheap else 0
+    return max(wanted, settings.years) if settings.years else 0
 
 
 def recorded_years(case: Case, weeks: list[int], span: range) -> list[list[int]]:

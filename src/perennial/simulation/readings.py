@@ -7,8 +7,7 @@ import numpy as np
 from perennial.arrays import Floats
 from perennial.components.all import COMPONENTS
 from perennial.engine.compiler.compiled import Label
-from perennial.engine.sddp.estimate.decisions import Decision
-from perennial.model.assembly import stations_of
+from perennial.engine.sddp.estimate.decisions import Lap, split_detail
 from perennial.model.case import Case
 from perennial.model.staging import Staged
 from perennial.system.declared import WORTH
@@ -21,7 +20,7 @@ _QUANTITIES |= {name for component in COMPONENTS for name in component.quantitie
 
 
 class Readings:
-    def __init__(self, case: Case, staged: Staged, laps: Sequence[Sequence[Decision]]) -> None:
+    def __init__(self, case: Case, staged: Staged, laps: Sequence[Lap]) -> None:
         self.shape = len(laps), len(case.weeks)
         self.start, self.end, self.worth_nzd = np.zeros((3, *self.shape, len(case.stocks)))
         """By stock, in its own unit; the last is that of one more unit."""
@@ -33,20 +32,23 @@ class Readings:
         labels = [
             label for week, own in zip(case.weeks, duals, strict=True) for label in (*week.model.report_labels, *own)
         ]
-        labels += worth + [(SURPLUS, *station[:3]) for station in stations_of(case.system)]
+        labels += worth + [(SURPLUS, *station[:3]) for station in case.stations]
         self._place = {label: place for place, label in enumerate(dict.fromkeys(labels))}
         self._values = np.zeros((*self.shape, len(self._place) + 1))  # the last stays 0, for what is absent
-        for stage, decisions in enumerate(zip(*laps, strict=True)):
-            made = Decision._make(map(np.array, zip(*decisions, strict=True)))
-            model = case.weeks[stage].model
-            reported = model.report(made.x, made.incoming, staged.uncertain[stage][made.outcome])
-            self._values[:, stage, self._places(model.report_labels)] = reported
-            self._values[:, stage, self._places(duals[stage])] = made.duals
-            self.start[:, stage] = made.incoming
-            self.end[:, stage] = made.x[:, : len(case.stocks)]
-            self.worth_nzd[:, stage] = 0.0 - made.future_gradient
-            self.future_nzd[:, stage] = made.future
-            self.outcome[:, stage] = made.outcome
+        if not laps:
+            return
+        self.outcome[:] = [lap.path for lap in laps]
+        self.future_nzd[:] = [lap.made.future for lap in laps]
+        self.start[:] = [lap.made.states[:-1] for lap in laps]
+        detail = np.array([lap.made.detail for lap in laps])
+        for stage, week in enumerate(case.weeks):
+            x, row_duals, gradient = split_detail(detail[:, stage], staged.problem.stages[stage].program)
+            uncertain = staged.uncertain[stage][self.outcome[:, stage]]
+            reported = week.model.report(x, self.start[:, stage], uncertain)
+            self._values[:, stage, self._places(week.model.report_labels)] = reported
+            self._values[:, stage, self._places(duals[stage])] = row_duals
+            self.end[:, stage] = x[:, : len(case.stocks)]
+            self.worth_nzd[:, stage] = 0.0 - gradient
         self._values[:, :, self._places(worth)] = self.worth_nzd
 
     def names(self, quantity: str) -> list[Label]:

@@ -1,6 +1,5 @@
-"""The tables of a simulation. docs/result-tables.md describes their columns."""
+"""The weekly tables of a simulation. docs/result-tables.md describes their columns."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -9,7 +8,6 @@ import pyarrow as pa
 from perennial.arrays import Floats
 from perennial.components.all import COMPONENTS
 from perennial.engine.compiler.compiled import Label
-from perennial.model.assembly import stations_of
 from perennial.model.case import Case
 from perennial.model.staging import Staged
 from perennial.model.stock_policy import per_mwh
@@ -41,7 +39,6 @@ class Tabulator:
             "generation": self._generation(),
             **{result.name: self._plain(result) for component in COMPONENTS for result in component.results},
             "nodes": self._nodes(),
-            "revenue": self._revenue(),
         }
 
     def _long(self, keys: Sequence[str], names: Sequence[Label], values: Mapping[str, np.ndarray]) -> pa.Table:
@@ -73,37 +70,11 @@ class Tabulator:
         return self._long(["lake"], lakes, values)
 
     def _generation(self) -> pa.Table:
-        stations = stations_of(self._case.system)
+        stations = self._case.stations
         names = [station[:3] for station in stations]
         quantities = ("generation_gwh", "fuel_tj", "emissions_t", "surplus_gwh")
         values = {each: self._readings.of(each, names) for each in quantities}
         return self._long(Station._fields, stations, values)
-
-    def _revenue(self) -> pa.Table:
-        """A row for each year and asset. A lake and a station may share a name, so the constraints tell them apart."""
-        readings = self._readings
-        sales = defaultdict[tuple[str, str], list[Label]](list)
-        stations = stations_of(self._case.system)
-        stocks = {stock.name: stock.kind for stock in self._case.stocks}
-        kinds = {station.station: station.kind for station in stations}
-        for sale in readings.names("sold"):
-            sales[sale[0], (kinds if sale[1] == POWER_BALANCE else stocks)[sale[0]]].append(sale)
-        yearly = np.zeros((3, readings.shape[0], len(sales)))
-        for place, ((asset, kind), own) in enumerate(sales.items()):
-            places = [station[:3] for station in stations if (station.station, station.kind) == (asset, kind)]
-            parts = (
-                readings.of("generation_gwh", places),
-                readings.of("sold", own) * readings.duals([sale[1:] for sale in own]),
-                readings.of("running_cost_nzd", [(asset,)] if places else []),
-            )
-            yearly[:, :, place] = [part.sum(axis=(1, 2)) for part in parts]
-        year, which = np.indices(yearly.shape[1:], np.int32).reshape(2, -1)
-        keys = {
-            key: pa.array([each[k] for each in sales], pa.string()).take(which)
-            for k, key in enumerate(("asset", "kind"))
-        }
-        values = dict(zip(("generation_gwh", "revenue_nzd", "running_cost_nzd"), yearly.reshape(3, -1), strict=True))
-        return pa.table({"year": year + self._first_year} | keys | values)
 
     def _nodes(self) -> pa.Table:
         quantities = ("demand_mw", "generation_mw", "net_import_mw", "lost_load_mw")

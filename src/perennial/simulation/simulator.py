@@ -1,17 +1,18 @@
 """Simulating a case under a policy, a few years at a time so that memory does not grow with their number."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
 
+import pandas as pd
 import pyarrow as pa
 
-from perennial.engine.sddp.estimate.decisions import follow
+from perennial.engine.sddp.estimate.decisions import follow_laps
 from perennial.engine.sddp.policy import Policy
-from perennial.files import table_writer
+from perennial.files import table_writer, write_table
 from perennial.model.case import Case
 from perennial.model.policy_fit import fitted_cuts
 from perennial.model.stock_policy import StockPolicy
@@ -19,6 +20,8 @@ from perennial.progress import Ticker
 from perennial.simulation.itinerary import plan_itinerary
 from perennial.simulation.readings import Readings
 from perennial.simulation.result_tables import Tabulator
+from perennial.simulation.revenue import LONG_REVENUE, RevenueBatches, revenue_table
+from perennial.simulation.shortages import SECURITY, security_table
 from perennial.simulation.starts import simulated_system
 from perennial.simulation.surplus import settle_surplus
 
@@ -27,30 +30,50 @@ logger = logging.getLogger(__name__)
 STAGES_AT_A_TIME = 2600
 
 
-def simulated_parts(case: Case, policy: StockPolicy) -> Iterator[dict[str, pa.Table]]:
-    """Consecutive parts of every table. There is always one, though it may have no rows."""
+def simulated_parts(case: Case, policy: StockPolicy, long: bool = False) -> Iterator[dict[str, pa.Table]]:
+    """Consecutive parts of every table. There is always one, though it may have no rows.
+
+    With `long`, parts that have only `security` and `revenue` follow, up to `simulation.long_years`.
+    """
     cuts = fitted_cuts(case, policy)
     case, cuts = _from_initial_stage(replace(case, system=simulated_system(case.system, case.settings)), cuts)
     trip = plan_itinerary(case, cuts)
+    years = trip.long_years if long else trip.years
     ticker = Ticker(logger)
-    laps = follow(trip.staged.problem, cuts, trip.paths, trip.reset, case.settings.training.solver)
-    counted = islice(laps, trip.warmup_years, trip.warmup_years + trip.years) if trip.years else iter(())
+    laps = follow_laps(trip.staged.problem, cuts, trip.paths, trip.reset, case.settings.training.solver)
+    counted = islice(laps, trip.warmup_years, None) if years else iter(())
     at_a_time = max(1, STAGES_AT_A_TIME // len(case.weeks))
-    for done in range(0, max(trip.years, 1), at_a_time):
-        readings = Readings(case, trip.staged, list(islice(counted, at_a_time)))
+    ends = [*range(at_a_time, trip.years, at_a_time), *range(trip.years, years, at_a_time), years]
+    for done, end in pairwise([0, *ends]):
+        readings = Readings(case, trip.staged, list(islice(counted, end - done)))
         settle_surplus(case, readings)
-        yield Tabulator(case, trip.staged, readings, done + 1).tables()
-        ticker.tell(f"simulated {done + readings.shape[0]:,} of {trip.years:,} years")
+        yearly = {
+            "revenue": revenue_table(case, readings, done + 1),
+            SECURITY: security_table(case, readings, done + 1),
+        }
+        weekly = Tabulator(case, trip.staged, readings, done + 1).tables() if end <= trip.years else {}
+        yield weekly | yearly
+        ticker.tell(f"simulated {end:,} of {years:,} years")
+
+
+def simulated_tables(case: Case, policy: StockPolicy, names: Sequence[str] = ()) -> dict[str, pd.DataFrame]:
+    """Those that are named, or else all, in memory."""
+    parts = list(simulated_parts(case, policy))
+    return {name: pa.concat_tables(part[name] for part in parts).to_pandas() for name in names or parts[0]}
 
 
 def write_simulation(case: Case, policy: StockPolicy, folder: Path) -> None:
+    """Of the long years, revenue is kept only as the sums of batches."""
+    batches = RevenueBatches()
     with ExitStack() as files:
         writers = {}
-        for part in simulated_parts(case, policy):
-            for name, table in part.items():
+        for part in simulated_parts(case, policy, long=True):
+            batches.add(part["revenue"])
+            for name, table in (part if "weeks" in part else {SECURITY: part[SECURITY]}).items():
                 if name not in writers:
                     writers[name] = files.enter_context(table_writer(folder / f"{name}.parquet", table.schema))
                 writers[name].write_table(table)
+    write_table(batches.table, folder / f"{LONG_REVENUE}.parquet")
 
 
 def _from_initial_stage(case: Case, cuts: Policy) -> tuple[Case, Policy]:
@@ -65,8 +88,5 @@ def _from_initial_stage(case: Case, cuts: Policy) -> tuple[Case, Policy]:
     turned = {name: table.assign(stage=(table.stage - 1 - skipped) % count + 1) for name, table in tables.items()}
     system = system.with_tables(**{name: table[table.stage <= len(order)] for name, table in turned.items()})
     unknown = case.settings.inflows.model_copy(update={"first_week_known": False})  # that week is not the first now
-    settings = case.settings.model_copy(update={"inflows": unknown})
-    weeks = [case.weeks[stage] for stage in order]
-    return Case(settings, system, case.inflows, weeks), Policy(
-        [cuts.pools[skipped], *(cuts.pools[t + 1] for t in order)]
-    )
+    turned_case = replace(case.with_settings(inflows=unknown), system=system, weeks=[case.weeks[t] for t in order])
+    return turned_case, Policy([cuts.pools[skipped], *(cuts.pools[t + 1] for t in order)])

@@ -14,7 +14,6 @@ from perennial.arrays import Floats
 from perennial.components import batteries, pumped
 from perennial.components.hydro import HYDRO, Dam
 from perennial.components.variable import VARIABLE
-from perennial.model.assembly import stations_of
 from perennial.model.case import Case
 from perennial.simulation.readings import Readings
 from perennial.system.declared import Station
@@ -41,7 +40,7 @@ class _Settler:
     def __init__(self, case: Case, readings: Readings) -> None:
         self._system = case.system
         self._readings = readings
-        self._stations = stations_of(case.system)
+        self._stations = case.stations
         hours = case.system.hours.pivot(index="stage", columns="block", values="hours")
         self._blocks = hours.columns.tolist()
         self._hours = hours.to_numpy(float)

@@ -15,7 +15,7 @@ _USED: dict[str, dict[str, Any]] = {
     "train": _TRAINING,
     "simulate": _TRAINING | {"simulation": True},
     "analyse": dict.fromkeys(Settings.model_fields.keys() - {"outlook"}, True),
-    "write_outlook": {"outlook": True},
+    "write_outlook": {"outlook": True, "simulation": {"blackout_nzd_per_mwh"}},
 }
 
 
