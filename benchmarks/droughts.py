@@ -1,11 +1,9 @@
 """How well droughts are costed."""
 
-import tempfile
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import perennial
-from benchmarks.workload import DECK, MAIN, SETTINGS, bounds, command, show, solve, trainer
+from benchmarks.workload import DECK, SETTINGS, bounds, show, trainer
 from perennial.engine.sddp.training.summary import summarise
 from perennial.model.staging import stage_sampled
 
@@ -46,13 +44,3 @@ def coverage() -> None:
             long = made.evaluator.evaluate(2000, pool.map).cost
         found = f"{long.mean / 1e6:.2f} +/- {long.stderr / 1e6:.2f}, gap {1 - claim['lower_bound'] / long.mean:.2%}"
         show(f"seed {seed}, gap reached: {claim['gap_reached']}", f"{bounds(claim)}; long: {found}")
-
-
-def outlook() -> None:
-    """`perennial outlook` on a run with persistent inflows, trained to 3%"""
-    with tempfile.TemporaryDirectory() as name:
-        run = Path(name, "run")
-        solve(run, {"inflows.model": "persistent", "training.gap": 0.03, "training.iterations": 20_000})
-        call = "-c", MAIN, "outlook", run, "--week", 20, "--storage", "Lake_Pukaki=900"
-        show("the values", f"{command(*call)[0]:.1f} s")
-        show("with the page", f"{command(*call, '--out', Path(name, 'outlook'))[0]:.1f} s")

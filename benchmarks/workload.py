@@ -20,6 +20,7 @@ from perennial.model.staging import stage_sampled
 ROOT = Path(__file__).resolve().parents[1]
 DECKS = ROOT.parent / "shared" / "decks"
 DECK = DECKS / "nz-2024"
+RECORDED = DECKS.parent / "nz-recorded"
 SETTINGS = {"inflows.first_year": 1932, "inflows.last_year": 2020, "model.fuel_stocks": False}
 WITH_FUEL = SETTINGS | {"model.fuel_stocks": True, "inflows.model": "persistent"}
 OTHERS = {

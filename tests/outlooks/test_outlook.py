@@ -13,7 +13,7 @@ from typer.testing import CliRunner
 import perennial
 from perennial import InputError
 from perennial.cli import app
-from perennial.outlooks.risk_curves import ranked_thresholds
+from perennial.outlooks.risk_curves import safe_fills
 
 # Gas and the inflow meet demand, but in weeks 21 to 25 the lake must give 2,000 MWh (7.2 Gl) a week in 2019, half of
 # that in 2020, and nothing in 2021. Otherwise each Gl saves gas at $50/MWh.
@@ -60,10 +60,25 @@ def test_risk_curves_by_hand(trained):
     assert curves.stored_gwh[0.01, 21] == pytest.approx(10)
 
 
-@given(needs=st.lists(st.integers(0, 101), min_size=10, max_size=40), guess=st.integers(-5, 101))
-def test_ranked_thresholds_are_those_of_a_sorted_list(needs, guess):
-    found = ranked_thresholds(lambda year, fill: fill < needs[year], len(needs), [1, 4, 9], guess)
-    assert found == [sorted(needs, reverse=True)[rank - 1] for rank in (1, 4, 9)]
+def test_the_operator_s_curves_run_all_thermal_plant_to_save_water(trained):
+    # Gas at full output leaves the dry year 1 GWh a week to store, so ten weeks make up for an empty lake.
+    curves = perennial.outlook(trained[2], 1, threads=2).operator_curves.query("risk == 0.01").set_index("week")
+    assert curves.fill_share.loc[[10, 11, 16, 21, 24, 26]].tolist() == pytest.approx([0, 0, 0.18, 0.36, 0.15, 0])
+
+
+@given(st.lists(st.tuples(st.integers(0, 101), st.sets(st.integers(0, 15))), min_size=10, max_size=30))
+def test_a_curve_holds_for_every_fill_above_it_though_shortages_come_and_go(years):
+    def runs_short(year, fill):
+        need, relapses = years[year]
+        return fill < need or (need > 0 and fill - need in relapses)
+
+    short = [sum(runs_short(year, fill) for year in range(len(years))) for fill in range(101)]
+    exact = [min(fill for fill in range(102) if max(short[fill:], default=0) <= allowed) for allowed in (0, 3, 8)]
+    # Allowing every year takes the ladder to its foot, where all that can relapse are seen.
+    assert safe_fills(runs_short, len(years), [0, 3, 8, len(years)], 0) == [*exact, 0]
+    for allowed, found, least in zip((0, 3, 8), safe_fills(runs_short, len(years), [0, 3, 8], 0), exact, strict=True):
+        assert found <= least
+        assert sum(short[found : found + 1]) <= allowed
 
 
 def test_the_year_ahead_is_a_direct_simulation_of_a_run_that_starts_in_that_week(tmp_path):
@@ -72,11 +87,11 @@ def test_the_year_ahead_is_a_direct_simulation_of_a_run_that_starts_in_that_week
     run = perennial.train(case)
     run.save(tmp_path)
     storage = dict(zip(case.lakes, 0.4 * case.system.lakes.initial_gl, strict=True))
-    ours = perennial.outlook(tmp_path, 1, storage).tables["weeks"]
+    ours = perennial.outlook(tmp_path, 1, storage, refine=False).tables["weeks"]
     direct = perennial.simulate(case, run, kind="historical", reset=True, storage_gl=storage)["weeks"]
     assert ours.cost_nzd.tolist() == pytest.approx(direct.cost_nzd.tolist())
 
-    later = perennial.outlook(tmp_path, 52, storage).tables["weeks"].query("stage == 1")
+    later = perennial.outlook(tmp_path, 52, storage, refine=False).tables["weeks"].query("stage == 1")
     last_week = {
         "start": {"week": 52, "storage_gl": storage},
         "horizon": {"kind": "finite", "weeks": 1, "terminal": str(tmp_path)},
@@ -129,7 +144,7 @@ def test_the_command_names_the_lakes_left_out_and_writes_a_page(trained, tmp_pat
     result = command(trained[2], "--week", 21, "--out", tmp_path)
     assert "Not given, and taken as half full: Lake (50.0 Gl)" in result.output
     assert "0 of 3 recorded years run short" in result.output
-    assert (tmp_path / "outlook.html").read_text().count("<img") == 4
+    assert (tmp_path / "outlook.html").read_text().count("<img") == 5
     assert len(pd.read_csv(tmp_path / "weeks.csv")) == 3 * 52
     assert json.loads((tmp_path / "summary.json").read_text())["stored_gwh"] == pytest.approx(50 / 3.6)
 

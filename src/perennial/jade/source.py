@@ -28,7 +28,8 @@ _UNIT_OF = {
     "terminal_water_value.csv": "GWh",
 }
 """That of a file's amounts, where it is not MW."""
-_NOT_NAMES = {"inflow_region", "co2_content"}
+NOT_NAMES = {"inflow_region", "co2_content"}
+"""A row above the header that holds one of these does not name the columns."""
 
 
 def _usual_name(cell: str, wanted: set[str]) -> str:
@@ -66,7 +67,7 @@ class Source:
         rename = partial(_usual_name, wanted=set(map(fold, required)))
         try:
             table = parse_table(
-                self._text(name, path), path, required, self.faults, rename, _NOT_NAMES if names_above else None
+                self._text(name, path), path, required, self.faults, rename, NOT_NAMES if names_above else None
             )
         except InputError as error:
             self.faults.add_many(path, error.faults, len(error.faults))

@@ -1,13 +1,15 @@
 """A case: the settings, with the system, the inflows and the weeks that they give."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any, Self
 
 from perennial.inflows.outcomes import InflowModel
-from perennial.model.assembly import stocks_of
+from perennial.model.assembly import stations_of, stocks_of
 from perennial.model.week import Week
 from perennial.settings.run_keys import Settings
+from perennial.system.declared import Station
 from perennial.system.stocks import Stock
 from perennial.system.system import System
 
@@ -25,6 +27,14 @@ class Case:
     def stocks(self) -> list[Stock]:
         return stocks_of(self.system)
 
+    @cached_property
+    def stations(self) -> list[Station]:
+        return stations_of(self.system)
+
     @property
     def lakes(self) -> list[str]:
         return self.system.lakes.lake.tolist()
+
+    def with_settings(self, **sections: Any) -> Self:
+        """Only for sections from which nothing else in the case is made."""
+        return replace(self, settings=self.settings.model_copy(update=sections))

@@ -23,6 +23,10 @@ from perennial.text.names import fold
 logger = logging.getLogger(__name__)
 
 _DESCRIPTION = ("weeks", "markov_states", "horizon", "identity")
+_SELDOM = 0.1
+"""The share of training's states at either end that count as rare. Many of those are sought out, and lead nowhere."""
+_NEAR = 0.1
+"""The share of a stock's range over which cuts still hold beyond where they were made."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,11 +57,25 @@ class StockPolicy:
 
     def usual_levels(self, stage: int) -> Floats:
         """The median of the states that the later half of training reached at the end of a stage, counted from 0."""
+        states = self._later_states(stage)
+        return np.median(states, axis=0) if len(states) else self.most[stage] / 2
+
+    def seldom_seen(self, week: int, levels: Mapping[str, float]) -> list[str]:
+        """The stocks that training has seldom had at anything like these levels, at the end of the week."""
+        self.after_week(week)
+        states = self._later_states(self.weeks.index(week))
+        if not len(states):
+            return list(levels)
+        least, most = np.quantile(states, [_SELDOM, 1 - _SELDOM], axis=0)
+        margins = [_NEAR * (max(stock.most) - stock.least) for stock in self.stocks]
+        ranges = dict(zip(self.names, zip(least - margins, most + margins, strict=True), strict=True))
+        return [name for name, level in levels.items() if not ranges[name][0] <= level <= ranges[name][1]]
+
+    def _later_states(self, stage: int) -> Floats:
         pools = self.cuts.pools[stage + 1]
         if len(self.cuts.pools) == stage + 2 and self.horizon == "finite":  # whose last function is given
             pools = self.cuts.pools[stage]
-        states = np.concatenate([pool.states[1:][(len(pool) - 1) // 2 :] for pool in pools])
-        return np.median(states, axis=0) if len(states) else self.most[stage] / 2
+        return np.concatenate([pool.states[1:][(len(pool) - 1) // 2 :] for pool in pools])
 
     def worth_nzd(self, week: int, levels: Mapping[str, float]) -> Floats:
         """Of one more unit at the end of the week, by Markov state and stock. Only lakes must be given."""
@@ -71,7 +89,10 @@ class StockPolicy:
 
     def water_values(self, week: int, storage_gl: Mapping[str, float]) -> pd.DataFrame:
         """The worth of one more unit in each lake, if the week ends at this storage, for each Markov state."""
-        per_gl = self.worth_nzd(week, storage_gl)
+        return self.lake_values(self.worth_nzd(week, storage_gl))
+
+    def lake_values(self, per_gl: Floats) -> pd.DataFrame:
+        """`per_gl` is by Markov state and stock."""
         lakes = places_of(self.stocks, LAKE)
         values = {"water_value_nzd_per_gl": per_gl, "water_value_nzd_per_mwh": per_mwh(per_gl, self.stocks)}
         keys = [self.markov_states, [self.names[place] for place in lakes]]

@@ -1,14 +1,14 @@
-"""For each week, the national storage from which given shares of the recorded years run short within a year.
+"""For each week, the national storage at and above which few of the recorded years run short within a year.
 
-Lakes start equally full, in steps of 1%; a fill below 0 is a share of their contingent storage. More water is taken
-never to cause a shortage, so each year has a least safe fill. Only a few ranks of those are wanted, and bisection
-follows only the years that can hold them. Other stocks start at their usual level for the week.
+Lakes start equally full, in steps of 1%; a fill below 0 is a share of their contingent storage. Small shortages come
+and go as the storage rises, so bisection will not do. Every year is followed from a ladder of fills, and from the
+curves themselves. One that runs short from a fill is followed from each fill above, until a long stretch has had none.
 """
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
@@ -23,101 +23,110 @@ from perennial.engine.sddp.passes.forward import forward_pass
 from perennial.engine.sddp.passes.lane import Lane
 from perennial.engine.sddp.passes.prepared import PreparedStages
 from perennial.engine.sddp.passes.selected import SelectedCuts
+from perennial.engine.sddp.policy import Policy
 from perennial.model.case import Case
 from perennial.model.staging import stage_recorded
-from perennial.model.stock_policy import StockPolicy
 from perennial.simulation.itinerary import recorded_years
 from perennial.system.stocks import LAKE, worth_gwh
 
 RISKS = (0.01, 0.04, 0.10)
 _FULL = 100
-_PARTS = 4
-"""Stretches of weeks that are searched side by side, each week from the answer of the one before."""
+_LADDER = (100, 80, 60, 40, 20, 10, 0, -33, -67)
+"""Following every year from every fill takes ten minutes. Contingent storage is small, and so has wider steps."""
+_REACH = 25
+"""That stretch. On New Zealand's systems a year's shortages have been seen to pause for up to 18 fills."""
+_NEAR = 3
+"""Up to this many fills above its last shortage, a year is on the edge, and may run short between two fills."""
+_BETWEEN = (0.0, 0.25, 0.5, 0.75)
+"""So where such years decide a curve, they are followed from these parts of a step."""
 
 
-def risk_curves(case: Case, policy: StockPolicy, threads: int = 1) -> pd.DataFrame:
-    """week, risk, fill_share, stored_gwh: at the week's start. NaN where even full lakes are not enough."""
+def risk_curves(
+    case: Case, policy: Policy, levels: Floats, threads: int = 1, tolerance_nzd: float = 0.0
+) -> pd.DataFrame:
+    """week, risk, fill_share, stored_gwh: at the week's start. NaN where even full lakes are not enough.
+
+    `levels` has, by stage and stock, what the stocks that are no lakes start that stage with.
+    A solve may leave a cut broken by the tolerance.
+    """
     staged = stage_recorded(case)
     span = case.inflows.sampled_years
-    weeks = np.array(policy.weeks)
+    weeks = np.array([week.week for week in case.weeks])
     hours = case.system.hours.set_index(["stage", "block"]).hours
     stages = [
         replace(stage, program=_watching(stage.program, _lost_load_gwh(week.model, hours[number])))
         for number, (stage, week) in enumerate(zip(staged.problem.stages, case.weeks, strict=True), 1)
     ]
-    prepared = PreparedStages(replace(staged.problem, stages=tuple(stages)), case.settings.training.solver)
-    pools = [[_with_flat_state(pool) for pool in of_stage] for of_stage in policy.cuts.pools[1:]]
-    ranks = [int(risk * len(span) + 1e-9) + 1 for risk in RISKS]
+    prepared = PreparedStages(replace(staged.problem, stages=tuple(stages)), "kernel")
+    pools = [[_with_flat_state(pool) for pool in of_stage] for of_stage in policy.pools[1:]]
+    allowed = [int(risk * len(span) + 1e-9) for risk in RISKS]
     years = [recorded_years(case, np.roll(weeks, -first).tolist(), span) for first in range(len(weeks))]
 
     floors = case.system.contingent.groupby(["stage", "lake"]).min_gl.min().unstack()
-    floor_gl = floors.reindex(index=range(1, len(weeks) + 1), columns=policy.names).fillna(0.0).to_numpy()
+    names = [stock.name for stock in case.stocks]
+    floor_gl = floors.reindex(index=range(1, len(weeks) + 1), columns=names).fillna(0.0).to_numpy()
+    most = np.array([stock.most for stock in case.stocks]).T
+    is_lake = np.array([stock.kind == LAKE for stock in case.stocks])
 
-    most = policy.most
-    usual = [policy.usual_levels(stage) for stage in range(len(weeks))]
-    is_lake = np.array([stock.kind == LAKE for stock in policy.stocks])
+    def start(first: int, fill: float) -> Floats:
+        extent_gl = most[first - 1] if fill >= 0 else -floor_gl[first - 1]
+        return np.where(is_lake, fill / _FULL * extent_gl, levels[first])
 
-    def storage_gl(first: int, fill: float) -> Floats:
-        return np.where(
-            is_lake, fill / _FULL * (most[first - 1] if fill >= 0 else -floor_gl[first - 1]), usual[first - 1]
-        )
+    def scan(first: int) -> list[int]:
+        turned = prepared.begun_at(first)
+        cuts = SelectedCuts([pools[first - 1], *pools[first:], *pools[:first]])
+        follow = partial(forward_pass, turned.outcomes(), cuts, Lane(turned), tolerance=tolerance_nzd)
+        paths = [np.roll(staged.path(np.roll(own, first).tolist()), -first) for own in years[first]]
+        lowest = -_FULL if floor_gl[first - 1].any() else 0
 
-    def search(firsts: Sequence[int]) -> list[list[int]]:
-        found = []
-        guess = _FULL // 3
-        for first in firsts:
-            turned = prepared.begun_at(first)
-            cuts = SelectedCuts([pools[first - 1], *pools[first:], *pools[:first]])
-            follow = partial(forward_pass, turned.outcomes(), cuts, Lane(turned))
-            paths = [np.roll(staged.path(np.roll(own, first).tolist()), -first) for own in years[first]]
+        def runs_short(year: int, fill: float) -> bool:
+            states = follow(np.append(start(first, fill), 0.0), paths[year]).states
+            return bool(states[1:, -1].sum() >= LEAST_SHORTAGE_GWH)
 
-            def runs_short(year: int, fill: int) -> bool:
-                made = follow(np.append(storage_gl(first, fill), 0.0), paths[year])  # noqa: B023
-                return bool(made.states[1:, -1].sum() >= LEAST_SHORTAGE_GWH)
-
-            found.append(
-                ranked_thresholds(runs_short, len(span), ranks, guess, -_FULL * int(floor_gl[first - 1].any()))
-            )
-            guess = min(found[-1]) - 5
-        return found
+        return safe_fills(runs_short, len(span), allowed, lowest)
 
     with ThreadPoolExecutor(threads) as workers:
-        fills = np.concatenate(list(workers.map(search, np.array_split(np.arange(len(weeks)), _PARTS))))
-    fills = np.where(fills > _FULL, np.nan, fills)
-    stored_gwh = [
-        storage_gl(first, fill) @ worth_gwh(policy.stocks, LAKE) for first, own in enumerate(fills) for fill in own
-    ]
+        found = np.array(list(workers.map(scan, range(len(weeks)))))
+    fills = np.where(found > _FULL, np.nan, found)
+    gwh_per_unit = worth_gwh(case.stocks, LAKE)
+    stored_gwh = [start(first, fill) @ gwh_per_unit for first, own in enumerate(fills) for fill in own]
     columns = {"fill_share": fills.ravel() / _FULL, "stored_gwh": stored_gwh}
     index = pd.MultiIndex.from_product([weeks, RISKS], names=["week", "risk"])
     return pd.DataFrame(columns, index).sort_index().reset_index()
 
 
-def ranked_thresholds(
-    runs_short: Callable[[int, int], bool], years: int, ranks: list[int], guess: int, lowest: int = 0
-) -> list[int]:
-    """The least safe fill of the years at these ranks, counted from the neediest. One above full means none."""
-    found: dict[int, int] = {}
+def safe_fills(runs_short: Callable[[int, float], bool], years: int, allowed: Sequence[int], lowest: int) -> list[int]:
+    """For each number, the least fill from which up to full no more years run short. One above full means none."""
+    is_short = cache(runs_short)
+    highest: dict[int, int] = {}
+    """By year: the highest fill from which it has been seen to run short."""
 
-    def narrow(low: int, high: int, among: list[int], needier: int, tried: int) -> None:
-        wanted = [rank for rank in ranks if needier < rank <= needier + len(among)]
-        if low == high:
-            found.update(dict.fromkeys(wanted, low))
-        elif wanted:
-            tried = min(max(tried, low), high - 1)
-            short = [year for year in among if runs_short(year, tried)]
-            narrow(tried + 1, high, short, needier, (tried + 1 + high) // 2)
-            safe = [year for year in among if year not in short]
-            # Most years are safe, and each try at a lower fill must follow them all. So go down in one long step.
-            narrow(
-                low,
-                tried,
-                safe,
-                needier + len(short),
-                tried - (15 if tried > 0 else 35) if low == lowest else (low + tried) // 2,
-            )
+    def follow_all(start: int) -> int:
+        """The number of years that run short."""
+        short = [year for year in range(years) if is_short(year, start)]
+        for year in short:
+            fill = highest[year] = max(start, highest.get(year, start))
+            while fill < min(highest[year] + _REACH, _FULL):
+                fill += 1
+                highest[year] = fill if is_short(year, fill) else highest[year]
+        return len(short)
 
-    narrow(lowest, _FULL + 1, list(range(years)), 0, guess)
-    return [found[rank] for rank in ranks]
+    def is_unsafe(fill: int, most: int) -> bool:
+        suspects = [year for year, own in highest.items() if own + _NEAR >= fill]
+        starts = [fill + part for part in _BETWEEN if fill + part <= _FULL]
+        return len(suspects) > most and any(sum(is_short(year, own) for year in suspects) > most for own in starts)
+
+    def least_safe(most: int) -> int:
+        return next((fill + 1 for fill in range(_FULL, lowest - 1, -1) if is_unsafe(fill, most)), lowest)
+
+    for rung in [*(rung for rung in _LADDER if rung > lowest), lowest]:
+        if follow_all(rung) > max(allowed):
+            break
+    checked = {_FULL + 1}
+    while unchecked := set(map(least_safe, allowed)) - checked:
+        follow_all(max(unchecked))
+        checked.add(max(unchecked))
+    return list(map(least_safe, allowed))
 
 
 def _lost_load_gwh(model: CompiledModel, hours: pd.Series) -> Floats:

@@ -15,7 +15,7 @@ from perennial.text.faults import place, shown
 from perennial.text.names import fold
 from perennial.text.units import Unit, unit_named
 
-_NAMES = ("lake", "reservoir", "stock")
+_NAMES = ("lake", "reservoir", "stock", "name")
 _AMOUNT = re.compile(r"(ini_state|(?:active_)?storage|stored|volume|energy|level|fill)_?(.*)")
 """The heading of a column of amounts, and then any unit."""
 _NUMBER_AND_UNIT = re.compile(r"(.*[0-9.])\s*([^0-9.\s].*)")
@@ -94,7 +94,7 @@ def _split_off_header(rows: list[Row], path: Path) -> tuple[_Columns, list[Row]]
     amount = min(headings, key=lambda k: _preference(*headings[k]))
     word, stated = headings[amount]
     below = rows[at + 1 :]
-    name = next(k for k, cell in enumerate(cells) if cell in _NAMES)
+    name = next(cells.index(word) for word in _NAMES if word in cells)
     if below and not below[0].cell(name) and unit_named(below[0].cell(amount)):  # a row of units
         stated = below[0].cell(amount)
         below = below[1:]

@@ -1,13 +1,14 @@
-"""Today's storage and Markov state, and what the water is worth from there."""
+"""Today's storage and Markov state, and what the stocks are worth from there."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from perennial.arrays import Floats
 from perennial.errors import InputError
 from perennial.files import read_table
-from perennial.model.stock_policy import per_mwh
+from perennial.model.stock_policy import StockPolicy, per_mwh
 from perennial.outlooks.storage_file import read_storage_file
 from perennial.runs.stored import StoredRun
 from perennial.settings.run_keys import OutlookKeys
@@ -15,6 +16,7 @@ from perennial.system.calendar import WEEKS_PER_YEAR
 from perennial.system.stocks import FUEL, LAKE, UNITS, given_storage, worth_gwh
 from perennial.text.names import Names
 
+GIVEN = "given"
 _SIMULATED = {
     "storage": ("lake", "storage_gl"),
     "fuel_stocks": ("stock", "stock_tj"),
@@ -26,13 +28,38 @@ _SIMULATED = {
 class Today:
     week: int
     """The week that begins."""
-    storage: pd.DataFrame
-    """lake, storage_gl, stored_gwh, fill_share, source"""
     state: str | None
     """That of the week just ended, where it is known."""
-    water_values: pd.DataFrame
-    stocks: pd.DataFrame
-    """The others, for each Markov state: stock, kind, level, unit, fill_share, source, and values"""
+    levels: pd.DataFrame
+    """A row for each of the policy's stocks: stock, kind, level, unit, fill_share, source"""
+
+    @property
+    def by_name(self) -> dict[str, float]:
+        return dict(zip(self.levels.stock, self.levels.level, strict=True))
+
+    def storage(self, policy: StockPolicy) -> pd.DataFrame:
+        levels = self.levels
+        lakes = levels.assign(lake=levels.stock, storage_gl=levels.level)
+        lakes["stored_gwh"] = levels.level * worth_gwh(policy.stocks)
+        return lakes.loc[levels.kind == LAKE, ["lake", "storage_gl", "stored_gwh", "fill_share", "source"]]
+
+    def water_values(self, policy: StockPolicy, worth_nzd: Floats) -> pd.DataFrame:
+        return self._in_its_state(policy.lake_values(worth_nzd))
+
+    def other_stocks(self, policy: StockPolicy, worth_nzd: Floats) -> pd.DataFrame:
+        """Their levels and values, for each Markov state."""
+        valued = pd.concat(
+            self.levels.assign(
+                markov_state=name,
+                value_nzd_per_gj=np.where(self.levels.kind == FUEL, worth / 1000, np.nan),
+                value_nzd_per_mwh=per_mwh(worth, policy.stocks),
+            )
+            for name, worth in zip(policy.markov_states, worth_nzd, strict=True)
+        )
+        return self._in_its_state(valued[valued.kind != LAKE])
+
+    def _in_its_state(self, table: pd.DataFrame) -> pd.DataFrame:
+        return (table[table.markov_state == self.state] if self.state else table).reset_index(drop=True)
 
 
 def week_before(week: int) -> int:
@@ -41,51 +68,54 @@ def week_before(week: int) -> int:
 
 def describe_today(run: StoredRun, wanted: OutlookKeys) -> Today:
     policy = run.policy
-    last_week = week_before(wanted.week)
-    last_stage = policy.weeks.index(last_week)
+    last_stage = policy.weeks.index(week_before(wanted.week))
     given = read_storage_file(wanted.storage_file, policy.stocks, last_stage) if wanted.storage_file else {}
     given = given_storage(given, policy.stocks, str(wanted.storage_file))
     for key in ("storage_gl", "stocks"):
         given |= given_storage(getattr(wanted, key), policy.stocks, key)
-    known = {name: (level, "given") for name, level in given.items()}
-    known = (_usual_storage(run, last_week) if len(given) < len(policy.names) else {}) | known
-    levels = {name: known[name][0] for name in policy.names}
-    full = policy.most[last_stage]
-    every = pd.DataFrame(
-        [(s.name, s.kind, levels[s.name], UNITS[s.unit], known[s.name][1]) for s in policy.stocks],
-        columns=["stock", "kind", "level", "unit", "source"],
-    )
-    every.insert(4, "fill_share", every.level / np.where(full > 0, full, np.nan))
-    lakes = every.assign(lake=every.stock, storage_gl=every.level, stored_gwh=every.level * worth_gwh(policy.stocks))
-    storage = lakes.loc[every.kind == LAKE, ["lake", "storage_gl", "stored_gwh", "fill_share", "source"]]
-    valued = pd.concat(
-        every.assign(
-            markov_state=name,
-            value_nzd_per_gj=np.where(every.kind == FUEL, worth / 1000, np.nan),
-            value_nzd_per_mwh=per_mwh(worth, policy.stocks),
-        )
-        for name, worth in zip(policy.markov_states, policy.worth_nzd(last_week, levels), strict=True)
-    )
-    state = _state(run, wanted)
-    tables = (policy.water_values(last_week, levels), valued[valued.kind != LAKE])
-    values, stocks = ((t[t.markov_state == state] if state else t).reset_index(drop=True) for t in tables)
-    return Today(wanted.week, storage, state, values, stocks)
+    levels = levels_table(run, wanted.week, {name: (level, GIVEN) for name, level in given.items()})
+    return Today(wanted.week, _state(run, wanted), levels)
 
 
-def _usual_storage(run: StoredRun, week: int) -> dict[str, tuple[float, str]]:
-    """Each stock's level at the end of the week, and where that is from."""
+def levels_table(run: StoredRun, week: int, known: dict[str, tuple[float, str]]) -> pd.DataFrame:
+    """At the week's start. `known` has some stocks' levels and where those are from; the rest are as usual."""
     policy = run.policy
-    stage = run.policy.weeks.index(week)
-    usual = {
-        stock.name: (stock.most[stage] / 2, "half full")
-        if stock.kind == LAKE
-        else (level, "its usual level in training")
-        for stock, level in zip(policy.stocks, policy.usual_levels(stage), strict=True)
-    }
+    last_stage = policy.weeks.index(week_before(week))
+    if len(known) < len(policy.names):
+        known = _usual_storage(run, [last_stage])[0] | known
+    rows = [(own.name, own.kind, known[own.name][0], UNITS[own.unit], known[own.name][1]) for own in policy.stocks]
+    levels = pd.DataFrame(rows, columns=["stock", "kind", "level", "unit", "source"])
+    full = policy.most[last_stage]
+    levels.insert(4, "fill_share", levels.level / np.where(full > 0, full, np.nan))
+    return levels
+
+
+def levels_in_every_week(run: StoredRun, today: Today) -> Floats:
+    """At each stage's start, by stock: those given today, and the usual ones for the others."""
+    usual = _usual_storage(run, [stage - 1 for stage in range(len(run.policy.weeks))])
+    levels = np.array([[own[name][0] for name in run.policy.names] for own in usual])
+    return np.where(today.levels.source == GIVEN, today.levels.level, levels)
+
+
+def _usual_storage(run: StoredRun, stages: list[int]) -> list[dict[str, tuple[float, str]]]:
+    """For the end of each of these stages: each stock's level, and where that is from."""
+    policy = run.policy
+    usual = [
+        {
+            stock.name: (stock.most[stage] / 2, "half full")
+            if stock.kind == LAKE
+            else (level, "its usual level in training")
+            for stock, level in zip(policy.stocks, policy.usual_levels(stage % len(policy.weeks)), strict=True)
+        }
+        for stage in stages
+    ]
+    by_week = {policy.weeks[stage]: own for stage, own in zip(stages, usual, strict=True)}
     for table, (name, level) in _SIMULATED.items():
         if (path := run.layout.simulation / f"{table}.parquet").is_file():
-            medians = read_table(path, ["week", name, level]).query(f"week == {week}").groupby(name)[level].median()
-            usual |= {stock: (median, "the simulation's median for the week") for stock, median in medians.items()}
+            rows = read_table(path, ["week", name, level])
+            medians = rows[rows.week.isin(by_week)].groupby(["week", name])[level].median()
+            for (week, stock), median in medians.items():
+                by_week[week][stock] = median, "the simulation's median for the week"
     return usual
 
 

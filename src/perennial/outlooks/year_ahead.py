@@ -1,48 +1,43 @@
 """The next 52 weeks, once for each recorded year's inflows."""
 
-from dataclasses import replace
-
 import pandas as pd
-import pyarrow as pa
 
-from perennial.analysis.generation import kinds_counted
+from perennial.analysis.generation import weekly_thermal_gwh
 from perennial.analysis.headlines import LEAST_SHORTAGE_GWH
 from perennial.model.case import Case
 from perennial.model.stock_policy import StockPolicy
 from perennial.outlooks.today import Today, week_before
 from perennial.settings.run_keys import Simulation
-from perennial.simulation.simulator import simulated_parts
-from perennial.system.declared import Counted
+from perennial.simulation.shortages import SECURITY
+from perennial.simulation.simulator import simulated_tables
 
 _STOCKS = ("fuel_stocks", "pumped_storage")
+_KINDS = ("demand_response", "blackout", "contingent")
 _KEPT = ["inflow_gwh", "stored_gwh", "price_nzd_per_mwh", "thermal_gwh", "lost_load_gwh", "cost_nzd"]
 
 
 def follow_record(case: Case, policy: StockPolicy, today: Today) -> dict[str, pd.DataFrame]:
     """The tables `weeks`, `lakes`, `years`, and those of any other stocks. A path is named by its start year."""
     starts = case.inflows.sampled_years
-    storage_gl = dict(zip(today.storage.lake, today.storage.storage_gl, strict=True))
     simulation = Simulation(
         kind="historical",
         years=len(starts),
         reset=True,
-        storage_gl=storage_gl,
-        stocks=dict(zip(today.stocks.stock, today.stocks.level, strict=True)),
+        stocks=today.by_name,
+        blackout_nzd_per_mwh=case.settings.simulation.blackout_nzd_per_mwh,
         initial_stage=policy.weeks.index(today.week) + 1,
     )
-    case = replace(case, settings=case.settings.model_copy(update={"simulation": simulation}))
-    parts = list(simulated_parts(case, policy))
-    names = ("weeks", "storage", "generation", *_STOCKS)
-    weeks, lakes, generation, *others = (pa.concat_tables(part[name] for part in parts).to_pandas() for name in names)
-    thermal = generation.generation_gwh.where(generation.kind.isin(kinds_counted(Counted.THERMAL)), 0.0)
-    weeks["thermal_gwh"] = thermal.groupby([generation.year, generation.stage]).sum().to_numpy()
-    for table in (weeks, lakes, *others):
+    case = case.with_settings(simulation=simulation)
+    tables = simulated_tables(case, policy, ["weeks", "storage", "generation", SECURITY, *_STOCKS])
+    weeks, lakes, generation, security, *others = tables.values()
+    weeks["thermal_gwh"] = weekly_thermal_gwh(generation)
+    for table in (weeks, lakes, security, *others):
         table.insert(0, "start_year", table.pop("year") + starts[0] - 1)
     keys = ["start_year", "stage", "week"]
     return {
         "weeks": weeks[[*keys, *_KEPT]],
         "lakes": lakes[[*keys, "lake", "storage_gl", "water_value_nzd_per_mwh"]],
-        "years": _by_year(weeks, case, today.week),
+        "years": _by_year(weeks, case, today.week).merge(security, on="start_year"),
     } | {name: table for name, table in zip(_STOCKS, others, strict=True) if len(table)}
 
 
@@ -66,6 +61,8 @@ def shortage_figures(years: pd.DataFrame) -> dict[str, float | None]:
         "shortage_probability": len(short) / len(years),
         "shortage_year_lost_load_gwh": float(short.mean()) if len(short) else None,
         "max_lost_load_gwh": float(years.lost_load_gwh.max()),
+        **{f"{kind}_years": int((years[f"{kind}_gwh"] >= LEAST_SHORTAGE_GWH).sum()) for kind in _KINDS},
+        **{f"max_{kind}_gwh": float(years[f"{kind}_gwh"].max()) for kind in _KINDS},
         "thermal_gwh": float(years.thermal_gwh.mean()),
         "cost_nzd": float(years.cost_nzd.mean()),
     }

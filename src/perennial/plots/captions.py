@@ -40,7 +40,10 @@ CAPTIONS: dict[str, str] = {
         "Each run's cost with its lower bound, and its difference from the base. The best policies' difference lies "
         "within the band, which allows for both runs' gaps."
     ),
-    "scenario-outcomes": "Shortage, renewables, emissions, coal and prices. A finite run's year is its horizon.",
+    "scenario-outcomes": (
+        "Shortages, with two standard errors, and prices, renewables, emissions and coal. "
+        "A finite run's year is its horizon."
+    ),
     "scenario-storage": "Each run's stored energy: the median, and the level that one year in twenty falls below.",
     "figure-3-4": "Foster (2018), Figure 3.4: the fixed table of terminal water values, beside the trained ones.",
     "figure-4-1": "Foster (2018), Figure 4.1: stored energy over successive forward passes of training.",

@@ -1,6 +1,6 @@
 """The outlook's figures and its page."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -18,14 +18,19 @@ from perennial.plots.stock_figures import draw_stocks
 
 CAPTIONS = {
     "outlook-storage": "Energy in all lakes at each week's end, if the inflows of each recorded year come again.",
+    "outlook-operator": (
+        "The system operator's kind of curve: all thermal plant runs to save water. From storage on or above a curve, "
+        "that share of the recorded years, or fewer, run short within the next 52 weeks. Lakes are taken as equally "
+        "full, and the fuel that was given as in stock in every week."
+    ),
     "outlook-risk": (
-        "From storage on a curve, that share of the recorded years, or fewer, run short within the next 52 weeks. "
-        "Lakes are taken as equally full. A curve has a break where even full lakes are not enough."
+        "The same under the stored policy, which may buy a little demand response in place of dear fuel. "
+        "A curve has a break where even full lakes are not enough."
     ),
     "outlook-prices": "The weekly price: the marginal cost of demand, weighted by demand over nodes and load blocks.",
     "outlook-thermal": "The output of all thermal stations.",
     "outlook-stocks": "Each fuel stock and pumped store. A fuel's worth is its scarcity, on top of its price.",
-    "outlook-shortage": "Lost load over the 52 weeks, demand response included, for the recorded years that have any.",
+    "outlook-shortage": "Lost load over the 52 weeks, for the recorded years that have any.",
 }
 _MOST_BARS = 20
 
@@ -43,10 +48,13 @@ class _Data:
         return self.tables["weeks"].groupby("stage")[quantity].quantile(share)
 
 
-def write_outlook_page(tables: Mapping[str, pd.DataFrame], summary: Mapping[str, Any], path: Path) -> None:
+def write_outlook_page(
+    tables: Mapping[str, pd.DataFrame], summary: Mapping[str, Any], basis: Sequence[str], path: Path
+) -> None:
     drawers: dict[str, Callable[[_Data], Figure | None]] = {
         "outlook-storage": partial(_fan_figure, "Stored energy", "stored_gwh", "GWh"),
-        "outlook-risk": _risk,
+        "outlook-operator": partial(_risk, "Risk curves with all thermal plant running", "operator_curves"),
+        "outlook-risk": partial(_risk, "Risk curves under the policy", "risk_curves"),
         "outlook-prices": partial(_fan_figure, "Price", "price_nzd_per_mwh", "$/MWh"),
         "outlook-thermal": partial(_fan_figure, "Thermal output", "thermal_gwh", "GWh a week"),
         "outlook-stocks": lambda data: draw_stocks(data.tables),
@@ -59,6 +67,7 @@ def write_outlook_page(tables: Mapping[str, pd.DataFrame], summary: Mapping[str,
     page = render(
         "outlook.html",
         summary=summary,
+        basis=basis,
         lakes=[row | {"worth": by_lake[row["lake"]]} for row in tables["storage"].to_dict("records")],
         stocks=[own.to_dict("records") for _, own in tables["stocks"].groupby("stock", sort=False)]
         if "stocks" in tables
@@ -91,18 +100,18 @@ def _mark_today(axes: Axes, data: _Data, place: int) -> None:
     axes.set_xlim(left=place)
 
 
-def _risk(data: _Data) -> Figure:
-    figure, (axes,) = style.panels("Risk curves: storage at the start of each week")
+def _risk(title: str, table: str, data: _Data) -> Figure:
+    figure, (axes,) = style.panels(title)
     calendar = data.calendar
-    curves = data.tables["risk_curves"].pivot(index="week", columns="risk", values="stored_gwh").loc[calendar]
+    curves = data.tables[table].pivot(index="week", columns="risk", values="stored_gwh").loc[calendar]
     for risk, colour in zip(curves, (style.GREEN, style.ORANGE, style.RED), strict=True):
-        axes.plot(calendar.index, curves[risk], color=colour, label=f"{risk:.0%} run short")
+        axes.plot(calendar.index, curves[risk], ".-", markersize=3, color=colour, label=f"{risk:.0%} run short")
     for share, label, dashes in ((0.5, "Median from today", "-"), (0.05, "5% from today", "--")):
         stored = data.quantile("stored_gwh", share).shift(fill_value=data.summary["stored_gwh"])
         axes.plot(stored, color=style.BLUE, linestyle=dashes, linewidth=1.2, label=label)
     week_axis(axes, calendar)
     _mark_today(axes, data, 1)
-    amount_axis(axes, "Stored energy (GWh)")
+    amount_axis(axes, "Stored energy at the week's start (GWh)")
     style.legend(figure, [axes], columns=6)
     return figure
 
@@ -116,7 +125,9 @@ def _shortage(data: _Data) -> Figure | None:
         f"Lost load in the {len(worst)} worst years" if len(worst) < len(short) else "Lost load, in the years with any"
     )
     figure, (axes,) = style.panels(title, row_inches=2.4)
-    bars = axes.bar(worst.start_year.astype(str), worst.lost_load_gwh, width=0.6, color=style.RED)
+    years = worst.start_year.astype(str)
+    axes.bar(years, worst.blackout_gwh, width=0.6, color=style.RED, label="Forced cuts")
+    bars = axes.bar(years, worst.demand_response_gwh, 0.6, worst.blackout_gwh, color=style.SKY, label="Demand response")
     axes.bar_label(
         bars, [f"{gwh:,.{0 if gwh >= 10 else 1 if gwh >= 0.1 else 3}f}" for gwh in worst.lost_load_gwh], padding=2
     )
@@ -124,4 +135,5 @@ def _shortage(data: _Data) -> Figure | None:
     axes.grid(visible=False, axis="x")
     axes.margins(y=0.12)
     amount_axis(axes, "Lost load (GWh)")
+    style.legend(figure, [axes])
     return figure

@@ -8,13 +8,16 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from perennial.components.shedding import SHED
+from perennial.engine.options import Risk
+from perennial.engine.sddp.training.trust import has_converged
 from perennial.errors import InputError
 from perennial.files import read_json
 from perennial.inflows.outcomes import InflowModel
 from perennial.model.case import Case
 from perennial.model.stock_policy import StockPolicy
 from perennial.model.week import load_weeks
-from perennial.runs.layout import POLICY_FILE, TRAINING_FILE, Layout
+from perennial.runs.layout import POLICY_FILE, PROVENANCE_FILE, TRAINING_FILE, Layout, require_whole_run
 from perennial.settings.load import parse_settings
 from perennial.settings.run_keys import Settings
 from perennial.system.stocks import FUEL, places_of
@@ -28,6 +31,8 @@ class StoredRun:
     layout: Layout
     data: Path | None = None
     """The input folder, where the run has no copy of its inputs and the folder has moved."""
+    blackout_nzd_per_mwh: float | None = None
+    """In place of the run's own."""
 
     @cached_property
     def policy(self) -> StockPolicy:
@@ -38,12 +43,29 @@ class StoredRun:
         return read_json(self.layout.run / TRAINING_FILE)
 
     @cached_property
+    def summary(self) -> dict[str, Any]:
+        trained = self.record["summary"]
+        return {**trained, "converged": has_converged(trained), "risk_averse": not self.risk.neutral}
+
+    @property
+    def risk(self) -> Risk:
+        return Risk(**self.record["provenance"]["settings"]["training"]["risk"])
+
+    @cached_property
     def settings(self) -> Settings:
         stored = self.record["provenance"]["settings"]
-        training = {"training.solver": stored["training"]["solver"]}
+        others = {"training.solver": stored["training"]["solver"]}
         if not places_of(self.policy.stocks, FUEL):  # the first release ignored a folder's fuel stores
-            training["model.fuel_stocks"] = False
-        return parse_settings({key: stored[key] for key in _OF_THE_CASE if key in stored} | training)
+            others["model.fuel_stocks"] = False
+        if price := self.blackout_nzd_per_mwh or self._simulation_settings().get("blackout_nzd_per_mwh"):
+            others["simulation.blackout_nzd_per_mwh"] = price
+        return parse_settings({key: stored[key] for key in _OF_THE_CASE if key in stored} | others)
+
+    def _simulation_settings(self) -> dict[str, Any]:
+        """A study's training knows nothing of them."""
+        analysed = self.layout.run / PROVENANCE_FILE
+        provenance = read_json(analysed) if analysed.is_file() else self.record["provenance"]
+        return dict(provenance["settings"].get("simulation", {}))
 
     @cached_property
     def inflows(self) -> InflowModel:
@@ -52,9 +74,15 @@ class StoredRun:
     @cached_property
     def case(self) -> Case:
         layout = self.layout
-        if layout.inputs.is_dir() and layout.inflows.is_dir() and layout.model.is_file():
-            return Case(self.settings, System.load(layout.inputs), self.inflows, load_weeks(layout.model))
-        return self._read_again()
+        if not (layout.inputs.is_dir() and layout.inflows.is_dir() and layout.model.is_file()):
+            return self._read_again()
+        system = System.load(layout.inputs)
+        weeks = load_weeks(layout.model)
+        if not any(label[0] == SHED for label in weeks[0].model.report_labels):  # an earlier release's lacks these
+            from perennial.model.build import build_weeks
+
+            weeks = build_weeks(system, self.settings.model)
+        return Case(self.settings, system, self.inflows, weeks)
 
     def _read_again(self) -> Case:
         """A study's run, or one saved from Python, names its folder. That must still hold the same files."""
@@ -77,6 +105,12 @@ class StoredRun:
                 "expected the same files; train again, or say where the old ones are with --data"
             )
         return case
+
+
+def require_endless(run: StoredRun) -> None:
+    require_whole_run(run.layout.run)
+    if run.policy.horizon == "finite":
+        raise InputError(f"{run.layout.run}: found a finite run, expected an infinite-horizon one")
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """A trained run: its policy, its summary and the record of its training."""
 
+import logging
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from os import PathLike
@@ -20,6 +21,8 @@ from perennial.runs.layout import POLICY_FILE, TRAINING_FILE, TRAINING_TABLES, r
 from perennial.runs.replacing import replacing_run
 from perennial.system.stocks import given_storage
 
+logger = logging.getLogger(__name__)
+
 _IN_NZD = ("lower_bound", "policy_cost", "policy_cost_stderr", "delta", "delta_mean", "delta_max", "delta_std")
 
 
@@ -36,8 +39,21 @@ class Run:
         """The worth of one more unit in each lake, if `week` ends at this storage, for each Markov state.
 
         Other stocks may be given too, in their own units. Those that are not are at their usual level.
+        A warning is logged where the values are not to be trusted.
         """
-        return self._policy.water_values(week, given_storage(storage_gl, self._policy.stocks, "storage_gl"))
+        given = given_storage(storage_gl, self._policy.stocks, "storage_gl")
+        values = self._policy.water_values(week, given)
+        if self.summary.get("converged") is False:
+            logger.warning("these water values may be far off, as the run has not converged")
+        if rare := self._policy.seldom_seen(week, given):
+            mend = (
+                "a run that starts from" if self._policy.horizon == "finite" else "perennial.outlook, which trains from"
+            )
+            logger.warning(
+                f"these water values may be far off, as training has seldom had {', '.join(rare)} at such a level in "
+                f"week {week}; use {mend} the levels given"
+            )
+        return values
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Results of another policy in the folder are removed."""

@@ -9,6 +9,10 @@ from perennial.engine.sddp.passes.backward import NewCuts
 from perennial.engine.sddp.problem import Problem
 
 
+def stage_discounts(stages: int, discount: float, spread: bool) -> list[float]:
+    return [discount ** (1 / stages)] * stages if spread else [1.0] * (stages - 1) + [discount]
+
+
 class Discounted(Cyclic):
     """`discount` is the factor for a whole lap: `spread` evenly over the stages, or applied after the last."""
 
@@ -18,7 +22,7 @@ class Discounted(Cyclic):
         floor = problem.cost_floor / (1 - discount) if problem.stated_floor is None else problem.stated_floor
         super().__init__(problem, settings, floor)
         self.continuation = discount
-        self.discounts = [discount ** (1 / stages)] * stages if spread else [1.0] * (stages - 1) + [discount]
+        self.discounts = stage_discounts(stages, discount, spread)
         # The last floor is the first, discounted. Were they equal, no cut of a model that earns would beat them.
         last_floor = floor * self.discounts[-1] if natural else floor
         self.pools[0], self.pools[-1] = (

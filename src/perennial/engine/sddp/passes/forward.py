@@ -37,6 +37,8 @@ class Trajectory(NamedTuple):
     """theta_t."""
     mean: Floats
     """The mean of Q_t over the outcomes, where weights were given."""
+    detail: Floats
+    """As in `Solutions`. It has no columns unless the lane is `detailed`."""
 
 
 class _Task(NamedTuple):
@@ -72,7 +74,13 @@ def forward_pass(
         tolerance=tolerance,
         regret=np.zeros(outcomes),
     )
-    made = Trajectory(np.zeros((stages + 1, len(start))), *np.zeros((3, stages)))
+    made = Trajectory(
+        states=np.zeros((stages + 1, len(start))),
+        value=np.zeros(stages),
+        future=np.zeros(stages),
+        mean=np.zeros(stages),
+        detail=np.zeros((stages, lane.solutions.detail.shape[1])),
+    )
     made.states[0] = start
     room = StageRoom.empty(table)
     solvers = lane.addresses_for(stages)
@@ -121,6 +129,8 @@ def _go_forward(
         made.future[stage] = solved.future[outcome]
         for j in range(made.states.shape[1]):
             made.states[stage + 1, j] = solved.outgoing[outcome, j]
+        for j in range(made.detail.shape[1]):
+            made.detail[stage, j] = solved.detail[outcome, j]
         if for_mean:
             bound_unsolved(regime, for_mean, room, solved, task.regret)
             made.mean[stage] = _mean_value(task.weights[stage], outcome, made.value[stage], solved)

@@ -85,6 +85,11 @@ class Trainer:
         policy = self.horizon.policy
         return TrainingResult(policy, self.history, self._evaluation, stop, self.totals, self.prepared.solver_names)
 
+    def run_until(self, iterations: int, threads: int = 1) -> TrainingResult:
+        """Go on from where the last run stopped."""
+        self.settings = self.settings.model_copy(update={"iterations": iterations})
+        return self.run(threads)
+
     def _iterate(self) -> Stop:
         schedule = self._cuts.schedule
         while self.iteration < self.settings.iterations:
