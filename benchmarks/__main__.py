@@ -4,7 +4,7 @@ import argparse
 import logging
 import platform
 
-from benchmarks import convergence, droughts, growth, peer, pipeline, release, solvers, threads
+from benchmarks import backcast, convergence, droughts, dry_winter, growth, peer, pipeline, release, solvers, threads
 from benchmarks.workload import DECKS, trained
 from perennial.console import usable_cores
 
@@ -20,7 +20,9 @@ BENCHMARKS = {
     "defaults": convergence.defaults,
     "held-out": droughts.held_out,
     "coverage": droughts.coverage,
-    "outlook": droughts.outlook,
+    "outlook": dry_winter.outlook_grid,
+    "risk-curves": dry_winter.risk_curves,
+    "backcast": backcast.causes,
     "startup": pipeline.startup,
     "study": pipeline.default_study,
     "cobre": peer.against_cobre,

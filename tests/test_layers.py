@@ -14,7 +14,7 @@ import perennial
 PACKAGE = Path(perennial.__file__).parent
 BASE = {"arrays", "board", "colours", "console", "digests", "errors", "files", "limits", "progress", "section"}
 LAYERS = ["engine", "text", "sheets", "system", "components", "settings", "inflows", "model", "jade", "simulation"]
-LAYERS += ["runs", "analysis", "plots", "outlooks", "own_models", "study"]
+LAYERS += ["runs", "analysis", "plots", "outlooks", "backcasts", "own_models", "study"]
 
 
 def imported_by(folder):

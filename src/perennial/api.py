@@ -7,18 +7,18 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-import pyarrow as pa
 
 from perennial.model.case import Case
 from perennial.outlooks.outlook import Outlook, open_outlook
 from perennial.runs.layout import Layout
 from perennial.runs.loading import make_case
+from perennial.runs.stored import StoredRun
 from perennial.runs.total_cost import total_cost_fields
 from perennial.runs.trained import Run
 from perennial.runs.training import train_case
 from perennial.settings import run_keys as keys
 from perennial.settings.load import merge, parse_section, parse_settings
-from perennial.simulation.simulator import simulated_parts
+from perennial.simulation.simulator import simulated_tables
 
 
 def load_case(folder: str | PathLike[str] | None = None, settings: Mapping[str, Any] | None = None) -> Case:
@@ -40,9 +40,7 @@ def load_run(folder: str | PathLike[str]) -> Run:
 def simulate(case: Case, run: Run, **settings: Any) -> dict[str, pd.DataFrame]:
     """The simulation's tables by name. Keywords override the case's `simulation.*` settings."""
     simulation = parse_section(keys.Simulation, case.settings.simulation.model_dump() | settings, "simulation")
-    case = replace(case, settings=case.settings.model_copy(update={"simulation": simulation}))
-    parts = list(simulated_parts(case, run._policy))
-    return {name: pa.concat_tables(part[name] for part in parts).to_pandas() for name in parts[0]}
+    return simulated_tables(case.with_settings(simulation=simulation), run._policy)
 
 
 def outlook(
@@ -53,6 +51,7 @@ def outlook(
     stocks: Mapping[str, float] | None = None,
     state: str | None = None,
     recent_inflow_gwh: Sequence[float] = (),
+    refine: bool = True,
     data: str | PathLike[str] | None = None,
     threads: int = 1,
 ) -> Outlook:
@@ -63,6 +62,7 @@ def outlook(
         "stocks": stocks or {},
         "state": state,
         "recent_inflow_gwh": list(recent_inflow_gwh),
+        "refine": refine,
     }
     wanted |= {} if storage_gl is None else {"storage_file" if is_file else "storage_gl": storage_gl}
-    return open_outlook(Layout.within(Path(run)), wanted, None if data is None else Path(data), threads)
+    return open_outlook(StoredRun(Layout.within(Path(run)), None if data is None else Path(data)), wanted, threads)

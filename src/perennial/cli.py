@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from perennial.console import STOPPED, STOPPED_STATUS, collect_seldom, speaking, stop_gently_on_sigterm, usable_cores
-from perennial.runs.layout import OUTLOOK_PAGE, Layout, require_whole_run
+from perennial.runs.layout import BACKCAST_PAGE, OUTLOOK_PAGE, Layout, require_free_folder, require_whole_run
 
 if TYPE_CHECKING:
     from perennial.model.case import Case
@@ -82,6 +82,9 @@ def outlook(
     recent_inflow: Annotated[
         list[float] | None, typer.Option(metavar="GWH", help="A week's national inflow. Repeat it, the latest last.")
     ] = None,
+    refine: Annotated[
+        bool, typer.Option(help="Where the stored policy is poor at today's levels, train from them first.")
+    ] = True,
     out: Annotated[
         Path | None, typer.Option(help="Follow every recorded year, and write tables and a page here.")
     ] = None,
@@ -92,6 +95,7 @@ def outlook(
     with speaking():
         from perennial.outlooks.outlook import open_outlook
         from perennial.outlooks.storage_file import parse_storage
+        from perennial.runs.stored import StoredRun
 
         files = [text for text in storage or [] if Path(text).suffix.lower() == ".csv" or Path(text).is_file()][:1]
         wanted = {
@@ -100,14 +104,41 @@ def outlook(
             "storage_file": next(iter(files), None),
             "state": state,
             "recent_inflow_gwh": recent_inflow or [],
+            "refine": refine,
         }
-        made = open_outlook(Layout.within(run), wanted, data, threads or usable_cores())
+        made = open_outlook(StoredRun(Layout.within(run), data), wanted, threads or usable_cores())
         print(made, flush=True)
         if out:
             made.save(out)
             short = made.summary["shortage_years"]
             years = made.summary["years"]
-            print(f"{short} of {years} recorded years run short within 52 weeks. The page is {out / OUTLOOK_PAGE}")
+            forced = made.summary["blackout_years"]
+            print(f"{short} of {years} recorded years run short within 52 weeks, {forced} of them with forced cuts.")
+            print(f"The page is {out / OUTLOOK_PAGE}")
+
+
+@app.command()
+def backcast(
+    run: Annotated[Path, typer.Argument(help="A trained infinite-horizon run's folder.")],
+    observed: Annotated[Path, typer.Option(help="A CSV file of storage, prices and thermal output, by year and week.")],
+    year: Annotated[int, typer.Option(help="The year to replay.")],
+    out: Annotated[Path, typer.Option(help="The folder for the tables and the page.")],
+    inflows: Annotated[
+        Path | None, typer.Option(help="A file like inflows.csv that has the year. Default: the run's own record.")
+    ] = None,
+    data: Annotated[Path | None, typer.Option(help="The run's input folder, if it has moved.")] = None,
+    threads: Annotated[int | None, typer.Option(min=1, help="Default: every core.")] = None,
+) -> None:
+    """Replay a recorded year from its observed storage, and set the model beside the observations."""
+    with speaking():
+        from perennial.backcasts.backcast import open_backcast
+        from perennial.runs.stored import StoredRun
+
+        require_free_folder(out)
+        made = open_backcast(StoredRun(Layout.within(run), data), observed, year, inflows)
+        print(made, flush=True)
+        made.save(out, threads or usable_cores())
+        print(f"The page is {out / BACKCAST_PAGE}")
 
 
 @app.command()
