@@ -4,7 +4,7 @@ RUN := .venv/bin/python -m
 PIP := pip install --quiet --quiet --disable-pip-version-check
 INSTALLED := .venv/.installed
 
-.PHONY: study install test test-all test-lowest lint bench docs lock
+.PHONY: study install test test-all test-lowest lint kernel bench docs lock
 
 study: $(INSTALLED)
 	@$(RUN) snakemake --cores all $(ARGS)
@@ -21,7 +21,8 @@ $(INSTALLED): requirements.lock pyproject.toml
 	@$(RUN) $(PIP) --no-deps --no-build-isolation --editable .
 	@touch $@
 
-test: lint
+test: $(INSTALLED)
+	@$(MAKE) --no-print-directory --jobs 2 lint kernel
 	$(RUN) pytest -n 2 -m "not slow" $(ARGS)
 
 test-all: lint
@@ -39,6 +40,10 @@ lint: $(INSTALLED)
 	$(RUN) ruff format --check .
 	$(RUN) mypy
 	PATH="$$PWD/.venv/bin:$$PATH" snakefmt --check Snakefile workflow
+
+# Numba compiles the kernel on first use, on one core. The linters can use the other meanwhile.
+kernel: $(INSTALLED)
+	@.venv/bin/python -c 'import perennial as p; p.train(p.load_case("data/nz-today", {"training.iterations": 2}))'
 
 bench: $(INSTALLED)
 	$(RUN) benchmarks $(ARGS)

@@ -50,10 +50,11 @@ def random_case(seed):
     return stages, size, exact
 
 
-def test_claimed_gaps_hold_on_random_slow_starts_and_rare_events():
-    cases = [random_case(seed) for seed in range(21)]
+@pytest.mark.parametrize("count", [6, pytest.param(21, marks=pytest.mark.slow)])
+def test_claimed_gaps_hold_on_random_slow_starts_and_rare_events(count):
+    cases = [random_case(seed) for seed in range(count)]
     right = [is_right(summary(stages, start, gap=0.03), exact) for stages, start, exact in cases]
-    assert sum(right) >= 20
+    assert sum(right) >= count - 1
 
 
 def slow_chain(seed):
@@ -139,7 +140,7 @@ def slacks(day):
 @pytest.mark.parametrize(
     ("change", "exact"), [(fee(1e9), 4.1), (fee(1e15), 4.1), (fee(1e20), 4.1), (earning, -6), (slacks, 4)]
 )
-@pytest.mark.slow_cases(where=lambda solver, exact: solver == "highs" and exact == 4.1)
+@pytest.mark.slow_cases(where=lambda solver, exact: solver == "highs" and exact != 4)
 def test_large_but_harmless_numbers_change_nothing(solver, change, exact):
     result = summary(shop(change=change), 0, solver=solver, iterations=200, gap=None)
     assert result["lower_bound"] <= exact + 1e-9

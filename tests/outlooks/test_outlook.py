@@ -163,6 +163,7 @@ def test_a_finite_run_has_no_outlook(tmp_path):
         perennial.outlook(tmp_path / "run", 1)
 
 
+@pytest.mark.slow
 def test_today_s_fuel_counts(tmp_path):
     # Less gas arrives than the station could burn, so more of it spares diesel, and saves $15 a GJ.
     tank = {"add_fuel_stock": "Tank", "stations": "Gas", "capacity_tj": 300, "delivery_tj_per_week": 50}

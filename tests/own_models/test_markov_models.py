@@ -133,6 +133,7 @@ def seller(price, sense):
 
 @pytest.mark.parametrize("sense", [pyo.maximize, pyo.minimize])
 @pytest.mark.parametrize(("stock", "bound"), [(10, 0), (10, 29), (10, 30), (10, 1e4), (1e6, 0), (1e-3, 0), (10, -5)])
+@pytest.mark.slow_cases(where=lambda sense, bound: sense == pyo.minimize and bound != 29)
 def test_a_bound_that_cuts_off_the_optimum_is_widened(sense, stock, bound):
     stages = [seller(2, sense), seller(3, sense)]
     summary = perennial.train_model(stages, [stock], "finite", bound=-sense * bound, training={"gap": 1e-6}).summary

@@ -41,6 +41,7 @@ def years(first, last=None):
         ("test1", "run2.csv", {"horizon": {"weeks": 3}}, 73_499_967.52),
     ],
 )
+@pytest.mark.slow_cases(where=lambda deck, run_file: deck != "test1" or run_file == "run3.csv")
 def test_finite_costs_match_to_the_dollar(decks, solver, deck, run_file, settings, cost):
     enough = {"iterations": 50} if run_file == "run.csv" else {}  # the other files need all of their own
     run = perennial.train(case_of(decks, deck, run_file, training={"solver": solver} | enough, **settings))
@@ -76,9 +77,9 @@ def test_the_shift_and_the_bound_converge_to_the_exact_average_cost(decks, deck,
 
 
 @pytest.mark.parametrize(
-    ("model", "gap", "least", "most"),
-    [("independent", 0.01, 297.6e6, 299.15e6), slow("markov", 0.02, 298.0e6, 302.4e6)],
+    ("model", "gap", "least", "most"), [("independent", 0.01, 297.6e6, 299.15e6), ("markov", 0.02, 298.0e6, 302.4e6)]
 )
+@pytest.mark.slow
 def test_forty_years_of_inflows_give_a_small_gap_within_the_brackets(decks, model, gap, least, most):
     training = {"gap": gap, "iterations": 3000, "evaluation_years": None}
     inflows = years(1970, 2009) | {"model": model}
@@ -183,7 +184,7 @@ EXACT_WITH_STORES = [
         ("highs", *EXACT_WITH_STORES[2]),
         *(slow("highs", *EXACT_WITH_STORES[k]) for k in (0, 1, 3)),
         # Its last digits take 200 to 450 iterations, as ties fall on the processor: half a minute with HiGHS.
-        ("kernel", PUMPED, {}, 600, 280_677_168.57),
+        slow("kernel", PUMPED, {}, 600, 280_677_168.57),
     ],
 )
 def test_stores_match_the_exact_costs(decks, solver, change, settings, iterations, cost):

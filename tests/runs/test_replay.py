@@ -38,6 +38,7 @@ def test_a_finite_run_is_not_replayed(tmp_path):
     assert (run.summary["history_cost"], len(run.tables["history"])) == (None, 0)
 
 
+@pytest.mark.slow
 def test_the_replay_is_the_historical_simulation():
     """The two break ties differently, which a policy must be trained well enough not to mind in a drought."""
     inflows = {"first_year": 1994, "last_year": 2013, "model": "persistent"}

@@ -66,7 +66,11 @@ def test_the_outcomes_drawn_follow_the_transition_matrices(tmp_path):
 @pytest.mark.parametrize("week", [45, 52])
 @pytest.mark.parametrize("model", ["independent", "markov"])
 @pytest.mark.parametrize("kind", ["average", "finite", "discounted", "restart"])
-@pytest.mark.slow_cases(where=lambda week, model: (week == 52) == (model == "markov"))
+@pytest.mark.slow_cases(
+    where=lambda week, model, kind: (
+        (week == 52) == (model == "markov") or (week == 52) == (kind in ("average", "restart"))
+    )
+)
 def test_a_start_in_mid_year_runs_on_into_the_next(tmp_path, caplog, week, model, kind):
     horizon = {"kind": kind, "weeks": 52, "discount": 0.9}
     settings = YEARLY | {

@@ -46,7 +46,7 @@ def fill_disk():
     resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))
 
 
-@pytest.mark.parametrize("command", ["snakemake", pytest.param("perennial", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("command", [pytest.param("snakemake", marks=pytest.mark.slow), "perennial"])
 def test_training_survives_a_kill_an_interrupt_and_a_full_disk(site, long_run, command):
     shutil.rmtree(site.base)
     site.configure({"base": {"training.iterations": ITERATIONS}})

@@ -77,6 +77,7 @@ def test_touch_deletes_nothing(site):
     assert before <= set((site.study / "results").rglob("*.*"))
 
 
+@pytest.mark.slow
 def test_a_large_download_that_is_touched_reruns_nothing(site, decks):
     (site.study / "study.yaml").write_text("defaults: {data: downloads/nz-2024, inflows: {last_year: 2020}}")
     assert "download_nz_2024" in site.planned()

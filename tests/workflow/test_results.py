@@ -37,6 +37,7 @@ def test_a_dry_run_and_one_flag_show_each_job(site):
         assert "rule write_workbook:" in output and "reason: Missing output files: results/summary.xlsx" in output
 
 
+@pytest.mark.slow
 def test_one_flag_shows_the_commands_and_they_are_short(site):
     (site.study / "results/summary.xlsx").unlink()
     (command,) = [line for line in site.run("snakemake", "-p").splitlines() if "step.py" in line]

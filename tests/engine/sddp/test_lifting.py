@@ -101,6 +101,7 @@ def snapshots_of(made, threads=1):
 
 @pytest.mark.parametrize("kind", ["average", "discounted"])
 @pytest.mark.slow_cases(where=lambda kind: kind == "discounted")
+@pytest.mark.slow
 def test_a_long_thinned_run_is_the_same_resumed_and_on_more_threads(trainer, kind):
     def new(iterations):
         problem = Reservoirs(1, 2, 3, outcomes=6).problem()
