@@ -3,6 +3,7 @@ PYTHON ?= python3
 RUN := .venv/bin/python -m
 PIP := pip install --quiet --quiet --disable-pip-version-check
 INSTALLED := .venv/.installed
+BRIEFLY := {"inflows.model": "persistent", "training.iterations": 2}
 
 .PHONY: study install test test-all test-lowest lint kernel bench docs lock
 
@@ -43,7 +44,8 @@ lint: $(INSTALLED)
 
 # Numba compiles the kernel on first use, on one core. The linters can use the other meanwhile.
 kernel: $(INSTALLED)
-	@.venv/bin/python -c 'import perennial as p; p.train(p.load_case("data/nz-today", {"training.iterations": 2}))'
+	@$(RUN) compileall -q src
+	@.venv/bin/python -c 'import perennial as p; p.train(p.load_case("data/nz-today", $(BRIEFLY)))'
 
 bench: $(INSTALLED)
 	$(RUN) benchmarks $(ARGS)

@@ -25,6 +25,7 @@ def test_the_inventory_s_average_cost():
     assert (summary["lower_bound"], summary["delta"], summary["policy_cost"]) == pytest.approx((4, 4, 4))
 
 
+@pytest.mark.slow
 def test_the_water_values_are_between_the_prices_of_gas_and_lost_load(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = run_example("water_values")

@@ -81,6 +81,7 @@ def test_a_curve_holds_for_every_fill_above_it_though_shortages_come_and_go(year
         assert sum(short[found : found + 1]) <= allowed
 
 
+@pytest.mark.slow
 def test_the_year_ahead_is_a_direct_simulation_of_a_run_that_starts_in_that_week(tmp_path):
     years = {"inflows": {"first_year": 1994, "last_year": 1999}, "start.year": 2019}
     case = perennial.load_case(None, years | {"training": {"iterations": 40, "evaluation_years": 0}})

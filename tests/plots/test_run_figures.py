@@ -67,6 +67,7 @@ def files(run):
     ],
     ids=["week 52", "one year", "restart", "untrained", "one week without thermal", "no hydro", "risk-averse"],
 )
+@pytest.mark.slow_cases(where=lambda settings, inputs: not inputs and "training" not in settings)
 def test_only_figures_that_apply_are_drawn(tmp_path, settings, inputs, left_out):
     assert set(drawn(solve(tmp_path, settings, **inputs))) == set(RUN_FIGURES) - left_out - {"stocks", "earnings"}
 

@@ -65,6 +65,7 @@ def test_a_missed_gap_is_warned_of(tmp_path, caplog):
     assert "stopped short of its gap of 0.10%" in caplog.text
 
 
+@pytest.mark.slow
 def test_nearly_flat_cuts_do_not_send_solves_to_highs():
     plenty = [{"retire": "Huntly_*"}, {"add_fixed": "New_wind", "node": "NI", "output_mw": 900}]
     inflows, training = {"first_year": 1994, "last_year": 2003}, {"iterations": 100, "evaluation_years": 0}
@@ -73,6 +74,7 @@ def test_nearly_flat_cuts_do_not_send_solves_to_highs():
     assert summary["fallbacks"] < summary["lp_solves"] / 10_000
 
 
+@pytest.mark.slow
 def test_keeping_only_the_policy_changes_no_decision(tmp_path):
     given = {
         "data": write_folder(tmp_path / "in"),

@@ -181,8 +181,7 @@ EXACT_WITH_STORES = [
     ("solver", "change", "settings", "iterations", "cost"),
     [
         *(("kernel", *case) for case in EXACT_WITH_STORES),
-        ("highs", *EXACT_WITH_STORES[2]),
-        *(slow("highs", *EXACT_WITH_STORES[k]) for k in (0, 1, 3)),
+        *(slow("highs", *case) for case in EXACT_WITH_STORES),
         # Its last digits take 200 to 450 iterations, as ties fall on the processor: half a minute with HiGHS.
         slow("kernel", PUMPED, {}, 600, 280_677_168.57),
     ],

@@ -46,7 +46,7 @@ def fill_disk():
     resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))
 
 
-@pytest.mark.parametrize("command", [pytest.param("snakemake", marks=pytest.mark.slow), "perennial"])
+@pytest.mark.parametrize("command", ["snakemake", pytest.param("perennial", marks=pytest.mark.slow)])
 def test_training_survives_a_kill_an_interrupt_and_a_full_disk(site, long_run, command):
     shutil.rmtree(site.base)
     site.configure({"base": {"training.iterations": ITERATIONS}})
@@ -99,6 +99,7 @@ def test_a_checkpoint_of_other_inputs_is_not_used(unbroken, reference, tmp_path)
     assert other != policy_hash(unbroken({}, tmp_path)) == policy_hash(reference)
 
 
+@pytest.mark.slow
 def test_a_finished_run_trains_afresh_unless_it_may_go_further(unbroken, tmp_path, caplog):
     caplog.set_level("INFO")
     for iterations, resumes in ((40, False), (40, False), (60, True)):

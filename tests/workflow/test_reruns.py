@@ -21,6 +21,7 @@ def test_a_second_run_does_nothing_though_every_file_is_touched(site):
     assert "Nothing to be done" in output and "The report is results/report.html" in output
 
 
+@pytest.mark.slow
 def test_checkpoint_times_and_threads_rerun_nothing(site):
     assert site.planned("--config", "set=training.checkpoint_seconds=9", "--set-threads", "train=3") == {}
 

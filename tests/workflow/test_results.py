@@ -30,6 +30,7 @@ def test_the_terminal_is_quiet_and_ends_with_the_answer(finished):
     assert (finished.study / "results/summary.xlsx").is_file()
 
 
+@pytest.mark.slow
 def test_a_dry_run_and_one_flag_show_each_job(site):
     (site.study / "results/summary.xlsx").unlink()
     for flag in ("--dry-run", "--verbose"):
@@ -50,6 +51,7 @@ def test_a_run_is_the_same_alone_and_on_other_threads(finished, reference):
         pd.testing.assert_frame_equal(read_table(finished.base / table.relative_to(reference)), read_table(table))
 
 
+@pytest.mark.slow
 def test_snakemakes_report_has_captions(site):
     site.run("snakemake", "--report", "jobs.html")
     assert CAPTIONS["storage"][:40] in (site.study / "jobs.html").read_text(encoding="utf-8")

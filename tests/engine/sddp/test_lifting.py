@@ -62,6 +62,7 @@ def test_no_discounted_cut_lies_above_the_true_cost_to_come(trainer, solver, see
 
 @settings(max_examples=4)
 @given(seed=SEEDS, regimes=st.integers(1, 2))
+@pytest.mark.slow
 def test_thinned_passes_solve_fewer_outcomes_and_still_reach_the_optimum(trainer, seed, regimes):
     system = Reservoirs(seed, 1, regimes, stages=2, outcomes=20)
     exact, result = system.average_cost(), trainer(system.problem(), iterations=600, **QUIET).run()
