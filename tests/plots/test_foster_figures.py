@@ -51,7 +51,6 @@ def test_every_figure_and_table_is_written(members, tmp_path):
     assert difference["fixed-terminal"] == pytest.approx(fixed - base)
 
 
-@pytest.mark.slow
 def test_the_main_run_has_the_j_of_the_other_scenarios(members):
     runs = FosterRuns.among(members)
     assert runs.independent["base"].J == 2
