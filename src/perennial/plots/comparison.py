@@ -17,14 +17,14 @@ from perennial.runs.layout import Member
 from perennial.system.calendar import WEEKS_PER_YEAR
 
 _OUTCOMES = {
-    "blackout_probability": ("Years with forced cuts (%)", 100, style.RED),
-    "demand_response_probability": ("Years with demand response (%)", 100, style.ORANGE),
-    "contingent_probability": ("Years on contingent storage (%)", 100, style.ORANGE),
-    "blackout_gwh": ("Forced cuts (GWh a year)", 1, style.RED),
-    "demand_response_gwh": ("Demand response (GWh a year)", 1, style.ORANGE),
+    "blackout_probability": ("Forced cuts\n(% of years)", 100, style.RED),
+    "demand_response_probability": ("Demand response\n(% of years)", 100, style.ORANGE),
+    "contingent_probability": ("Contingent storage\n(% of years)", 100, style.ORANGE),
+    "blackout_gwh": ("Forced cuts\n(GWh a year)", 1, style.RED),
+    "demand_response_gwh": ("Demand response\n(GWh a year)", 1, style.ORANGE),
     "price_nzd_per_mwh": ("Price ($/MWh)", 1, style.BLUE),
     "renewable_share": ("Renewable share (%)", 100, style.GREEN),
-    "emissions_t": ("Emissions (kt CO₂ a year)", 1e-3, style.GREY),
+    "emissions_t": ("Emissions\n(kt CO₂ a year)", 1e-3, style.GREY),
     "coal_tj": ("Coal (PJ a year)", 1e-3, style.GREY),
 }
 _THIN = {"elinewidth": 0.8}

@@ -21,6 +21,7 @@ set-resources:
   analyse: {mem_mb: 2000, runtime: 10}
   plot: {mem_mb: 2000, runtime: 10}
   export_tables: {mem_mb: 2000, runtime: 10}
+  write_outlook: {mem_mb: 2000, runtime: 60}
   export_cuts: {mem_mb: 4000, runtime: 30}
 
 # A training job that ran out of time goes on from its checkpoint.
