@@ -91,6 +91,7 @@ def test_export_needs_a_run(tmp_path):
     assert "expected a trained run's folder" in result.output
 
 
+@pytest.mark.slow
 def test_a_folder_holds_one_run_and_keeps_the_user_s_files(tmp_path):
     folder, out = write_folder(tmp_path / "in"), tmp_path / "out"
     perennial("solve", folder, "--out", out, settings=[*QUICK, "export={csv: true, jade_cuts: true}"])
@@ -120,6 +121,7 @@ def test_a_solve_that_is_cut_short_leaves_the_old_run_or_a_mark(tmp_path, monkey
             load_run(out)
 
 
+@pytest.mark.slow
 def test_running_without_numba_is_refused(tmp_path):
     call = [sys.executable, "-c", "from perennial.cli import main; main()", "solve", write_folder(tmp_path / "in")]
     done = subprocess.run([*call, "--out", tmp_path], env=os.environ | {"NUMBA_DISABLE_JIT": "1"}, capture_output=True)

@@ -57,6 +57,7 @@ def test_a_job_s_log_gives_each_whole_line_once_and_its_latest_progress(tmp_path
     assert (log.news(), log.progress) == (["[a] done"], "")
 
 
+@pytest.mark.slow
 def test_solve_on_a_terminal_redraws_one_line_and_ends_with_its_table(tmp_path):
     code = "from perennial import progress, cli; progress.INTERVAL_SECONDS = 0; cli.main()"
     flags = ["--set=training.iterations=44", "--set=simulation.years=0", "--set=changes=[{carbon_price: 1, weeks: 9}]"]

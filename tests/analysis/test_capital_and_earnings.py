@@ -52,6 +52,7 @@ def test_capital_needs_a_life(tmp_path):
         lambda tj: {"add_fuel_stock": "New", "stations": "Gas", "capacity_tj": tj, "delivery_tj_per_week": 40},
     ],
 )
+@pytest.mark.slow_cases(where=lambda asset: not asset(1).keys() & {"add_battery", "add_thermal"})
 def test_earnings_for_a_unit_are_the_cost_saved_by_one_more(tmp_path, asset):
     runs = [
         solve(tmp_path / str(size), finite(2), EMPTY, {"changes": [asset(size)], "training.iterations": 20}, **FILES)

@@ -79,6 +79,7 @@ def test_a_policy_that_holds_is_left_alone(tmp_path):
     assert "needed no more training" in str(made)
 
 
+@pytest.mark.slow
 def test_refined_values_are_the_same_at_any_thread_count_and_the_run_s_doubts_are_repeated(stochastic):
     one, two = (perennial.outlook(stochastic[2], WEEK, stocks=LOW, threads=threads) for threads in (1, 2))
     assert one.water_values.equals(two.water_values)

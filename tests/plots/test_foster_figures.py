@@ -11,7 +11,7 @@ from perennial.errors import InputError
 from perennial.files import read_table
 from perennial.plots.foster import FOSTER_FIGURES
 
-pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")]
 
 # Weeks 1 and 2 are wet and wet in 2019, wet and dry in 2020, dry and wet in 2021, and dry and dry in 2018.
 FIRST_WEEKS = {2018: (10, 10), 2019: (50, 50), 2020: (60, 20), 2021: (20, 60)}

@@ -59,7 +59,8 @@ def test_the_compiled_weeks_give_the_exact_cycle_without_sddp(decks):
     assert tree_value(stage_sampled(cycle).problem, cyclic=True) == pytest.approx(335_826_071.70, abs=1)
 
 
-@pytest.mark.parametrize(("weekly", "cost"), [slow(False, 1.265767e9), (True, 1.003374e9)])
+@pytest.mark.parametrize(("weekly", "cost"), [(False, 1.265767e9), (True, 1.003374e9)])
+@pytest.mark.slow
 def test_discounted_costs(decks, weekly, cost):
     settings = {"horizon": {"weekly_discounting": weekly}, "training": {"iterations": 400}}
     bound = perennial.train(case_of(decks, "test1", "run4.csv", **settings)).summary["lower_bound"]
@@ -92,6 +93,7 @@ def test_forty_years_of_inflows_give_a_small_gap_within_the_brackets(decks, mode
 
 
 @pytest.mark.parametrize("deck", ["updated", *map(slow, ["test1", "test2", "test7", "default"])])
+@pytest.mark.slow
 def test_the_kernel_agrees_with_highs_on_real_stages(decks, deck):
     case = case_of(decks, deck, inflows=years(1994, 2008), training={"iterations": 20})
     pools, random = perennial.train(case)._policy.cuts.pools, np.random.default_rng(0)
@@ -153,8 +155,9 @@ def total_by_place(parts, when):
 
 @pytest.mark.parametrize(
     ("run_file", "settings", "bound", "cost"),
-    [(None, {"inflows": years(1932, 2020)}, 534.3e6, 540.8e6), slow("run.csv", {}, 11_405e6, 12_622e6)],
+    [(None, {"inflows": years(1932, 2020)}, 534.3e6, 540.8e6), ("run.csv", {}, 11_405e6, 12_622e6)],
 )
+@pytest.mark.slow
 def test_the_system_of_2024_stays_within_its_brackets(decks, run_file, settings, bound, cost):
     training = {"iterations": 40, "evaluation_years": 20}
     case = case_of(decks, "nz-2024", run_file, training=training, model={"fuel_stocks": False}, **settings)

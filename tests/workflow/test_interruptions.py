@@ -46,7 +46,8 @@ def fill_disk():
     resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))
 
 
-@pytest.mark.parametrize("command", ["snakemake", pytest.param("perennial", marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("command", ["snakemake", "perennial"])
 def test_training_survives_a_kill_an_interrupt_and_a_full_disk(site, long_run, command):
     shutil.rmtree(site.base)
     site.configure({"base": {"training.iterations": ITERATIONS}})
@@ -94,6 +95,7 @@ def test_a_damaged_checkpoint_is_named(unbroken, reference, tmp_path, caplog):
     assert f"{tmp_path / 'checkpoint.parquet'}: damaged" in caplog.text
 
 
+@pytest.mark.slow
 def test_a_checkpoint_of_other_inputs_is_not_used(unbroken, reference, tmp_path):
     other = policy_hash(unbroken({"changes": [{"scale_demand": 0.9}], "training.iterations": 20}, tmp_path))
     assert other != policy_hash(unbroken({}, tmp_path)) == policy_hash(reference)

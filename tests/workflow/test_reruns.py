@@ -13,6 +13,7 @@ def edit(path):
     path.write_text(path.read_text(encoding="utf-8") + "\n# edited\n", encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_a_second_run_does_nothing_though_every_file_is_touched(site):
     for path in site.root.rglob("*"):
         if not {"results", ".snakemake", "__pycache__"} & set(path.relative_to(site.root).parts):
@@ -39,11 +40,13 @@ def test_a_changed_scenario_runs_alone(site, scenarios):
     )
 
 
+@pytest.mark.slow
 def test_a_removed_scenario_leaves_the_comparisons(site, scenarios):
     site.configure({"base": scenarios["base"]})
     assert site.planned() == COMPARISONS
 
 
+@pytest.mark.slow
 def test_a_run_follows_the_one_that_it_ends_on(site, scenarios):
     scenarios["base"]["training.iterations"] = 60
     site.configure(scenarios)
@@ -54,6 +57,7 @@ def test_simulation_settings_retrain_nothing(site):
     assert site.planned("--config", "set=simulation.years=5") == AFTER_TRAINING | {"check_simulation": 2}
 
 
+@pytest.mark.slow
 def test_only_the_solvers_source_retrains(site):
     edit(site.package / "plots/style.py")
     assert site.planned() == {"plot": 2, "plot_comparison": 1, "write_report": 1}
@@ -64,6 +68,7 @@ def test_only_the_solvers_source_retrains(site):
     assert site.planned() == TRAINING
 
 
+@pytest.mark.slow
 def test_an_edited_input_file_reruns_everything(site):
     (site.study / "tiny deck/demand.csv").write_text(demand(N=99))
     assert site.planned() == TRAINING | dict.fromkeys(

@@ -66,6 +66,7 @@ def test_a_mistyped_config_starts_no_job(site):
     assert "Building DAG" not in output
 
 
+@pytest.mark.slow
 def test_bad_input_is_told_before_training_and_stops_only_its_scenario(site):
     write_folder(site.study / "bad deck", demand=None)
     shutil.rmtree(site.base / "simulation")

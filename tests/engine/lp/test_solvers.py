@@ -189,6 +189,7 @@ def test_highs_still_solves_after_the_caller_has_run_it_on_more_threads():
     assert solve_all(one_lake(), [2], [[0, 0]], "highs")[0].value == pytest.approx([10, 0])
 
 
+@pytest.mark.slow
 def test_of_jobs_that_start_together_only_one_compiles(tmp_path):
     code = """
 import numpy as np

@@ -117,6 +117,7 @@ def test_a_long_thinned_run_is_the_same_resumed_and_on_more_threads(trainer, kin
 
 
 @pytest.mark.parametrize("kind", ["average", "discounted"])
+@pytest.mark.slow
 def test_cuts_without_parents_resume_and_warm_start(trainer, kind):
     system = Reservoirs(5, 2, 2)
     problem = replace(system.problem(), initial_state=np.ones(2))

@@ -45,7 +45,7 @@ def states_in(box, pool, random):
 
 @pytest.mark.parametrize(("solver", "outcomes"), [("kernel", 2), ("highs", 2), ("kernel", 8)])
 @pytest.mark.parametrize("kind", ["average", "discounted", "finite"])
-@pytest.mark.slow_cases(where=lambda kind, solver, outcomes: kind != "average" and (solver, outcomes) != ("kernel", 2))
+@pytest.mark.slow_cases(where=lambda solver, outcomes: (solver, outcomes) != ("kernel", 2))
 @settings(max_examples=3)
 @given(seed=SEEDS, iterations=st.integers(8, 40))
 def test_no_cut_lies_above_its_stage_s_true_function(trainer, kind, solver, outcomes, seed, iterations):
