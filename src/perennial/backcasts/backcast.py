@@ -13,7 +13,7 @@ from perennial.backcasts.observations import NATIONAL, Observations, read_observ
 from perennial.backcasts.recorded_year import RecordedYear, case_of_one_year, recorded_year
 from perennial.files import FORMAT_VERSION, write_json
 from perennial.outlooks.operator_curves import operator_curves
-from perennial.outlooks.telling import run_in_words, run_warnings
+from perennial.outlooks.telling import run_fields, run_in_words, run_warnings
 from perennial.outlooks.today import GIVEN, Today, levels_in_every_week, levels_table
 from perennial.runs.layout import BACKCAST_PAGE
 from perennial.runs.stored import StoredRun, require_endless
@@ -58,13 +58,8 @@ class Backcast:
             "first_week": int(week_of(times[0])),
             "last_week": int(week_of(times[-1])),
             "year_was_sampled": self.recorded.year in run.inflows.sampled_years,
-            "inflow_model": run.settings.inflows.model,
-            "risk_averse": not run.risk.neutral,
-            "gap": run.summary["gap"],
             "warnings": self.warnings,
-            "policy_hash": run.summary["policy_hash"],
-            "synthetic_data": run.case.system.source["synthetic"],
-            "synthetic_series": run.case.system.synthetic_series,
+            **run_fields(run),
         }
 
     def save(self, folder: Path, threads: int = 1) -> None:

@@ -10,6 +10,7 @@ from typing import Any
 
 import pandas as pd
 
+from perennial.arrays import Floats
 from perennial.files import FORMAT_VERSION, write_json
 from perennial.outlooks import telling
 from perennial.outlooks.operator_curves import operator_curves
@@ -56,13 +57,16 @@ class Outlook:
         return follow_record(self._run.case, self._refinement.policy, self._today)
 
     @cached_property
+    def _weekly_levels(self) -> Floats:
+        return levels_in_every_week(self._run, self._today)
+
+    @cached_property
     def risk_curves(self) -> pd.DataFrame:
-        levels = levels_in_every_week(self._run, self._today)
-        return risk_curves(self._run.case, self._run.policy.cuts, levels, self._threads)
+        return risk_curves(self._run.case, self._run.policy.cuts, self._weekly_levels, self._threads)
 
     @cached_property
     def operator_curves(self) -> pd.DataFrame:
-        return operator_curves(self._run.case, levels_in_every_week(self._run, self._today), self._threads)
+        return operator_curves(self._run.case, self._weekly_levels, self._threads)
 
     @cached_property
     def summary(self) -> dict[str, Any]:
@@ -82,18 +86,13 @@ class Outlook:
             "last_year": int(years.start_year.max()),
             **shortage_figures(years),
             "by_state": {name: shortage_figures(part) for name, part in alike.items() if len(part) and len(states) > 1},
-            "inflow_model": run.settings.inflows.model,
-            "risk_averse": not run.risk.neutral,
-            "gap": run.summary["gap"],
             "refined": self._refinement.iterations > 0,
             "refining_iterations": self._refinement.iterations,
             "gap_from_today": gap and gap.share,
             "gap_from_today_stderr": gap and gap.stderr,
             "stored_gap_from_today": stored_gap and stored_gap.share,
             "warnings": self.warnings,
-            "policy_hash": run.summary["policy_hash"],
-            "synthetic_data": run.case.system.source["synthetic"],
-            "synthetic_series": run.case.system.synthetic_series,
+            **telling.run_fields(run),
         }
 
     def save(self, folder: str | PathLike[str]) -> None:

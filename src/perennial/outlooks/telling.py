@@ -1,6 +1,7 @@
 """An outlook in words: its table of values, what it rests on, and its warnings."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 
@@ -35,6 +36,18 @@ def value_lines(week: int, storage: pd.DataFrame, water_values: pd.DataFrame, st
         source = "" if first.source == GIVEN else f" (not given: {first.source})"
         lines.append(f"{name}, at {first.level:,.0f} {first.unit}{source}: {', '.join(cells)}")
     return lines
+
+
+def run_fields(run: StoredRun) -> dict[str, Any]:
+    """What a summary says of the run that it rests on."""
+    return {
+        "inflow_model": run.settings.inflows.model,
+        "risk_averse": not run.risk.neutral,
+        "gap": run.summary["gap"],
+        "policy_hash": run.summary["policy_hash"],
+        "synthetic_data": run.case.system.source["synthetic"],
+        "synthetic_series": run.case.system.synthetic_series,
+    }
 
 
 def run_in_words(run: StoredRun) -> str:
