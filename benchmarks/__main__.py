@@ -4,7 +4,19 @@ import argparse
 import logging
 import platform
 
-from benchmarks import backcast, convergence, droughts, dry_winter, growth, peer, pipeline, release, solvers, threads
+from benchmarks import (
+    backcast,
+    convergence,
+    droughts,
+    dry_winter,
+    growth,
+    hours,
+    peer,
+    pipeline,
+    release,
+    solvers,
+    threads,
+)
 from benchmarks.workload import DECKS, trained
 from perennial.console import usable_cores
 
@@ -23,6 +35,7 @@ BENCHMARKS = {
     "outlook": dry_winter.outlook_grid,
     "risk-curves": dry_winter.risk_curves,
     "backcast": backcast.causes,
+    "hours": hours.blocks,
     "startup": pipeline.startup,
     "study": pipeline.default_study,
     "cobre": peer.against_cobre,

@@ -48,7 +48,7 @@ def stage_value(program, state, outcome, cuts):
         np.r_[np.c_[program.matrix.toarray(), np.zeros(rows)], cut_rows],
         np.r_[rhs + program.row_lower, cuts[:, 0]],
         np.r_[rhs + program.row_upper, np.full(len(cuts), np.inf)],
-        np.c_[np.r_[program.lower, -np.inf], np.r_[program.upper, np.inf]],
+        np.c_[np.r_[program.lower, -np.inf], np.r_[program.upper_by_outcome[outcome], np.inf]],
     )
     return value + program.offset[outcome] + program.state_cost @ state
 
@@ -100,7 +100,8 @@ def tree_value(problem, cyclic=False, terminal=None, discounts=None):
         return np.concatenate([getattr(program, name) for program, *_ in nodes])
 
     rhs, cost = np.concatenate(rhs), np.concatenate([weight * program.cost for program, _, _, weight in nodes])
-    bounds = np.c_[joined("lower"), joined("upper")]
+    uppers = [program.upper_by_outcome[outcome] for program, outcome, *_ in nodes]
+    bounds = np.c_[joined("lower"), np.concatenate(uppers)]
     value = minimise(cost, sparse.block_array(blocks), rhs + joined("row_lower"), rhs + joined("row_upper"), bounds)
     return value + sum(weight * program.offset[outcome] for program, outcome, _, weight in nodes)
 

@@ -58,12 +58,15 @@ def check(folder: Folder, run_file: RunFile = None, assignments: Assignments = N
         case = _case(folder, run_file, assignments)
         system = case.system
         years = case.inflows.sampled_years
+        from perennial.model.synthetic import synthetic_fields
+
+        synthetic = synthetic_fields(system, case.settings)["synthetic_series"]
         print(
             f"{folder} is sound: {len(system.lakes)} lakes, {len(system.hydro)} hydro and {len(system.thermal)} "
             f"thermal stations, {system.demand.node.nunique()} nodes, {len(case.weeks)} weeks from "
             f"{case.weeks[0].year} week {case.weeks[0].week}, inflows {years[0]}-{years[-1]}"
             + "".join(f", {stock.kind} {stock.name}" for stock in case.stocks[len(system.lakes) :])
-            + (f"; synthetic {system.synthetic_series}" if system.synthetic_series else "")
+            + (f"; synthetic {synthetic}" if synthetic else "")
         )
 
 

@@ -74,7 +74,7 @@ def solve(case: Case, layout: Layout, threads: int) -> str:
         with replacing_run(layout.run):
             store_case(case, layout)
             write_run(run, layout.run)
-            write_simulation(case, run._policy, layout.simulation)
+            write_simulation(case, run._policy, layout.simulation, threads)
             analyse_run(settings, run._policy, layout)
             plot(layout)
             write_report(members := [lone_member(layout)], layout.run)
@@ -88,12 +88,13 @@ def solve(case: Case, layout: Layout, threads: int) -> str:
     return closing_lines(study_rows(members), layout.run)
 
 
-def simulate(settings: Settings, layout: Layout) -> None:
+def simulate(settings: Settings, layout: Layout, threads: int = 1) -> None:
     from perennial.model.stock_policy import StockPolicy
     from perennial.simulation.simulator import write_simulation
 
+    policy = StockPolicy.load(layout.run / POLICY_FILE)
     with _saving_failed_lp(layout):
-        write_simulation(_case(settings, layout), StockPolicy.load(layout.run / POLICY_FILE), layout.simulation)
+        write_simulation(_case(settings, layout), policy, layout.simulation, threads)
 
 
 def analyse(settings: Settings, layout: Layout) -> None:

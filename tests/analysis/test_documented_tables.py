@@ -1,21 +1,25 @@
 import pyarrow.parquet as pq
 import pytest
 from analysis.examples import PAGE, documented, solve, summary
+from hours.small_system import Small
 
 from perennial import steps
 from perennial.files import FORMAT_VERSION, read_arrow
 from perennial.plots.captions import CAPTIONS
+from perennial.system.hours import HOUR_COLUMNS
 
 
 @pytest.fixture(scope="module")
 def run(tmp_path_factory):
-    return solve(tmp_path_factory.mktemp("documented"), {"training": {"iterations": 20}})  # enough for a checkpoint
+    small = Small.drawn(0)
+    wanted = {"training": {"iterations": 20}, "simulation.hourly_years": 1}  # enough iterations for a checkpoint
+    return solve(tmp_path_factory.mktemp("documented"), wanted, small.changes(), **small.files)
 
 
 def test_every_table_has_its_documented_columns(run):
     found = {
         path.relative_to(run.layout.run).as_posix(): [
-            name.replace("[Lake]", "[LAKE]") for name in pq.read_schema(path).names
+            name.replace("[Lake]", "[LAKE]") for name in pq.read_schema(path).names if name not in HOUR_COLUMNS[1:-1]
         ]
         for path in run.layout.run.rglob("*.parquet")
     }

@@ -84,8 +84,8 @@ def test_no_simulation_gives_nulls_and_empty_tables(tmp_path):
     some, none = (solve(tmp_path / str(n), finite(2), {"simulation": {"years": n}}) for n in (1, 0))
     fields = list(summary(none))
     assert fields == list(summary(some))
-    counts = ("simulated_years", "security_years")
-    assert [summary(none)[name] for name in counts] == [0, 0]
+    counts = ("simulated_years", "security_years", "hourly_years")
+    assert [summary(none)[name] for name in counts] == [0, 0, 0]
     assert {summary(none)[name] for name in fields[fields.index("simulated_years") :] if name not in counts} == {None}
     assert summary(some)["operating_cost_stderr_nzd"] is None
     for name in ("years", "profiles", "mix"):

@@ -49,7 +49,7 @@ def test_contingent_levels_change_by_week(rich):
 def test_demand_response(rich):
     assert values(rich.shedding, "stage == 1 and node == 'N'", "limit_mw") == [800, 1201.5]
     smelter = rich.shedding.query("sector == 'smelter'")
-    assert smelter.to_numpy().tolist() == [[t, "S", "peak", "smelter", "cut", 50, 300] for t in range(1, 11)]
+    assert smelter.to_numpy().tolist() == [[t, "S", "peak", "smelter", "cut", 50, 300, 0] for t in range(1, 11)]
     assert rich.energy_shedding.to_numpy().tolist() == [[1, "S", "smelter", ["night", "peak"], "cap", 1500, 20]]
 
 

@@ -10,7 +10,7 @@ from perennial.study.sources import source_parts
 @pytest.mark.parametrize(
     ("step", "used", "unused"),
     [
-        ("read_inputs", ["components/lakes.py", "text/decoding.py"], ("engine/", "model/build.py", "inflows/")),
+        ("read_inputs", ["components/lakes.py", "text/decoding.py"], ("engine/", "model/build.py", "inflows/chain")),
         ("fit_inflows", ["inflows/spread.py"], ("engine/", "components/", "jade/")),
         ("build_model", ["components/hydro.py"], ("engine/lp/kernel.py", "engine/sddp/", "inflows/", "jade/")),
         ("train", ["engine/lp/simplex.py", "engine/sddp/horizons/average.py"], ("plots/", "analysis/", "simulation/")),

@@ -9,6 +9,11 @@ def training_threads(wildcards):
     return STUDY.training_threads(run_of(wildcards), cores)
 
 
+def simulation_threads(wildcards):
+    cores = min(workflow.cores, usable_cores())
+    return STUDY.simulation_threads(run_of(wildcards), cores)
+
+
 def training_priority(wildcards):
     """After the steps that find bad input, and before the short ones. Runs with changes tend to be the longest."""
     return 1 - 1 / (2 + bool(run_of(wildcards).settings.changes))
@@ -50,6 +55,7 @@ rule simulate:
         RUN / folders.LOGS / "simulate.log",
     benchmark:
         RUN / folders.LOGS / "simulate.tsv"
+    threads: simulation_threads
     resources:
         processors=processors,
     params:

@@ -17,6 +17,11 @@ def batch_means(years: ArrayLike) -> Floats:
     return np.array([batch.mean() for batch in np.array_split(values, min(BATCHES, len(values)))])
 
 
+def centred_sums(sums: Floats, counts: Floats) -> Floats:
+    """Of batches that differ in length: samples whose mean has the same error as that of all their members."""
+    return (sums - counts * sums.sum() / counts.sum()) / counts.mean()
+
+
 def standard_error(samples: Floats) -> float:
     return float(samples.std(ddof=1)) / sqrt(len(samples)) if len(samples) > 1 else nan
 

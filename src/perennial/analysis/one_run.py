@@ -1,24 +1,28 @@
 """The analysis of one run."""
 
+import logging
+
 from perennial.analysis import names
-from perennial.analysis.earnings import earnings_table
+from perennial.analysis.by_the_hour import coarseness, hourly_figures, with_hourly_earnings
+from perennial.analysis.earnings import earnings_table, with_ratings
 from perennial.analysis.generation import sum_generation
 from perennial.analysis.headlines import headlines
 from perennial.analysis.profiles import weekly_profiles
-from perennial.analysis.security import security_figures
+from perennial.analysis.security import simulated_security
 from perennial.analysis.water_values import water_value_curves
 from perennial.analysis.years import add_generation, inflow_groups, sum_years
 from perennial.components.capital import yearly_costs_nzd
 from perennial.engine.sddp.training.trust import has_converged
-from perennial.files import FORMAT_VERSION, read_json, read_table, write_json, write_table
+from perennial.files import FORMAT_VERSION, read_json, write_json, write_table
 from perennial.model.stock_policy import StockPolicy
+from perennial.model.synthetic import synthetic_fields
 from perennial.runs.layout import TRAINING_FILE, Layout
 from perennial.runs.total_cost import total_cost_fields
 from perennial.settings.run_keys import Settings
-from perennial.simulation.revenue import LONG_REVENUE
-from perennial.simulation.shortages import SECURITY
 from perennial.system.calendar import WEEKS_PER_YEAR
 from perennial.system.system import System
+
+logger = logging.getLogger(__name__)
 
 
 def analyse_run(settings: Settings, policy: StockPolicy, layout: Layout) -> None:
@@ -36,9 +40,8 @@ def analyse_run(settings: Settings, policy: StockPolicy, layout: Layout) -> None
     system = System.load(layout.inputs)
     span = settings.horizon.stages / WEEKS_PER_YEAR
     costs_nzd = {k: span * v for k, v in yearly_costs_nzd(system, settings.changes, settings.capital.rate).items()}
-    write_table(
-        earnings_table(layout.simulation / f"{LONG_REVENUE}.parquet", costs_nzd), layout.run / names.EARNINGS_FILE
-    )
+    earnings = with_ratings(earnings_table(layout.simulation, costs_nzd), system)
+    write_table(with_hourly_earnings(earnings, layout.simulation, settings), layout.run / names.EARNINGS_FILE)
 
     training = read_json(layout.run / TRAINING_FILE)
     summary = {
@@ -46,14 +49,17 @@ def analyse_run(settings: Settings, policy: StockPolicy, layout: Layout) -> None
         "horizon": settings.horizon.kind,
         "horizon_weeks": settings.horizon.stages,
         "risk_averse": not settings.training.risk.neutral,
-        "synthetic_data": system.source["synthetic"],
-        "synthetic_series": system.synthetic_series,
+        "blocks": ", ".join(map(str, settings.model.blocks or ())) or None,
+        **synthetic_fields(system, settings),
         **training["summary"],
         "converged": has_converged(training["summary"]),
         **total_cost_fields(system, settings, training["summary"]),
         **headlines(years),
-        **security_figures(read_table(layout.simulation / f"{SECURITY}.parquet")),
+        **simulated_security(layout.simulation),
     }
+    summary |= hourly_figures(layout.simulation, settings, summary)
+    if reason := coarseness(summary):
+        logger.warning(f"this run's blocks are too coarse: {reason}")
     write_json(summary, layout.run / names.SUMMARY_FILE)
 
     # Training need not run again when these change, so its record of them may be out of date.

@@ -1,11 +1,14 @@
 """Security of supply in a few numbers, each with its standard error."""
 
 from math import isfinite, nan, sqrt
+from pathlib import Path
 
 import pandas as pd
 
 from perennial.analysis.headlines import LEAST_SHORTAGE_GWH
 from perennial.analysis.intervals import batch_means, standard_error
+from perennial.files import read_table
+from perennial.simulation.table_names import SECURITY
 
 SHORTAGES = {
     "shedding": "any lost load",
@@ -14,8 +17,16 @@ SHORTAGES = {
     "contingent": "contingent storage",
 }
 """As in the names of fields, and in words. The first is the next two together."""
+APART = tuple(SHORTAGES)[1:]
 _ENDINGS = ("probability", "probability_stderr", "gwh", "gwh_stderr", "year_gwh")
 FIELDS = ("security_years", *(f"{kind}_{ending}" for kind in SHORTAGES for ending in _ENDINGS))
+
+
+def simulated_security(simulation: Path) -> dict[str, float | None]:
+    """A simulation of an earlier release did not tell the kinds of shortage apart, so nothing is known of them."""
+    if (path := simulation / f"{SECURITY}.parquet").is_file():
+        return security_figures(read_table(path))
+    return security_figures(pd.DataFrame(columns=[f"{kind}_gwh" for kind in APART]))
 
 
 def security_figures(years: pd.DataFrame) -> dict[str, float | None]:

@@ -23,6 +23,8 @@ _TYPES = {
     "converged": pa.bool_(),
     "sign_settled": pa.bool_(),
     "total_sign_settled": pa.bool_(),
+    "blocks_too_coarse": pa.bool_(),
+    **dict.fromkeys(("blocks", "synthetic_hours"), pa.string()),
     **dict.fromkeys(("base_scenario", "estimate_doubt", "synthetic_series", "swept_from", "swept_key"), pa.string()),
     "base_J": pa.int64(),
 }

@@ -6,12 +6,15 @@ from typing import Any
 
 import pandas as pd
 
-from perennial.analysis import names, security
+from perennial.analysis import by_the_hour, names, security
 from perennial.files import read_table
 from perennial.runs.layout import POLICY_FILE, Member
 from perennial.sheets.xlsx import write_sheets
 
-_WITHOUT_UNIT = ("lower_bound", "policy_cost", "policy_cost_stderr", "history_cost", "history_cost_stderr")
+_WITHOUT_UNIT = (
+    "lower_bound",
+    *(f"{of}_cost{end}" for of in ("policy", "history", "hourly") for end in ("", "_stderr")),
+)
 _SCENARIO_COLUMNS = (
     *(
         "total_cost_nzd",
@@ -24,6 +27,7 @@ _SCENARIO_COLUMNS = (
     *("lost_load_gwh", "price_nzd_per_mwh", "renewable_share", "emissions_t", "coal_tj", "horizon", "horizon_weeks"),
     *("simulated_years", "iterations", "synthetic_data", "synthetic_series"),
     *security.FIELDS,
+    *("blocks", "hourly_years", *by_the_hour.FIELDS, "blocks_too_coarse", "synthetic_hours"),
 )
 _FILLS = range(0, 101, 10)
 

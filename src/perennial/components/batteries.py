@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from perennial.components.outages import available_mw, commission
 from perennial.system.assets import Amount, Assets, Efficiency, Name, Roster, named
+from perennial.system.calendar import HOURS_PER_DAY
 from perennial.system.change_keys import Extent, NewStation
 from perennial.system.component import Component, Tables, listed
 from perennial.system.declared import Kind, ResultTable, Station
@@ -12,7 +13,6 @@ from perennial.system.week_draft import Expression, WeekDraft
 
 BATTERY = Kind("battery", layer=5)
 EXCHANGE_REPORTS = "charge_mw", "discharge_mw"
-_HOURS_PER_CYCLE = 24
 
 
 class Battery(NamedTuple):
@@ -68,7 +68,7 @@ def _equations(draft: WeekDraft) -> None:
     for name, node, _, energy_mwh, efficiency in draft.rows("batteries", Battery):
         in_gwh, out_gwh = exchange(draft, name, node)
         draft.require("battery", name, out_gwh == efficiency * in_gwh)
-        draft.require("cycles", name, out_gwh <= energy_mwh / 1000 * sum(draft.hours.values()) / _HOURS_PER_CYCLE)
+        draft.require("cycles", name, out_gwh <= energy_mwh / 1000 * sum(draft.hours.values()) / HOURS_PER_DAY)
         draft.report(name, charged_gwh=in_gwh, discharged_gwh=out_gwh)
 
 

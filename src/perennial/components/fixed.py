@@ -80,7 +80,7 @@ def _tables(assets: Assets) -> Tables:
 
 
 def _equations(draft: WeekDraft) -> None:
-    for row in draft.rows("fixed", Output):
+    for row in draft.rows_by_block("fixed", Output, "output_mw"):
         draft.station(row.station, row.node).supply(row.block, row.output_mw)
 
 

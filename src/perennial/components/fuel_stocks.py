@@ -12,7 +12,7 @@ from perennial.components.thermal import FUEL_COST, Thermal, Unit
 from perennial.errors import InputError
 from perennial.section import Section, require
 from perennial.system.assets import Amount, Assets, Fleet, Name, matches, named
-from perennial.system.calendar import WEEKS_PER_YEAR
+from perennial.system.calendar import HOURS_PER_WEEK, WEEKS_PER_YEAR
 from perennial.system.change_keys import Dated, Extent, Priced
 from perennial.system.component import Component, Tables, listed, tidy
 from perennial.system.declared import WORTH, Columns, ResultTable
@@ -30,7 +30,7 @@ _UNLIMITED_KEEPING_NZD = 0.1
 """The most that the reward is for a stock without a real limit, where it would else add up to a visible cost."""
 _FAR_YEARS = 10
 """A capacity that neither deliveries could fill nor the stations empty in this time, such as 9,999,999, means none."""
-_HOURS_PER_YEAR = 168 * WEEKS_PER_YEAR
+_HOURS_PER_YEAR = HOURS_PER_WEEK * WEEKS_PER_YEAR
 _LEAST_HOURS_OF_BURN = 24
 """No weekly model would state less fuel than this, so such a number is likely to be in PJ."""
 

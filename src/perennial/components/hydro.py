@@ -120,7 +120,10 @@ def _unregulated(system: System, settings: Model) -> set[str]:
     Leaving them out of the LP spares it about a fifth of its rows, and more of its pivots.
     """
     dams = system.rows("hydro", Dam)
-    ruled = {rule.station for rule in _rules(system, settings)}
+    deciding = {rule.station for rule in _rules(system, settings)}
+    if settings.blocks:  # a limit that differs among a block's hours is no plain number
+        limits = system.availability.groupby(["station", "stage"]).available_mw.nunique()
+        deciding.update(limits[limits > 1].index.get_level_values("station"))
     links = Counter([*system.arcs.origin, *system.arcs.destination, *(end for dam in dams for end in dam[1:3])])
     catchments = set(system.inflows.catchment.unique()).difference(system.lakes.lake)
     return {
@@ -129,7 +132,7 @@ def _unregulated(system: System, settings: Model) -> set[str]:
         if (dam.tail_water, links[dam.head_water], real_limit(dam.max_spill_cumecs), dam.om_nzd_per_mwh)
         == (SEA, 1, inf, 0)
         and dam.head_water in catchments
-    } - ruled
+    } - deciding
 
 
 def _rules(system: System, settings: Model) -> list[DecisionRule]:

@@ -94,7 +94,7 @@ def _tables(assets: Assets) -> Tables:
 
 
 def _equations(draft: WeekDraft) -> None:
-    for row in draft.rows("lines", Segment):
+    for row in draft.rows_by_block("lines", Segment, "width_mw"):
         line = (row.origin, row.destination)
         gwh_per_mw = draft.hours[row.block] / 1000
         flow_mw = draft.segment("line_mw", (*line, row.block, row.tranche), row.width_mw)

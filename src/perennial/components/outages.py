@@ -8,7 +8,7 @@ from perennial.errors import InputError
 from perennial.system.assets import Amount, Assets, Name, matches
 from perennial.system.change_keys import Dated, Extent, NewStation, Rated
 from perennial.system.component import Component, Tables, tidy
-from perennial.system.week_draft import WeekDraft
+from perennial.system.week_draft import Expression, WeekDraft
 
 
 class Availability(NamedTuple):
@@ -115,9 +115,10 @@ def _tables(assets: Assets) -> Tables:
     return {"availability": tidy(Availability, parts)}
 
 
-def available_mw(draft: WeekDraft) -> dict[tuple[str, str], float]:
+def available_mw(draft: WeekDraft) -> dict[tuple[str, str], Expression]:
     """By station and block."""
-    return {(row.station, row.block): row.available_mw for row in draft.rows("availability", Availability)}
+    rows = draft.rows_by_block("availability", Availability, "available_mw")
+    return {(row.station, row.block): row.available_mw for row in rows}
 
 
 COMPONENT = Component(_tables, {Retire: _retire, Outage: _take_out, ClearOutages: _clear})

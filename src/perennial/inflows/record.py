@@ -8,11 +8,9 @@ import pandas as pd
 from perennial.arrays import Floats
 from perennial.errors import InputError
 from perennial.settings.run_keys import Inflows, YearRange
-from perennial.system.calendar import WEEKS_PER_YEAR
+from perennial.system.calendar import HOURS_PER_WEEK, WEEKS_PER_YEAR
 from perennial.system.system import System
 from perennial.system.waterways import specific_power
-
-HOURS_PER_WEEK = 168
 
 
 def wide_record(inflows: pd.DataFrame) -> pd.DataFrame:

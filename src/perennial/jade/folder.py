@@ -25,7 +25,11 @@ FUEL_STORES, FUEL_FEEDS, FUEL_CONTRACTS = _STORE_FILES = (
     "fuel_contracts.csv",
 )
 
+HOURLY_DEMAND, HOURLY_FACTORS = "hourly_demand.csv", "hourly_factors.csv"
+
 _READ = {
+    HOURLY_DEMAND,
+    HOURLY_FACTORS,
     *_STORE_FILES,
     "capacity_factors.csv",
     "variable_stations.csv",

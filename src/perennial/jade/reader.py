@@ -16,6 +16,7 @@ from perennial.jade.demand_files import Demand, Hours
 from perennial.jade.folder import builtin_folder, warn_of_ignored_files
 from perennial.jade.fuel_files import FuelCosts
 from perennial.jade.fuel_stock_files import StoreFiles
+from perennial.jade.hourly_files import read_demand_shapes
 from perennial.jade.inflow_file import read_record
 from perennial.jade.lake_files import LakeFiles, read_terminal_values
 from perennial.jade.line_files import read_lines
@@ -78,7 +79,7 @@ def _read_assets(source: Source, settings: Settings, hours: Hours, demand: Deman
     horizon = settings.horizon
     return Assets(
         grid,
-        Load(hours.at(times), demand.at(times)),
+        Load(hours.at(times), demand.at(times), read_demand_shapes(source, grid)),
         Thermal(thermal, *fuels),
         Hydro(rivers.hydro),
         Fixed(fixed_mw),

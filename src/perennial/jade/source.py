@@ -2,14 +2,14 @@
 
 import hashlib
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from perennial.errors import InputError
 from perennial.jade.folder import FUEL_CONTRACTS, FUEL_PRICES, FUEL_STORES, LONG_FORMS, input_files
-from perennial.sheets.header import parse_table
+from perennial.sheets.header import best_form, parse_table
 from perennial.sheets.table import Table
 from perennial.text.decoding import decode, read_bytes
 from perennial.text.faults import Faults, shown
@@ -21,6 +21,8 @@ SYNTHETIC_MARK = "% SYNTHETIC"
 # LOCKBLOCK is how JADE's own example of fixed_generation.csv spells it.
 _ALIASES = {"lockblock": "LOADBLOCK", "load_block": "LOADBLOCK", "fuel_storage": "FUELSTORAGE"}
 _O_AND_M = re.compile(r"(v|var_?|variable_?)?o(_?(&|and)_?|_)?m(_?costs?)?(_?\(.*mwh\))?")
+_UNNAMED_DATES = re.compile(r'\A("")?(?=[,;\t].*\n"?[0-9]{1,4}[-/.][0-9]+[-/.])')
+"""As pandas and R write an index."""
 _UNIT_OF = {
     **dict.fromkeys(("reservoirs.csv", "reservoir_limits.csv"), "Gl"),
     **dict.fromkeys((FUEL_STORES, FUEL_CONTRACTS), "TJ"),
@@ -74,6 +76,16 @@ class Source:
             return Table(path, self.faults)
         _reject_other_units(table, _UNIT_OF.get(name, "MW"))
         return table
+
+    def table_in_any_form(self, name: str, forms: Sequence[Sequence[str]], rename: Callable[[str], str]) -> Table:
+        """A table that has the columns of one of the forms. A first column of dates without a name is a TIMESTAMP."""
+        path = self.files[name]
+        try:
+            text = _UNNAMED_DATES.sub("TIMESTAMP", self._text(name, path))
+            return parse_table(text, path, best_form(text, forms, rename), self.faults, rename)
+        except InputError as error:
+            self.faults.add_many(path, error.faults, len(error.faults))
+            return Table(path, self.faults)
 
     def fixed_table(self, name: str, required: Sequence[str], optional: Sequence[str] = ()) -> Table:
         """A table whose columns are all known in advance."""

@@ -8,6 +8,7 @@ import pandas as pd
 
 from perennial.components.variable import STEADY, Farm, Farms
 from perennial.jade.demand_files import block_values
+from perennial.jade.hourly_files import read_hourly_factors
 from perennial.jade.sets import stage_sets
 from perennial.jade.source import Source
 from perennial.jade.weekly import DATE_COLUMNS
@@ -23,15 +24,19 @@ _KEYS = ("PROFILE", *DATE_COLUMNS)
 def read_farms(
     source: Source, grid: Grid, record: pd.DataFrame, arcs: pd.DataFrame, dams: pd.DataFrame, seed: int
 ) -> Farms:
-    """Synthetic profiles follow the folder as it is, so that they are the same in every scenario."""
+    """Synthetic and borrowed weeks follow the folder as it is, so that they are the same in every scenario."""
     times = record.index.to_numpy()
     record, arcs, dams = (table.copy() for table in (record, arcs, dams))
 
-    def generate(kind: str) -> np.ndarray:
+    def inflow_mw() -> np.ndarray:
         mw_per_cumec = pd.Series(specific_power(arcs, dams)).reindex(record.columns, fill_value=0.0)
-        return synthetic_factors(kind, times, record.to_numpy() @ mw_per_cumec.to_numpy(float), seed)
+        return record.to_numpy() @ mw_per_cumec.to_numpy(float)
 
-    return Farms(times, _read_factors(source, grid, times) if "capacity_factors.csv" in source.files else {}, generate)
+    by_block = _read_factors(source, grid, times) if "capacity_factors.csv" in source.files else {}
+    if hourly := read_hourly_factors(source, record, inflow_mw, seed):
+        spelling = Names("a profile", by_block)
+        hourly = hourly._replace(rows={spelling.find(name) or name: rows for name, rows in hourly.rows.items()})
+    return Farms(times, by_block, lambda kind: synthetic_factors(kind, times, inflow_mw(), seed), hourly)
 
 
 def add_listed_farms(source: Source, grid: Grid, farms: Farms, others: Names) -> None:

@@ -45,7 +45,8 @@ def _build_week(draft: WeekDraft, declared: list[Declared]) -> Week:
     costs = {("cost_nzd", cost.name): total(draft.costs_nzd[cost]) for cost in COSTS}
     draft.model.cost_nzd = Objective(expr=total([*costs.values(), *draft.tie_breaks_nzd]))
     variables, sources = zip(*draft.uncertain, strict=True)
-    model = compile_model(draft.model, [*draft.start.values()], [*draft.end.values()], variables, draft.reports | costs)
+    states = [*draft.start.values()], [*draft.end.values()]
+    model = compile_model(draft.model, *states, variables, draft.reports | costs, limits=draft.limits)
     series, most = zip(*sources, strict=True)
     return Week(draft.year, draft.week, model, series, np.array(most, float))
 

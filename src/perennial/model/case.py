@@ -5,11 +5,15 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
+import pandas as pd
+
 from perennial.inflows.outcomes import InflowModel
 from perennial.model.assembly import stations_of, stocks_of
+from perennial.model.timeline import Timeline
 from perennial.model.week import Week
 from perennial.settings.run_keys import Settings
 from perennial.system.declared import Station
+from perennial.system.hours import block_hours
 from perennial.system.stocks import Stock
 from perennial.system.system import System
 
@@ -30,6 +34,18 @@ class Case:
     @cached_property
     def stations(self) -> list[Station]:
         return stations_of(self.system)
+
+    @cached_property
+    def block_hours(self) -> pd.DataFrame:
+        """By stage, with a column for each of the model's blocks."""
+        hours = self.system.hours.pivot(index="stage", columns="block", values="hours")
+        if lengths := self.settings.model.blocks:
+            return pd.DataFrame([block_hours(whole, lengths) for whole in hours.sum(axis=1)], hours.index)
+        return hours
+
+    @cached_property
+    def timeline(self) -> Timeline:
+        return Timeline(self.system, self.settings.model.profile_seed)
 
     @property
     def lakes(self) -> list[str]:

@@ -9,9 +9,11 @@ import pandas as pd
 
 from perennial.arrays import Floats
 from perennial.engine.sddp.problem import Problem, Stage
-from perennial.inflows.record import HOURS_PER_WEEK, mw_per_cumec, require_weeks, wide_record
+from perennial.inflows.record import mw_per_cumec, require_weeks, wide_record
 from perennial.model.case import Case
-from perennial.system.factors import factor_series
+from perennial.model.week import Series
+from perennial.system.calendar import HOURS_PER_WEEK
+from perennial.system.factors import factor_series, factors_in
 from perennial.system.stocks import LAKE, worth_gwh
 
 GRID_STEP_GWH = 10.0
@@ -25,6 +27,8 @@ class Staged:
     outcomes: list[pd.DataFrame]
     """year, inflow_gwh, markov_state"""
     uncertain: list[Floats]
+    inflows: list[pd.DataFrame]
+    """Cumecs, by outcome and catchment."""
 
     def path(self, years: Sequence[int]) -> list[int]:
         """The path through the given year in each stage."""
@@ -86,13 +90,12 @@ def _staged(case: Case, tables: list[pd.DataFrame], flows: list[pd.DataFrame], o
     names = pd.Index(case.inflows.state_names)
     matrices = case.inflows.matrices
     factors = factor_series(case.system)
-    uncertain = [
-        week.uncertain(flow if factors is None else flow.join(factors.xs(week.week, level="week")))
-        for week, flow in zip(case.weeks, flows, strict=True)
-    ]
+    uncertain = []
     stages = []
     gwh_per_cumec = mw_per_cumec(flows[0].columns, case.system) * HOURS_PER_WEEK / 1000
-    for week, table, flow, values in zip(case.weeks, tables, flows, uncertain, strict=True):
+    for stage, (week, table, flow) in enumerate(zip(case.weeks, tables, flows, strict=True)):
+        series, net_load_gwh = _series(case, stage, flow, factors)
+        uncertain.append(values := week.uncertain(series))
         regime = names.get_indexer(table.markov_state).astype(np.int64)
         sampled = table.sampled.to_numpy(float)
         share = sampled / np.maximum(np.bincount(regime, sampled), 1)[regime]
@@ -100,8 +103,28 @@ def _staged(case: Case, tables: list[pd.DataFrame], flows: list[pd.DataFrame], o
         outcome_names = tuple(f"inflows of {year}" for year in table.year)
         name = f"{week.year} week {week.week}"
         sizes = table.inflow_gwh.to_numpy(float)
-        parts = flow.to_numpy(float) * gwh_per_cumec
+        parts = np.c_[flow.to_numpy(float) * gwh_per_cumec, net_load_gwh]
         stages.append(Stage(name, week.model.program(values), outcome_names, regime, moves * share, sizes, parts))
     initial = np.array([stock.initial for stock in case.stocks], float)
     problem = Problem(tuple(stages), initial, opening, worth_gwh(case.stocks, LAKE), GRID_STEP_GWH)
-    return Staged(problem, tables, uncertain)
+    return Staged(problem, tables, uncertain, flows)
+
+
+def _series(case: Case, stage: int, flow: pd.DataFrame, factors: pd.DataFrame | None) -> tuple[Series, Floats]:
+    """All that a stage's outcomes set. Also each one's net load by block, where the blocks follow that."""
+    week = case.weeks[stage]
+    years = flow.index.tolist()
+    series = columns_of(flow) | ({} if factors is None else columns_of(factors_in(factors, week.week, years)))
+    net_load_gwh = np.zeros((len(years), 0))
+    if from_hours := [name for name in week.series if name not in series]:
+        lengths = case.settings.model.blocks
+        hours = case.timeline.week(stage, years)
+        series |= hours.block_means(from_hours, lengths)
+        if lengths:
+            by_block = [np.vecdot(hours.net_load_mw, members) for members in hours.members(lengths).values()]
+            net_load_gwh = np.transpose(by_block) / 1000
+    return series, net_load_gwh
+
+
+def columns_of(table: pd.DataFrame) -> Series:
+    return dict(zip(table.columns, table.to_numpy(float).T, strict=True))

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from perennial.arrays import Floats
 from perennial.engine.compiler.compiled import CompiledModel
 from perennial.files import read_arrays, write_arrays
+
+Series = dict[str, Floats]
+"""By name, with a value for each outcome."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,9 +23,9 @@ class Week:
     """For each uncertain value of the model, the series that sets it."""
     most: Floats
 
-    def uncertain(self, outcomes: pd.DataFrame) -> Floats:
-        """The model's uncertain values, from a row for each outcome and a column for each series."""
-        return np.minimum(outcomes.to_numpy(float)[:, outcomes.columns.get_indexer(self.series)], self.most)
+    def uncertain(self, series: Series) -> Floats:
+        """The model's uncertain values, with a row for each outcome."""
+        return np.minimum(np.column_stack([series[name] for name in self.series]), self.most)
 
 
 def save_weeks(weeks: Sequence[Week], path: Path) -> None:

@@ -52,9 +52,8 @@ def risk_curves(
     staged = stage_recorded(case)
     span = case.inflows.sampled_years
     weeks = np.array([week.week for week in case.weeks])
-    hours = case.system.hours.set_index(["stage", "block"]).hours
     stages = [
-        replace(stage, program=_watching(stage.program, _lost_load_gwh(week.model, hours[number])))
+        replace(stage, program=_watching(stage.program, _lost_load_gwh(week.model, case.block_hours.loc[number])))
         for number, (stage, week) in enumerate(zip(staged.problem.stages, case.weeks, strict=True), 1)
     ]
     prepared = PreparedStages(replace(staged.problem, stages=tuple(stages)), "kernel")
@@ -140,17 +139,19 @@ def _watching(program: Program, watched: Floats) -> Program:
     at = program.states
     grown = sparse.vstack((program.matrix, watched[None])).tocsc()
     own = sparse.csc_array(([-1.0], ([grown.shape[0] - 1], [0])), shape=(grown.shape[0], 1))
+    most = watched[watched > 0] @ program.upper[watched > 0]
     return Program(
         matrix=sparse.csr_array(sparse.hstack((grown[:, :at], own, grown[:, at:]))),
         cost=np.insert(program.cost, at, 0.0),
         lower=np.insert(program.lower, at, 0.0),
-        upper=np.insert(program.upper, at, watched[watched > 0] @ program.upper[watched > 0]),
+        upper=np.insert(program.upper, at, most),
         row_lower=np.append(program.row_lower, 0.0),
         row_upper=np.append(program.row_upper, 0.0),
         rhs=np.pad(program.rhs, ((0, 0), (0, 1))),
         coupling=np.pad(program.coupling, (0, 1)),
         offset=program.offset,
         state_cost=np.append(program.state_cost, 0.0),
+        uppers=None if program.uppers is None else np.insert(program.uppers, at, most, axis=1),
     )
 
 

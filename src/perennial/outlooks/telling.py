@@ -7,6 +7,7 @@ import pandas as pd
 
 from perennial.analysis.doubts import doubt
 from perennial.inflows.understatement import understatement
+from perennial.model.synthetic import synthetic_fields
 from perennial.outlooks.refining import GapFromToday, Refinement
 from perennial.outlooks.today import GIVEN
 from perennial.runs.stored import StoredRun
@@ -45,8 +46,7 @@ def run_fields(run: StoredRun) -> dict[str, Any]:
         "risk_averse": not run.risk.neutral,
         "gap": run.summary["gap"],
         "policy_hash": run.summary["policy_hash"],
-        "synthetic_data": run.case.system.source["synthetic"],
-        "synthetic_series": run.case.system.synthetic_series,
+        **synthetic_fields(run.case.system, run.settings),
     }
 
 

@@ -4,15 +4,15 @@ import pandas as pd
 
 from perennial.analysis.generation import weekly_thermal_gwh
 from perennial.analysis.headlines import LEAST_SHORTAGE_GWH
+from perennial.analysis.security import APART
 from perennial.model.case import Case
 from perennial.model.stock_policy import StockPolicy
 from perennial.outlooks.today import Today, week_before
 from perennial.settings.run_keys import Simulation
-from perennial.simulation.shortages import SECURITY
 from perennial.simulation.simulator import simulated_tables
+from perennial.simulation.table_names import SECURITY
 
 _STOCKS = ("fuel_stocks", "pumped_storage")
-_KINDS = ("demand_response", "blackout", "contingent")
 _KEPT = ["inflow_gwh", "stored_gwh", "price_nzd_per_mwh", "thermal_gwh", "lost_load_gwh", "cost_nzd"]
 
 
@@ -61,8 +61,8 @@ def shortage_figures(years: pd.DataFrame) -> dict[str, float | None]:
         "shortage_probability": len(short) / len(years),
         "shortage_year_lost_load_gwh": float(short.mean()) if len(short) else None,
         "max_lost_load_gwh": float(years.lost_load_gwh.max()),
-        **{f"{kind}_years": int((years[f"{kind}_gwh"] >= LEAST_SHORTAGE_GWH).sum()) for kind in _KINDS},
-        **{f"max_{kind}_gwh": float(years[f"{kind}_gwh"].max()) for kind in _KINDS},
+        **{f"{kind}_years": int((years[f"{kind}_gwh"] >= LEAST_SHORTAGE_GWH).sum()) for kind in APART},
+        **{f"max_{kind}_gwh": float(years[f"{kind}_gwh"].max()) for kind in APART},
         "thermal_gwh": float(years.thermal_gwh.mean()),
         "cost_nzd": float(years.cost_nzd.mean()),
     }

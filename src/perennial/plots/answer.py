@@ -5,6 +5,7 @@ from pathlib import Path
 
 from perennial.analysis.names import REPORT_FILE
 from perennial.plots.wording import YEARLY, Row, chance, compared_runs, cost_basis, counted
+from perennial.text.names import listing
 
 _MOST_NAMED = 5
 _MOST_ROWS = 20
@@ -55,7 +56,7 @@ def _differences(others: list[Row], base: Row) -> str:
     capital = (
         ", with the capital costs that are given" if any(run["capital_cost_nzd"] for run in (base, *others)) else ""
     )
-    return f"{opening}{capital}, {_listed(parts)}."
+    return f"{opening}{capital}, {listing(parts)}."
 
 
 def _trust(runs: list[Row], others: list[Row]) -> str:
@@ -68,16 +69,12 @@ def _trust(runs: list[Row], others: list[Row]) -> str:
         widest = max(run["gap"] for run in runs)
         parts.append(f"{which} policy's estimated cost is within {widest:z.1%} of a proven lower bound")
     if unsettled := [run["scenario"] for run in others if not run["total_sign_settled"]]:
-        which = _listed(unsettled) if len(unsettled) <= _MOST_NAMED else f"{len(unsettled)} scenarios"
+        which = listing(unsettled) if len(unsettled) <= _MOST_NAMED else f"{len(unsettled)} scenarios"
         parts.append(f"the sign of the difference is not settled for {which}")
     elif others:
         parts.append("the sign of every difference is settled")
     sentence = ", and ".join(parts)
     return f"{sentence[0].upper()}{sentence[1:]}."
-
-
-def _listed(parts: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
 
 
 def closing_lines(rows: Sequence[Row], results: Path) -> str:
@@ -95,6 +92,7 @@ def closing_lines(rows: Sequence[Row], results: Path) -> str:
             f"against {run['base_scenario']}": difference is not None and run["base_scenario"] != "base",
             cost_basis(run): cost_basis(run) != YEARLY,
             "not converged": run["converged"] is False,
+            "blocks too coarse": run["blocks_too_coarse"],
             "sign not settled": run["total_sign_settled"] is False,
             f"synthetic {run['synthetic_series']}": run["synthetic_data"] and not all_synthetic,
         }

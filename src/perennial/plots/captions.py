@@ -21,6 +21,17 @@ CAPTIONS: dict[str, str] = {
         "or taken by stores, which then show below 0."
     ),
     "prices": "The weekly price: the marginal cost of demand, weighted by demand over nodes and load blocks.",
+    "hourly-weeks": (
+        "Two weeks of the hourly replay: the dearest of the winter in which the lakes fall lowest, and a summer week "
+        "of middling cost. What lies above demand is lost on the lines or taken by stores, which then show below 0."
+    ),
+    "price-duration": (
+        "The nation's price in each replayed hour, sorted, beside that of the block which the hour falls in."
+    ),
+    "hourly-earnings": (
+        "Output at its node's price, less running cost, for each kW of rating. The whiskers add up the stations' 95% "
+        "intervals."
+    ),
     "droughts": "Stored energy around the record's driest half years, when the policy follows the years as they came.",
     "inflow-spread": (
         "How much the total inflow energy of several weeks varies from year to year, under each inflow model "

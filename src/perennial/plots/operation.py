@@ -1,5 +1,6 @@
 """How the system runs under a policy: storage, generation, prices and dry years."""
 
+from collections.abc import Sequence
 from itertools import cycle
 
 import numpy as np
@@ -19,6 +20,7 @@ from perennial.system.calendar import WEEKS_PER_YEAR
 from perennial.system.declared import Counted
 
 _SPARE_COLOURS = (SKY, YELLOW, "#BBBBBB", "#882255", "#999933")
+_NO_OUTPUT = 1e-6
 
 
 def storage(run: RunTables) -> Figure | None:
@@ -59,25 +61,32 @@ def generation(run: RunTables) -> Figure | None:
     figure, (axes,) = style.panels(f"Generation by source, mean of {_span(run)}")
     mean = run.profile("mean")
     mix = run.mix()
-    spare = cycle(_SPARE_COLOURS)
-    layers = [
-        (mix[kind, source], *_look(kind, source))
-        for kind, source in sorted(mix.columns, key=lambda key: (KINDS[key[0]].layer, -mix[key].sum()))
-    ]
-    base = taken = pd.Series(0.0, mean.index)
-    for amount, label, colour in [*layers, (mean.lost_load_gwh, "Lost load", style.RED)]:
-        if amount.abs().max() > 1e-6:
-            colour = colour or next(spare)
-            given = amount.clip(lower=0)
-            axes.fill_between(mean.index, base, base + given, color=colour, linewidth=0, label=label)
-            axes.fill_between(mean.index, taken, taken + amount - given, color=colour, linewidth=0)  # by stores
-            base = base + given
-            taken = taken + amount - given
+    layers = [(mix[source], *look) for source, look in source_looks(mix).items()]
+    stack_layers(axes, [*layers, (mean.lost_load_gwh, "Lost load", style.RED)])
     axes.plot(mean.demand_gwh, color=style.INK, linestyle="--", linewidth=1.2, label="Demand")
     week_axis(axes, mean.week)
     amount_axis(axes, "Energy (GWh a week)")
     style.legend(figure, [axes], columns=6)
     return figure
+
+
+def source_looks(mix: pd.DataFrame) -> dict[tuple[str, str], tuple[str, str]]:
+    """From the bottom up: the label and colour of each kind and source that has any output."""
+    spare = cycle(_SPARE_COLOURS)
+    running = (key for key in mix.columns if mix[key].abs().max() > _NO_OUTPUT)
+    looks = {key: source_look(*key) for key in sorted(running, key=lambda key: (KINDS[key[0]].layer, -mix[key].sum()))}
+    return {key: (label, colour or next(spare)) for key, (label, colour) in looks.items()}
+
+
+def stack_layers(axes: Axes, layers: Sequence[tuple[pd.Series, str, str]]) -> None:
+    """Each has its amounts, a label and a colour. What stores take is stacked below 0."""
+    given = taken = 0.0
+    for amount, label, colour in layers:
+        if amount.abs().max() > _NO_OUTPUT:
+            top, bottom = given + amount.clip(lower=0), taken + amount.clip(upper=0)
+            axes.fill_between(amount.index, given, top, color=colour, linewidth=0, label=label)
+            axes.fill_between(amount.index, taken, bottom, color=colour, linewidth=0)
+            given, taken = top, bottom
 
 
 def dry_years(run: RunTables) -> Figure | None:
@@ -124,7 +133,7 @@ def _fan(axes: Axes, run: RunTables, quantity: str) -> pd.Series:
     return pd.concat(drawn)
 
 
-def _look(kind: str, source: str) -> tuple[str, str | None]:
+def source_look(kind: str, source: str) -> tuple[str, str | None]:
     """A source's label, and its colour if it has its own."""
     label = KINDS[kind].label or style.readable(source)
     return label[0].upper() + label[1:], KINDS[kind].colour(source)

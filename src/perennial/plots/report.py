@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from perennial.analysis import names
+from perennial.analysis.by_the_hour import coarseness
 from perennial.analysis.doubts import doubt
 from perennial.analysis.study_table import study_rows
 from perennial.components.all import KINDS
@@ -33,6 +34,7 @@ def write_page(members: Sequence[Member], results: Path) -> None:
             "basis": cost_basis(row),
             "doubt": doubt(row),
             "understatement": understatement(row),
+            "coarseness": coarseness(row),
             "is_base": (row["base_scenario"], row["base_J"]) == (row["scenario"], row["J"]),
             "provenance": read_json(member.layout.run / names.PROVENANCE_FILE),
             "changes": _changes(member),

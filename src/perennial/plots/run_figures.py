@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from matplotlib.figure import Figure
 
-from perennial.plots import drought_figures, money, operation, stock_figures, water
+from perennial.plots import drought_figures, hourly_figures, money, operation, stock_figures, water
 from perennial.plots.convergence import convergence
 from perennial.plots.run_tables import RunTables
 from perennial.plots.style import save_figures
@@ -20,6 +20,9 @@ RUN_FIGURES: dict[str, Callable[[RunTables], Figure | None]] = {
     RunFigure.DRY_YEARS: operation.dry_years,
     RunFigure.GENERATION: operation.generation,
     RunFigure.PRICES: operation.prices,
+    RunFigure.HOURLY_WEEKS: hourly_figures.two_weeks,
+    RunFigure.PRICE_DURATION: hourly_figures.price_duration,
+    RunFigure.HOURLY_EARNINGS: hourly_figures.technology_earnings,
     RunFigure.DROUGHTS: drought_figures.droughts,
     RunFigure.INFLOW_SPREAD: drought_figures.inflow_spread,
     RunFigure.TRANSITIONS: transitions,

@@ -141,6 +141,8 @@ class Simulation(YearRange):
     long_years: int | None = Field(default=None, ge=0, le=limits.MAX_SIMULATED_YEARS)
     """Monte Carlo: the years behind security of supply and earnings. They go on from `years`, and their weeks are not
     stored. Unset: twenty times `years`, up to 2,000; with HiGHS, no more than `years`."""
+    hourly_years: int = Field(default=0, ge=0, le=limits.MAX_SIMULATED_YEARS)
+    """The first years of the simulation that are replayed hour by hour too. Each takes a few seconds."""
     blackout_nzd_per_mwh: float = Field(default=5000.0, gt=0)
     """Lost load at this price or more counts as a forced cut, and the rest as demand response."""
 
@@ -216,6 +218,13 @@ class Settings(Section):
     @property
     def has_outlook(self) -> bool:
         return self.outlook is not None and self.horizon.kind != "finite"
+
+    @property
+    def simulates_as_trained(self) -> bool:
+        """Whether the simulated years are drawn and begun as those of training's own estimate are."""
+        own = self.simulation
+        resets = own.cycles > 1 if own.reset is None else own.reset != (self.horizon.kind == "finite")
+        return own.kind == "monte_carlo" and own.initial_stage == 1 and not (resets or own.storage_gl or own.stocks)
 
     @model_validator(mode="after")
     def _suits_the_horizon(self) -> Self:

@@ -26,7 +26,7 @@ def parse_table(
     With `names_above`, a row above the header may name its other columns, unless it holds one of those words.
     """
     wanted = set(map(fold, required))
-    rows, separator = split_rows(text, lambda cell: fold(cell) in wanted)
+    rows, separator = split_rows(text, lambda cell: fold(rename(cell)) in wanted)
     candidates = [Row(row.line, list(map(rename, row.cells))) for row in rows[:HEAD_ROWS]]
     matches = [len(wanted.intersection(map(fold, row.cells))) for row in candidates]
     if not any(matches):
@@ -43,6 +43,15 @@ def parse_table(
     _reject_stray_cells(table)
     _reject_data_above(table)
     return table
+
+
+def best_form(text: str, forms: Sequence[Sequence[str]], rename: Callable[[str], str]) -> Sequence[str]:
+    """The first set of columns that a row near the top has whole, or else the first of all."""
+    wanted = {fold(column) for form in forms for column in form}
+    head = "\n".join(text.split("\n", HEAD_ROWS)[:HEAD_ROWS])
+    rows, _ = split_rows(head, lambda cell: fold(rename(cell)) in wanted)
+    headers = [{fold(rename(cell)) for cell in row.cells if not cell[:1].isdigit()} for row in rows]
+    return next((form for form in forms if any(cells >= set(map(fold, form)) for cells in headers)), forms[0])
 
 
 def _check_columns(path: Path, header: Row, required: Sequence[str]) -> None:

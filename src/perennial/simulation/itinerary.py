@@ -45,7 +45,8 @@ def plan_itinerary(case: Case, policy: Policy) -> Itinerary:
     if settings.kind == "monte_carlo":
         staged = stage_sampled(case)
         warmup = settings.warmup_years or 0
-        if settings.warmup_years is None and settings.years and not (reset or settings.storage_gl or settings.stocks):
+        has_own_start = reset or settings.storage_gl or settings.stocks
+        if settings.warmup_years is None and (settings.years or settings.hourly_years) and not has_own_start:
             warmup = max(LEAST_WARMUP_YEARS, settling_laps(staged.problem, policy, case.settings.training.solver, seed))
         paths = sampled_paths(staged.problem, seed, reset, warmup)
         return Itinerary(staged, paths, settings.years, _long_years(case, staged), warmup, reset)

@@ -1,15 +1,16 @@
 """What the model reports of some simulated years, as arrays by year, stage and name."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from copy import copy
+from typing import Self
 
 import numpy as np
 
 from perennial.arrays import Floats
 from perennial.components.all import COMPONENTS
 from perennial.engine.compiler.compiled import Label
-from perennial.engine.sddp.estimate.decisions import Lap, split_detail
 from perennial.model.case import Case
-from perennial.model.staging import Staged
+from perennial.simulation.following import Decided
 from perennial.system.declared import WORTH
 from perennial.system.week_draft import EMISSIONS, FUEL_BURNT, GENERATION, RUNNING_COST, SOLD
 
@@ -20,8 +21,8 @@ _QUANTITIES |= {name for component in COMPONENTS for name in component.quantitie
 
 
 class Readings:
-    def __init__(self, case: Case, staged: Staged, laps: Sequence[Lap]) -> None:
-        self.shape = len(laps), len(case.weeks)
+    def __init__(self, case: Case, years: int, stages: Iterable[Decided]) -> None:
+        self.shape = years, len(case.weeks)
         self.start, self.end, self.worth_nzd = np.zeros((3, *self.shape, len(case.stocks)))
         """By stock, in its own unit; the last is that of one more unit."""
         self.future_nzd = np.zeros(self.shape)
@@ -35,21 +36,26 @@ class Readings:
         labels += worth + [(SURPLUS, *station[:3]) for station in case.stations]
         self._place = {label: place for place, label in enumerate(dict.fromkeys(labels))}
         self._values = np.zeros((*self.shape, len(self._place) + 1))  # the last stays 0, for what is absent
-        if not laps:
-            return
-        self.outcome[:] = [lap.path for lap in laps]
-        self.future_nzd[:] = [lap.made.future for lap in laps]
-        self.start[:] = [lap.made.states[:-1] for lap in laps]
-        detail = np.array([lap.made.detail for lap in laps])
-        for stage, week in enumerate(case.weeks):
-            x, row_duals, gradient = split_detail(detail[:, stage], staged.problem.stages[stage].program)
-            uncertain = staged.uncertain[stage][self.outcome[:, stage]]
-            reported = week.model.report(x, self.start[:, stage], uncertain)
-            self._values[:, stage, self._places(week.model.report_labels)] = reported
-            self._values[:, stage, self._places(duals[stage])] = row_duals
-            self.end[:, stage] = x[:, : len(case.stocks)]
-            self.worth_nzd[:, stage] = 0.0 - gradient
+        for stage, decided in enumerate(stages):
+            model = case.weeks[stage].model
+            self.outcome[:, stage] = decided.outcome
+            self.future_nzd[:, stage] = decided.future_nzd
+            self.start[:, stage] = decided.start
+            self.end[:, stage] = decided.x[:, : len(case.stocks)]
+            self.worth_nzd[:, stage] = 0.0 - decided.gradient
+            reported = model.report(decided.x, self.start[:, stage], decided.uncertain)
+            self._values[:, stage, self._places(model.report_labels)] = reported
+            self._values[:, stage, self._places(duals[stage])] = decided.duals
         self._values[:, :, self._places(worth)] = self.worth_nzd
+
+    def mean(self) -> Self:
+        """As one year. What is not a quantity is the first year's."""
+        one = copy(self)
+        one.shape = 1, self.shape[1]
+        one.start, one.end, one.worth_nzd = self.start[:1], self.end[:1], self.worth_nzd[:1]
+        one.future_nzd, one.outcome = self.future_nzd[:1], self.outcome[:1]
+        one._values = self._values.mean(axis=0, keepdims=True)
+        return one
 
     def names(self, quantity: str) -> list[Label]:
         """What the quantity is reported for."""

@@ -27,7 +27,7 @@ class Tabulator:
         self._first_year = first_year
         self._places = readings.names("demand_mw")
         self._balances = [(POWER_BALANCE, *place) for place in self._places]
-        hours = case.system.hours.pivot(index="stage", columns="block", values="hours")
+        hours = case.block_hours
         self._hours = np.broadcast_to(
             hours[[block for _, block in self._places]].to_numpy(float), (*readings.shape, len(self._places))
         )
@@ -81,7 +81,7 @@ class Tabulator:
         values = {"hours": self._hours} | {
             quantity: self._readings.of(quantity, self._places) for quantity in quantities
         }
-        values["price_nzd_per_mwh"] = _ratio(self._readings.duals(self._balances), self._hours)
+        values["price_nzd_per_mwh"] = ratio(self._readings.duals(self._balances), self._hours)
         return self._long(["node", "block"], self._places, values)
 
     def _weeks(self) -> pa.Table:
@@ -117,12 +117,12 @@ class Tabulator:
             "lost_load_gwh": lost_load_gwh,
             "surplus_gwh": np.maximum(total("generation_gwh") + lost_load_gwh - total("loss_gwh") - demand_gwh, 0.0),
             "emissions_t": total("emissions_t"),
-            "price_nzd_per_mwh": _ratio(paid_nzd, 1000 * demand_gwh),
+            "price_nzd_per_mwh": ratio(paid_nzd, 1000 * demand_gwh),
             **costs,
             "cost_nzd": np.sum(list(costs.values()), axis=0),
         }
         return self._long([], [()], values)
 
 
-def _ratio(amount: Floats, quantity: Floats) -> Floats:
+def ratio(amount: Floats, quantity: Floats) -> Floats:
     return amount / np.where(quantity != 0, quantity, np.nan)

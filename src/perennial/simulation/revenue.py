@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from perennial.arrays import Floats
 from perennial.engine.compiler.compiled import Label
 from perennial.model.case import Case
 from perennial.simulation.readings import Readings
@@ -22,39 +23,42 @@ class RevenueBatches:
 
     def __init__(self) -> None:
         self._years_per_batch = 1
-        self._parts: list[pd.DataFrame] = []
+        self.table: pd.DataFrame | None = None
 
     def add(self, revenue: pa.Table) -> None:
         years = revenue.to_pandas()
         years = years.assign(first_year=years.pop("year"), years=1)
         while len(years) and years.first_year.max() > _MOST_BATCHES * self._years_per_batch:
             self._years_per_batch *= 2
-        rows = pd.concat([*self._parts, years], ignore_index=True)
+        rows = pd.concat([self.table, years], ignore_index=True)
         rows["first_year"] -= (rows.first_year - 1) % self._years_per_batch
-        self._parts = [rows.groupby(["first_year", "asset", "kind"], as_index=False)[["years", *AMOUNTS]].sum()]
-
-    @property
-    def table(self) -> pd.DataFrame:
-        return self._parts[0]
+        self.table = rows.groupby(["first_year", "asset", "kind"], as_index=False)[["years", *AMOUNTS]].sum()
 
 
-def revenue_table(case: Case, readings: Readings, first_year: int) -> pa.Table:
-    """A row for each year and asset. A lake and a station may share a name, so the constraints tell them apart."""
+def yearly_sales(case: Case, readings: Readings) -> dict[tuple[str, str], Floats]:
+    """By asset and kind, then by amount and year. A lake and a station may share a name, but not a constraint."""
     sales = defaultdict[tuple[str, str], list[Label]](list)
     stations = case.stations
     stocks = {stock.name: stock.kind for stock in case.stocks}
     kinds = {station.station: station.kind for station in stations}
     for sale in readings.names(SOLD):
         sales[sale[0], (kinds if sale[1] == POWER_BALANCE else stocks)[sale[0]]].append(sale)
-    yearly = np.zeros((len(AMOUNTS), readings.shape[0], len(sales)))
-    for place, ((asset, kind), own) in enumerate(sales.items()):
+    yearly = {}
+    for (asset, kind), own in sales.items():
         places = [station[:3] for station in stations if (station.station, station.kind) == (asset, kind)]
         parts = (
             readings.of(GENERATION, places),
             readings.of(SOLD, own) * readings.duals([sale[1:] for sale in own]),
             readings.of(RUNNING_COST, [(asset,) if places else (asset, kind)]),
         )
-        yearly[:, :, place] = [part.sum(axis=(1, 2)) for part in parts]
+        yearly[asset, kind] = np.array([part.sum(axis=(1, 2)) for part in parts])
+    return yearly
+
+
+def revenue_table(case: Case, readings: Readings, first_year: int) -> pa.Table:
+    """A row for each year and asset."""
+    sales = yearly_sales(case, readings)
+    yearly = np.stack([*sales.values()], axis=2)
     year, which = np.indices(yearly.shape[1:], np.int32).reshape(2, -1)
     assets = pa.array([asset for asset, _ in sales], pa.string())
     their_kinds = pa.array([kind for _, kind in sales], pa.string())

@@ -9,8 +9,6 @@ from perennial.model.case import Case
 from perennial.simulation.readings import Readings
 from perennial.system.stocks import LAKE, worth_gwh
 
-SECURITY = "security"
-
 
 def security_table(case: Case, readings: Readings, first_year: int) -> pa.Table:
     """`contingent_gwh` is the most that is drawn at any week's end."""

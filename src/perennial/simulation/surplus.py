@@ -41,7 +41,7 @@ class _Settler:
         self._system = case.system
         self._readings = readings
         self._stations = case.stations
-        hours = case.system.hours.pivot(index="stage", columns="block", values="hours")
+        hours = case.block_hours
         self._blocks = hours.columns.tolist()
         self._hours = hours.to_numpy(float)
 

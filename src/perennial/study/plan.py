@@ -64,6 +64,11 @@ class Study:
         """Runs side by side use the cores better than the threads of one run do."""
         return max(1, min(run.settings.training.lanes, cores // len(self.runs)))
 
+    def simulation_threads(self, run: PlannedRun, cores: int) -> int:
+        """Only the hourly replay uses more than one."""
+        replaying = sum(each.settings.simulation.hourly_years > 0 for each in self.runs)
+        return max(1, min(run.settings.simulation.hourly_years, cores // max(replaying, 1)))
+
     def comparison_job(self, step: str) -> Job:
         return Job(step=step, label=step, members=[run.member for run in self.runs], results=self.config.results)
 

@@ -5,6 +5,8 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import Field
 
 WEEKS_PER_YEAR = 52
+HOURS_PER_DAY = 24
+HOURS_PER_WEEK = 168
 
 Week = Annotated[int, Field(ge=1, le=WEEKS_PER_YEAR)]
 

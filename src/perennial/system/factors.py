@@ -1,6 +1,6 @@
 """A system's capacity factors, as series that an outcome sets beside the inflows."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from perennial.errors import InputError
 from perennial.system.frames import Frame
@@ -18,6 +18,13 @@ def factor_series(system: System) -> "Frame | None":
     wide = system.capacity_factors.pivot(index=["year", "week"], columns=["profile", "block"], values="factor")
     wide.columns = [series_name(*column) for column in wide.columns]
     return wide.fillna(wide.groupby("week").transform("mean"))
+
+
+def factors_in(series: Frame, week: int, years: Sequence[int]) -> Frame:
+    """Of `factor_series`, a row for each of the years. One beyond the record has the week's mean."""
+    of_week = series.xs(week, level="week")
+    chosen = of_week.reindex(years)
+    return chosen if chosen.index.isin(of_week.index).all() else chosen.fillna(of_week.mean())
 
 
 def require_factors(system: System, years: Iterable[int], purpose: str) -> None:

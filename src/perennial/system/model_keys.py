@@ -1,11 +1,11 @@
 """The settings of the week's model. Each docstring is that key's entry in docs/settings.md."""
 
-from typing import Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from perennial.section import Section
-from perennial.system.calendar import Week
+from perennial.section import Section, require
+from perennial.system.calendar import HOURS_PER_WEEK, Week
 
 
 class DecisionRule(Section):
@@ -37,4 +37,12 @@ class Model(Section):
     fuel_stocks: bool = True
     """False ignores the folder's fuel stores, so that their stations have all the fuel they want."""
     profile_seed: int = Field(default=0, ge=0, lt=2**32)
-    """Seed of the synthetic profiles of wind and sun."""
+    """Seed of the synthetic profiles of wind and sun, and of which recorded hours a year without any borrows."""
+    blocks: list[Annotated[int, Field(ge=1)]] | None = None
+    """Blocks by net load: their hours, which add up to 168, dearest first. Unset: the folder's own blocks."""
+
+    @model_validator(mode="after")
+    def _fills_the_week(self) -> Self:
+        hours = HOURS_PER_WEEK if self.blocks is None else sum(self.blocks)
+        require(hours == HOURS_PER_WEEK, f"model.blocks that add up to {HOURS_PER_WEEK} hours, not {hours}")
+        return self

@@ -7,7 +7,7 @@ import numpy as np
 from perennial.arrays import Floats
 from perennial.system.calendar import WEEKS_PER_YEAR, week_of
 
-_LONGEST_DAYS_WEEK = 51
+LONGEST_DAYS_WEEK = 51
 
 
 class Climate(NamedTuple):
@@ -37,7 +37,7 @@ def synthetic_factors(kind: str, times: np.ndarray, inflow_energy: Floats, seed:
     for k in range(1, len(own)):
         own[k] = own_persistence * own[k - 1] + (1 - own_persistence**2) ** 0.5 * own[k]
     score = tie * wetness + (1 - tie**2) ** 0.5 * (own - np.mean(own))
-    season = 1 + climate.swing * np.cos(2 * np.pi * (weeks - _LONGEST_DAYS_WEEK) / WEEKS_PER_YEAR)
+    season = 1 + climate.swing * np.cos(2 * np.pi * (weeks - LONGEST_DAYS_WEEK) / WEEKS_PER_YEAR)
     return np.clip(climate.mean * season * (1 + climate.variation * score), 0.0, 1.0)
 
 

@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from math import inf
 from typing import Any, NamedTuple, TypeVar
 
 from perennial.errors import InputError
 from perennial.system.calendar import Block
 from perennial.system.declared import Cost, Station
+from perennial.system.hours import ONE, BlockMean, block_hours
 from perennial.system.model_keys import Model
 from perennial.system.stocks import Stock
 from perennial.system.system import Row, System
@@ -63,9 +65,17 @@ class WeekDraft:
         blocks = self.rows("hours", Block)
         self.year = blocks[0].year
         self.week = blocks[0].week
+        self.follows_hours = settings.blocks is not None
+        """Whether the blocks are by net load, so that each outcome says which hours they hold."""
         self.hours = {row.block: row.hours for row in blocks}
+        self._folder_blocks = [row.block for row in blocks if row.hours]
+        if settings.blocks:
+            self.hours = block_hours(sum(self.hours.values()), settings.blocks)
+        self._block_means: dict[BlockMean, Variable] = {}
         self.model = core.ConcreteModel(name=f"{self.year} week {self.week}")
         self.uncertain: list[tuple[Variable, Uncertain]] = []
+        self.limits: list[tuple[Variable, Expression]] = []
+        """The upper bounds that the outcome sets."""
         self.declared = Declared()
         self.costs_nzd: dict[Cost, list[Expression]] = defaultdict(list)
         self.reports: dict[Label, Expression] = {}
@@ -95,6 +105,41 @@ class WeekDraft:
                 by_stage[getattr(row, "stage", None)].append(row)
         return self._shared[table][self.stage] or self._shared[table][None]
 
+    def rows_by_block(self, table: str, kind: type[Row], amount: str) -> list[Row]:
+        """As `rows`, for a table by the folder's blocks. Under blocks by net load, that column of it is `spread`."""
+        rows: list[Any] = self.rows(table, kind)
+        if not self.follows_hours:
+            return rows
+        amounts: dict[Any, dict[str, float]] = defaultdict(dict)
+        for row in rows:
+            amounts[row._replace(block="", **{amount: 0.0})][row.block] = getattr(row, amount)
+        return [
+            row._replace(block=block, **{amount: own})
+            for row, by_block in amounts.items()
+            for block, own in self.spread(by_block).items()
+        ]
+
+    def spread(self, by_folder_block: Mapping[str, float], kind: str = ONE, subject: str = "") -> ByBlock:
+        """For each block by net load: the mean over its hours of the folder's amount, times an hourly series."""
+        amounts = {block: by_folder_block.get(block, 0.0) for block in self._folder_blocks}
+        if len(distinct := set(amounts.values())) == 1:
+            if kind == ONE:
+                return dict.fromkeys(self.hours, distinct.pop())
+            amounts = {"": distinct.pop()}
+        return {
+            block: total(
+                amount * self.block_mean(BlockMean(subject, block, kind, within))
+                for within, amount in amounts.items()
+                if amount
+            )
+            for block in self.hours
+        }
+
+    def block_mean(self, series: BlockMean) -> Variable:
+        if series not in self._block_means:
+            self._block_means[series] = self.given("block_mean", series, Uncertain(series.name, inf))
+        return self._block_means[series]
+
     def variable(self, name: str, index: Any, lower: float | None = 0.0, upper: float | None = None) -> Variable:
         if self.model.component(name) is None:
             self.model.add_component(name, self._pyomo.Var(self._pyomo.Any, dense=False))
@@ -102,8 +147,11 @@ class WeekDraft:
         variable.bounds = lower, upper
         return variable
 
-    def segment(self, name: str, index: Any, width: float) -> Expression:
-        """A variable between 0 and `width`; plain 0 where that is 0, which keeps the LP small."""
+    def segment(self, name: str, index: Any, width: Expression) -> Expression:
+        """A variable between 0 and `width`, which the outcome may set. A width of 0 needs none, and gives 0."""
+        if not isinstance(width, int | float):
+            self.limits.append((variable := self.variable(name, index), width))
+            return variable
         return self.variable(name, index, 0.0, width) if width > 0 else 0.0
 
     def given(self, name: str, index: Any, source: Uncertain) -> Variable:

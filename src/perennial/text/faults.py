@@ -33,6 +33,9 @@ class Faults:
         self._messages: dict[Path, list[str]] = {}
         self._counts: Counter[Path] = Counter()
 
+    def __bool__(self) -> bool:
+        return self._counts.total() > 0
+
     def add(self, path: Path, message: str) -> None:
         self.add_many(path, [message], 1)
 

@@ -1,7 +1,7 @@
 """Names as people type them: letter case, macrons and spaces for underscores make no difference."""
 
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from fnmatch import fnmatchcase
 from functools import lru_cache
@@ -29,6 +29,11 @@ def suggestion(name: str, choices: Iterable[str]) -> str:
         return f"; did you mean {close!r}?"
     more = ", ..." if len(listed) > _MOST_LISTED else ""
     return f" ({', '.join(listed[:_MOST_LISTED]) or 'there are none'}{more})"
+
+
+def listing(parts: Sequence[str]) -> str:
+    """As in a sentence: a, b and c."""
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
 
 
 def matching(pattern: str, names: Iterable[str]) -> list[str]:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from oracles import planes, stage_value
+from oracles import planes, solve_all, stage_value
 from scipy.sparse import csr_array
 
 import perennial
@@ -96,15 +96,15 @@ def solve_reduced(program, state, cuts):
 
 def test_two_stations_become_the_stretches_of_one_flow():
     # With an inflow of 0 the upper turbine is full first, at a release of 4; with 3 the lower one, at 2.
-    smaller, uppers = reduced(two_stations([0, 3]))
-    stretches = sorted(zip(smaller.matrix.toarray()[1, 2:], uppers.T[2:].tolist(), strict=True))
+    smaller = reduced(two_stations([0, 3])).program
+    stretches = sorted(zip(smaller.matrix.toarray()[1, 2:], smaller.uppers.T[2:].tolist(), strict=True))
     assert stretches == [(0, [np.inf, np.inf]), (1, [1, 0]), (2, [0, 2]), (3, [4, 2])]
     assert smaller.rhs.tolist() == [[0, 20], [0, 17]]
 
 
 def test_a_turbine_that_costs_more_than_spilling_has_no_order_and_stays():
     program = two_stations([0, 3], running_cost=1.0)
-    assert reduced(program) == (program, None)
+    assert reduced(program).program is program
 
 
 def test_a_negative_inflow_draws_on_the_lake_and_is_named_when_it_cannot():
@@ -139,8 +139,22 @@ def test_values_slopes_and_states_are_those_of_the_whole_program(seed):
     assert held == pytest.approx(solved.value[k], rel=1e-7, abs=1e-6)
 
 
+@settings(max_examples=25)
+@given(seed=st.integers(0, 2**32))
+def test_a_solution_of_the_smaller_program_gives_one_of_the_whole_at_the_same_cost(seed):
+    program = random_rivers(seed)
+    reduction, state = reduced(program), program.box[1] / 2
+    solved, _ = solve_all(reduction.program, state, [[0, 0, 0], [500, -30, -9]])
+    x = reduction.stated_x(solved.detail[:, : len(reduction.program.cost)], np.arange(program.outcomes))
+    slack = (program.matrix @ x.T).T - program.rhs - program.coupling @ state
+    assert (program.row_lower - 1e-6 <= slack).all() and (slack <= program.row_upper + 1e-6).all()
+    assert (program.lower - 1e-6 <= x).all() and (x <= program.upper + 1e-6).all()
+    cost = x @ program.cost + program.offset + program.state_cost @ state
+    assert cost == pytest.approx(solved.value - solved.future, rel=1e-7, abs=1e-5)
+
+
 def test_most_random_rivers_do_shrink():
-    assert sum(reduced(random_rivers(seed))[1] is not None for seed in range(60)) > 40
+    assert sum(reduced(random_rivers(seed)).program.uppers is not None for seed in range(60)) > 40
 
 
 @pytest.mark.parametrize("deck", ["test1", "test2", "updated"])

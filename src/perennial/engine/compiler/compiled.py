@@ -21,7 +21,7 @@ Label = tuple[str, ...]
 """A quantity, then the names of what it is measured at."""
 
 _VECTORS = ("row_lower", "row_upper", "objective", "lower", "upper")
-_MATRICES = {"constraints": "constraint_rows", "reports": "report_rows"}
+_MATRICES = {"constraints": "constraint_rows", "reports": "report_rows", "limits": "limit_rows"}
 
 
 class SparseRows(NamedTuple):
@@ -48,6 +48,8 @@ class CompiledModel:
     report_labels: tuple[Label, ...]
     column_names: tuple[str, ...] = ()
     """Of the decisions, where they are kept."""
+    limit_rows: SparseRows | None = None
+    """A row for each decision, if any has an upper bound that the uncertain values set. The other rows are empty."""
 
     @cached_property
     def constraints(self) -> "csr_array":
@@ -66,14 +68,16 @@ class CompiledModel:
         """Its arrays, and the rest for JSON."""
         arrays = {name: getattr(self, name) for name in _VECTORS}
         for name, field in _MATRICES.items():
-            arrays |= {f"{name} {part}": values for part, values in getattr(self, field)._asdict().items()}
+            if rows := getattr(self, field):
+                arrays |= {f"{name} {part}": values for part, values in rows._asdict().items()}
         return arrays, [self.states, self.row_labels, self.report_labels]
 
     @classmethod
     def from_store(cls, arrays: Mapping[str, np.ndarray], rest: Sequence[Any]) -> Self:
         fields: dict[str, Any] = {name: arrays[name] for name in _VECTORS}
         for name, field in _MATRICES.items():
-            fields[field] = SparseRows._make(arrays[f"{name} {part}"] for part in SparseRows._fields)
+            if f"{name} data" in arrays:
+                fields[field] = SparseRows._make(arrays[f"{name} {part}"] for part in SparseRows._fields)
         rows, reports = (tuple(map(tuple, labels)) for labels in rest[1:])
         return cls(**fields, states=rest[0], row_labels=rows, report_labels=reports)
 
@@ -84,17 +88,22 @@ class CompiledModel:
         decisions = len(self.lower)
         given = len(self.lower) + self.states
         values = np.c_[uncertain, np.ones(len(uncertain))]
+        uppers = None
+        if self.limit_rows:
+            limits = (self._matrix(self.limit_rows)[:, given:] @ values.T).T
+            uppers = np.where(np.diff(self.limit_rows.indptr), np.maximum(limits, self.lower), self.upper)
         return Program(
             matrix=self.constraints[:, :decisions],
             cost=self.objective[:decisions],
             lower=self.lower,
-            upper=self.upper,
+            upper=self.upper if uppers is None else uppers.max(axis=0),
             row_lower=self.row_lower,
             row_upper=self.row_upper,
             rhs=np.ascontiguousarray(-(self.constraints[:, given:] @ values.T).T),
             coupling=-self.constraints[:, decisions:given].toarray(),
             offset=(values * self.objective[given:]).sum(axis=1),
             state_cost=self.objective[decisions:given],
+            uppers=uppers,
         )
 
     def report(self, x: Floats, incoming: Floats, uncertain: Floats) -> Floats:

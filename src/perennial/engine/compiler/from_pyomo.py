@@ -25,8 +25,12 @@ def compile_model(
     uncertain: Sequence[Variable],
     reports: Mapping[Label, Expression],
     named: bool = False,
+    limits: Sequence[tuple[Variable, Expression]] = (),
 ) -> CompiledModel:
-    """Compile a model in which the `incoming` state and the `uncertain` values are variables to be given later."""
+    """Compile a model in which the `incoming` state and the `uncertain` values are variables to be given later.
+
+    `limits` has decisions with their upper bounds, as expressions of the uncertain values.
+    """
     objective = objective_of(model)
     reader = TermReader()
     _check_parts(model, [*incoming, *uncertain, *outgoing])
@@ -34,6 +38,7 @@ def compile_model(
         cost = reader.read(objective.expr, objective)
         reported = [reader.read(expression, label) for label, expression in reports.items()]
         rows = list(_rows(model, reader))
+        limit_of = {id(variable): reader.read(limit, variable) for variable, limit in limits}
     except PyomoException as error:
         raise InputError(f"{model.name}: {error}") from None
     constraints = [terms for _, terms, _ in rows]
@@ -61,6 +66,7 @@ def compile_model(
         row_labels=tuple(_label(constraint) for constraint, _, _ in rows),
         report_labels=tuple(reports),
         column_names=tuple(variable.name for variable in decisions if named),
+        limit_rows=_sparse([limit_of.get(id(variable), {}) for variable in decisions], place) if limits else None,
     )
 
 

@@ -44,10 +44,13 @@ def eased(program: Program) -> Program:
         weakest = np.full(len(cost), np.inf)
         np.minimum.at(weakest, entries.col, np.abs(entries.data))
         far = np.maximum(FAR, FAR * row_size(program) / weakest)
-        far[: program.states] = far[np.isinf(weakest)] = np.inf
+        far[: program.states] = far[np.isinf(weakest) | program.varying] = np.inf
         lower, upper = np.where(lower < -far, -np.inf, lower), np.where(upper > far, np.inf, upper)
     same = (cost == program.cost).all() and (lower == program.lower).all() and (upper == program.upper).all()
-    return program if same else replace(program, cost=cost, lower=lower, upper=upper)
+    if same:
+        return program
+    uppers = None if program.uppers is None else np.where(np.isinf(upper), np.inf, program.uppers)
+    return replace(program, cost=cost, lower=lower, upper=upper, uppers=uppers)
 
 
 def row_size(program: Program) -> float:

@@ -112,7 +112,7 @@ class HighsSolver:
         extra = np.ascontiguousarray(extra, float)
         _recall_extras(self._data, self._slots, self._held, cuts, extra)
         coupled = self._program.coupling @ state
-        with _own_thread_pool():
+        with own_thread_pool():
             for outcome in outcomes.tolist():
                 rhs = self._program.rhs[outcome] + coupled
                 lower, upper = rhs + self._program.row_lower, rhs + self._program.row_upper
@@ -129,7 +129,7 @@ class HighsSolver:
     def _new_instance(self) -> highspy.Highs:
         data = self._data
         highs = highspy.Highs()
-        _configure(highs, _TUNED)
+        configure(highs, _TUNED)
         count = self._columns
         none = np.zeros(0, np.int32)
         highs.addRows(data.rows, self._program.row_lower, self._program.row_upper, 0, none, none, np.zeros(0))
@@ -173,15 +173,11 @@ class HighsSolver:
     def _retry(self, state: Floats, outcome: int, rhs: Floats, cuts: Planes, extra: Floats, into: Solutions) -> None:
         for options in _RETRIES:
             self._highs.clearSolver()
-            _configure(self._highs, options)
+            configure(self._highs, options)
             if self._optimise(state, outcome, rhs, cuts, extra, into):
-                _configure(self._highs, _TUNED)
+                configure(self._highs, _TUNED)
                 return
-        status = self._highs.modelStatusToString(self._highs.getModelStatus()).lower()
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder) / "stage.lp"
-            self._highs.writeModel(str(path))
-            raise SolveError("not solved reliably" if status == "optimal" else status, outcome, path.read_text())
+        raise failure(self._highs, outcome)
 
     def _add_cuts(self, cuts: Floats, columns: Ints, bends: Floats) -> None:
         count, width = cuts.shape
@@ -216,8 +212,16 @@ class HighsSolver:
             self._held = np.delete(self._held, dropped)
 
 
+def failure(highs: highspy.Highs, outcome: int) -> SolveError:
+    status = highs.modelStatusToString(highs.getModelStatus()).lower()
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "stage.lp"
+        highs.writeModel(str(path))
+        return SolveError("not solved reliably" if status == "optimal" else status, outcome, path.read_text())
+
+
 @contextmanager
-def _own_thread_pool() -> Iterator[None]:
+def own_thread_pool() -> Iterator[None]:
     """HiGHS keeps the pool of its first run, and refuses any run that asks for another size: ours, or the user's."""
     highspy.Highs.resetGlobalScheduler(True)
     try:
@@ -226,7 +230,7 @@ def _own_thread_pool() -> Iterator[None]:
         highspy.Highs.resetGlobalScheduler(True)
 
 
-def _configure(highs: highspy.Highs, options: dict[str, object]) -> None:
+def configure(highs: highspy.Highs, options: dict[str, object]) -> None:
     highs.resetOptions()
     for name, value in (_OPTIONS | options).items():
         highs.setOptionValue(name, value)

@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from scipy.sparse import csr_array
 
-from perennial.arrays import Floats, Ints, Singles
+from perennial.arrays import Floats, Ints, Mask, Singles
 from perennial.engine.lp.sizes import aligned, in_groups, whole_groups
 
 EXTRA, UNKNOWN = -1, -2
@@ -35,6 +35,8 @@ class Program:
     coupling: Floats
     offset: Floats
     state_cost: Floats
+    uppers: Floats | None = None
+    """By outcome, where any upper bound depends on it. Such a bound is finite and no state's; `upper` has its most."""
 
     @classmethod
     def in_box(cls, lower: Floats, upper: Floats, cost: Floats) -> "Program":
@@ -61,6 +63,15 @@ class Program:
     @property
     def outcomes(self) -> int:
         return len(self.rhs)
+
+    @property
+    def upper_by_outcome(self) -> Floats:
+        return np.broadcast_to(self.upper, (self.outcomes, len(self.upper))) if self.uppers is None else self.uppers
+
+    @property
+    def varying(self) -> Mask:
+        """The columns whose upper bound depends on the outcome."""
+        return (self.upper_by_outcome != self.upper).any(axis=0)
 
     @property
     def box(self) -> tuple[Floats, Floats]:

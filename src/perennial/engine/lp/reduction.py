@@ -8,13 +8,14 @@ Right-hand sides move the breakpoints, so these columns' upper bounds depend on 
 """
 
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import pairwise
 from math import inf, prod
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csc_array, csr_array
+from scipy.sparse import csc_array, csr_array, eye_array
 
 from perennial.arrays import Floats, Ints
 from perennial.engine.lp.program import Program
@@ -32,6 +33,9 @@ class Segment(NamedTuple):
     column: int
     width: float
     effect: Effect
+    at_rest: float
+    """The column's value while the link's flow is 0."""
+    per_flow: float
 
 
 @dataclass(eq=False)
@@ -60,16 +64,44 @@ class Merged(NamedTuple):
     """By outcome and column."""
     constant: Floats
     """By outcome and row: what the chain adds at its least flow."""
+    stated: Ints
+    """The program's columns that can fill."""
+    at_least: Floats
+    """By outcome and those columns: how far each is from rest, at the chain's least flow."""
+    moved: Ints
+    """By column and link: the program's column that moves with it."""
+    rates: Floats
+    """Likewise: how fast."""
 
 
-def reduced(program: Program) -> tuple[Program, Floats | None]:
-    """The smaller program and each outcome's upper bounds, or the same program if nothing can go."""
+class Reduction(NamedTuple):
+    """A feasible y of the smaller program gives a feasible x of the stated one: `base[outcome] + expansion @ y`."""
+
+    program: Program
+    rows: Ints
+    """The stated rows that are left."""
+    base: Floats
+    expansion: csr_array
+
+    @classmethod
+    def none(cls, program: Program) -> "Reduction":
+        height, width = program.matrix.shape
+        base = np.broadcast_to(0.0, (program.outcomes, width))
+        return cls(program, np.arange(height), base, eye_array(width, format="csr"))
+
+    def stated_x(self, y: Floats, outcomes: Ints) -> Floats:
+        """A row for each row of the arguments."""
+        return self.base[outcomes] + (self.expansion @ y.T).T
+
+
+def reduced(program: Program, kept_rows: Collection[int] = ()) -> Reduction:
+    """It holds the same program if nothing can go."""
     if (program.lower > program.upper).any():
-        return program, None
-    links, tying = _links(program)
+        return Reduction.none(program)
+    links, tying = _links(program, kept_rows)
     rhs = np.c_[program.rhs, -program.offset]  # so that COST indexes the offset
     rows: list[int] = []
-    columns: list[int] = []
+    segments: list[Segment] = []
     chains: list[Merged] = []
 
     def replace(members: list[Member], ties: list[int], pinned: Floats | None = None) -> bool:
@@ -77,7 +109,7 @@ def reduced(program: Program) -> tuple[Program, Floats | None]:
         if merged is not None:
             rhs[:, merged.rows] -= merged.constant
             rows.extend(ties)
-            columns.extend(segment.column for member in members for segment in member.link.segments)
+            segments.extend(segment for member in members for segment in member.link.segments)
             chains.append(merged)
         return merged is not None
 
@@ -95,10 +127,10 @@ def reduced(program: Program) -> tuple[Program, Floats | None]:
             members, ties = _chain(link, tying, unchained, rhs)
             if ties:
                 replace(members, ties)
-    return _assemble(program, rhs, rows, columns, chains) if rows else (program, None)
+    return _assemble(program, rhs, rows, segments, chains) if rows else Reduction.none(program)
 
 
-def _links(program: Program) -> tuple[list[Link], dict[int, list[Link]]]:
+def _links(program: Program, kept_rows: Collection[int]) -> tuple[list[Link], dict[int, list[Link]]]:
     """The links that fill in order, and those in each equality row that holds nothing else."""
     matrix = csc_array(program.matrix)
     starts = matrix.indptr.tolist()
@@ -107,12 +139,13 @@ def _links(program: Program) -> tuple[list[Link], dict[int, list[Link]]]:
     # 1 where more is better, -1 where less is, and 0 for an equality.
     liking = [*(np.isinf(program.row_upper) * 1.0 - np.isinf(program.row_lower)).tolist(), -1.0]
     lower, upper = program.lower.tolist(), program.upper.tolist()
-    barred = set(np.flatnonzero(program.coupling.any(axis=1)).tolist())
+    barred = {*kept_rows, *np.flatnonzero(program.coupling.any(axis=1)).tolist()}
+    varying = program.varying.tolist()
     parallel: dict[tuple[tuple[int, float], ...], list[tuple[int, float, Effect]]] = defaultdict(list)
     for column, cost in enumerate(program.cost.tolist()):
         effect = {rows[k]: values[k] for k in range(starts[column], starts[column + 1]) if values[k]}
         exact = sorted(row for row in effect if not liking[row])
-        if column < program.states:
+        if column < program.states or varying[column]:
             barred.update(exact)
         elif exact:
             scale = effect[exact[0]]
@@ -147,9 +180,9 @@ def _link(
         for row, value in effect.items():
             at_rest[row] += value * rest
         per_flow = {row: sense * value / scale for row, value in effect.items()}
-        segments.append(Segment(column, (upper[column] - lower[column]) * abs(scale), per_flow))
+        segments.append(Segment(column, (upper[column] - lower[column]) * abs(scale), per_flow, rest, sense / scale))
     valued = [row for row in at_rest if liking[row]]
-    merits = {column: [liking[row] * effect.get(row, 0.0) for row in valued] for column, _, effect in segments}
+    merits = {column: [liking[row] * effect.get(row, 0.0) for row in valued] for column, _, effect, *_ in segments}
     segments.sort(key=lambda segment: merits[segment.column], reverse=True)
     pairs = pairwise(merits[segment.column] for segment in segments)
     ordered = all(better >= worse for first, second in pairs for better, worse in zip(first, second, strict=True))
@@ -189,7 +222,9 @@ def _merge(members: list[Member], ties: list[int], pinned: Floats | None) -> Mer
     table = np.concatenate(listed)
     bottoms = table[:, 0]
     tops = table[:, 1]
-    effects = table[:, 2:]
+    stated = table[:, 2].astype(int)
+    per_flow = table[:, 3]
+    effects = table[:, 4:]
     gains = np.array([member.gain for member in members])[owners]
     shifts = np.array([member.shift for member in members])[owners].T
 
@@ -211,16 +246,17 @@ def _merge(members: list[Member], ties: list[int], pinned: Floats | None) -> Mer
     if len(codes) > MOST_GROWTH * len(table):
         return None
     filling = firsts + codes[:, None] // digits % counts
-    return Merged(rows, (gains[:, None] * effects)[filling].sum(axis=1), widths, constant)
+    way_back = stated, filled * per_flow, stated[filling], (gains * per_flow)[filling]
+    return Merged(rows, (gains[:, None] * effects)[filling].sum(axis=1), widths, constant, *way_back)
 
 
 def _along_chain(member: Member, rows: list[int]) -> list[list[float]]:
-    """The segments that can fill, as the chain's flow meets them: their bottom, top, and effect on each row."""
+    """The segments that can fill, as the chain's flow meets them: bottom, top, column, rate and effect on each row."""
     bottom = 0.0
     segments = []
-    for _, width, effect in member.link.segments:
+    for column, width, effect, _, per_flow in member.link.segments:
         if bottom < inf:
-            segments.append([bottom, bottom + width, *(effect.get(row, 0.0) for row in rows)])
+            segments.append([bottom, bottom + width, column, per_flow, *(effect.get(row, 0.0) for row in rows)])
         bottom += width
     return segments if member.gain > 0 else segments[::-1]
 
@@ -243,10 +279,11 @@ def _stretches(breaks: Floats, steps: Ints, least: Floats, most: Floats) -> tupl
 
 
 def _assemble(
-    program: Program, rhs: Floats, rows: list[int], columns: list[int], chains: list[Merged]
-) -> tuple[Program, Floats]:
-    """The program without the rows and columns, and with the chains."""
+    program: Program, rhs: Floats, rows: list[int], segments: list[Segment], chains: list[Merged]
+) -> Reduction:
+    """The program without the rows and the segments' columns, and with the chains."""
     height, width = program.matrix.shape
+    columns = [segment.column for segment in segments]
     entries = program.matrix.tocoo()
     parts = [(entries.data, entries.row, entries.col), (program.cost, np.full(width, height), np.arange(width))]
     for chain in chains:
@@ -257,7 +294,7 @@ def _assemble(
     kept_rows = np.delete(np.arange(height), rows)
     kept = np.delete(np.arange(width), columns)
     with_cost = csr_array((values, places), shape=(height + 1, width))[:, kept]
-    uppers = np.hstack([np.tile(program.upper, (len(rhs), 1)), *(chain.widths for chain in chains)])[:, kept]
+    uppers = np.hstack([program.upper_by_outcome, *(chain.widths for chain in chains)])[:, kept]
     smaller = Program(
         matrix=with_cost[kept_rows],
         cost=with_cost[[COST]].toarray()[0],
@@ -269,5 +306,23 @@ def _assemble(
         coupling=program.coupling[kept_rows],
         offset=-rhs[:, COST],
         state_cost=program.state_cost,
+        uppers=uppers,
     )
-    return smaller, uppers
+    base = np.zeros((len(rhs), len(program.cost)))
+    base[:, columns] = [segment.at_rest for segment in segments]
+    for chain in chains:
+        base[:, chain.stated] += chain.at_least
+    return Reduction(smaller, kept_rows, base, _expansion(len(program.cost), chains)[:, kept])
+
+
+def _expansion(stated: int, chains: list[Merged]) -> csr_array:
+    """What each of the stated columns, and then each of the chains', adds to the stated ones."""
+    own = np.arange(stated)
+    parts = [(np.ones(stated), own, own)]
+    width = stated
+    for chain in chains:
+        count, links = chain.moved.shape
+        parts.append((chain.rates.ravel(), chain.moved.ravel(), width + np.repeat(np.arange(count), links)))
+        width += count
+    values, *places = map(np.concatenate, zip(*parts, strict=True))
+    return csr_array((values, places), shape=(stated, width))

@@ -15,17 +15,17 @@ MOST_KERNEL_ROWS = 400
 
 
 class SolverMaker:
-    """Makes solvers of one program. With `reduce`, the kernel solves a smaller one and cannot give the `detail`.
+    """Makes solvers of one program. With `reduce`, the kernel solves a smaller one, and gives the `detail` of that.
 
     HiGHS is no faster for that, so it has the program as stated, unless its duals are for `shaping` cuts.
     """
 
     def __init__(self, program: Program, name: str, reduce: bool = False, shaping: bool = False) -> None:
         program = eased(program)
-        smaller, uppers = reduced(program) if reduce and (name == "kernel" or shaping) else (program, None)
+        smaller = reduced(program).program if reduce and (name == "kernel" or shaping) else program
         fits = name == "kernel" and smaller.matrix.shape[0] <= MOST_KERNEL_ROWS
-        self._kernel_data = lay_out(smaller, uppers) if fits else None
-        self._highs_program, self._highs_uppers = (smaller, uppers) if shaping else (program, None)
+        self._kernel_data = lay_out(smaller) if fits else None
+        self._highs_program = smaller if shaping else program
 
     @property
     def name(self) -> str:
@@ -50,4 +50,4 @@ class SolverMaker:
 
     @cached_property
     def _highs_data(self) -> Data:
-        return lay_out(self._highs_program, self._highs_uppers)
+        return lay_out(self._highs_program)

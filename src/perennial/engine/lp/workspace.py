@@ -123,13 +123,11 @@ def _variables(program: Program, varies: NDArray[np.bool_]) -> tuple[Indices, in
     return variable, first_varying, first_varying + padded(len(varying))
 
 
-def lay_out(program: Program, uppers: Floats | None = None) -> Data:
-    """`uppers` has the upper bounds of each outcome. One that varies is finite, and is not a state's."""
+def lay_out(program: Program) -> Data:
     states = program.states
     rows = program.matrix.shape[0]
     unit = cost_unit(program.cost)
-    uppers = program.upper[None] if uppers is None else uppers
-    variable, first_varying, first_logical = _variables(program, (uppers != program.upper).any(axis=0))
+    variable, first_varying, first_logical = _variables(program, program.varying)
     # At most states + 1 cuts bind at a vertex, so one slot more is always free.
     size = padded(rows + states + 2)
 
@@ -143,7 +141,7 @@ def lay_out(program: Program, uppers: Floats | None = None) -> Data:
 
     varying = variable >= first_varying
     varying_upper = aligned(program.outcomes, first_logical - first_varying)
-    varying_upper[:, variable[varying] - first_varying] = uppers[:, varying]
+    varying_upper[:, variable[varying] - first_varying] = program.upper_by_outcome[:, varying]
     entries = program.matrix.tocoo()
     matrix = csc_array((entries.data, (entries.row, variable[entries.col])), shape=(rows, first_logical), dtype=float)
     given = np.abs(np.r_[program.lower, program.upper, program.rhs.ravel()])

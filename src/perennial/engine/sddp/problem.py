@@ -148,6 +148,7 @@ class Problem:
                 arrays += [program.cost, program.lower, program.upper, program.row_lower, program.row_upper]
                 arrays += [program.rhs[possible], program.coupling, program.offset[possible], program.state_cost]
                 arrays += [program.matrix.data, program.matrix.indices, program.matrix.indptr]
+                arrays += [] if program.uppers is None else [program.uppers[possible]]
             for array in (*arrays, stage.regime[possible], stage.probability[:, possible]):
                 digest.update(np.ascontiguousarray(array, dtype=float).tobytes())
         return digest.hexdigest()
