@@ -17,8 +17,8 @@ from perennial.analysis.intervals import standard_error
 from perennial.simulation.simulator import simulated_parts
 from perennial.simulation.table_names import HourlyTable
 
-ADVISED = [2, 6, 12, 18, 22, 24, 24, 22, 20, 18]
-OTHERS = (None, [4, 16, 40, 54, 54], [4, 12, 22, 30, 34, 34, 32])
+ADVISED = [2, 6, 14, 22, 26, 26, 26, 24, 22]
+OTHERS = (None, [4, 16, 40, 54, 54])
 WINDY = [
     {"retire": "Huntly_main_*"},
     {"scale_demand": 1.2},

@@ -30,6 +30,7 @@ CHANGES = """\
 `changes` is a list of mappings, each known by its verb, as in `[{retire: "Huntly_main_*"}, {carbon_price: 80}]`.
 A pattern is a name in any letter case, with `*` for any characters and `?` for one. A change that matches nothing is an
 error. Many changes share the keys of this first table: `weeks`, and [those of cost](model.md#capital-and-earnings).
+A range in place of a rating, as in `{min: 100, max: 800}`, leaves it [to be chosen](investment.md).
 """
 STUDY = """\
 ## A study's config

@@ -9,6 +9,8 @@ from typing import Any
 import pandas as pd
 
 from perennial.model.case import Case
+from perennial.model.planned_weeks import planned_case
+from perennial.model.plans import planned_system
 from perennial.outlooks.outlook import Outlook, open_outlook
 from perennial.runs.layout import Layout
 from perennial.runs.loading import make_case
@@ -27,9 +29,10 @@ def load_case(folder: str | PathLike[str] | None = None, settings: Mapping[str, 
 
 
 def train(case: Case, *, threads: int = 1) -> Run:
-    """Train a policy under the case's settings. It is the same at any number of threads."""
+    """Train a policy under the case's settings, and choose among any candidates. Threads do not change it."""
     run = train_case(case, threads)
-    return replace(run, summary=run.summary | total_cost_fields(case.system, case.settings, run.summary))
+    system = planned_system(case.system, run.tables["build"])
+    return replace(run, summary=run.summary | total_cost_fields(system, case.settings, run.summary))
 
 
 def load_run(folder: str | PathLike[str]) -> Run:
@@ -40,6 +43,7 @@ def load_run(folder: str | PathLike[str]) -> Run:
 def simulate(case: Case, run: Run, **settings: Any) -> dict[str, pd.DataFrame]:
     """The simulation's tables by name. Keywords override the case's `simulation.*` settings."""
     simulation = parse_section(keys.Simulation, case.settings.simulation.model_dump() | settings, "simulation")
+    case = planned_case(case, run.tables.get("build"))
     return simulated_tables(case.with_settings(simulation=simulation), run._policy)
 
 

@@ -13,7 +13,9 @@ from perennial.files import read_json, write_text
 from perennial.inflows.outcomes import InflowModel, model_inflows
 from perennial.jade.reader import read_system
 from perennial.model.case import Case
+from perennial.model.planned_weeks import planned_case
 from perennial.model.week import load_weeks, save_weeks
+from perennial.runs.build_table import read_build
 from perennial.runs.layout import CHECKPOINT_FILE, FAILED_LP_FILE, POLICY_FILE, TRAINING_FILE, Layout, Member
 from perennial.settings.idle import warn_of_idle_settings
 from perennial.settings.run_keys import Settings
@@ -74,7 +76,7 @@ def solve(case: Case, layout: Layout, threads: int) -> str:
         with replacing_run(layout.run):
             store_case(case, layout)
             write_run(run, layout.run)
-            write_simulation(case, run._policy, layout.simulation, threads)
+            write_simulation(planned_case(case, run.tables["build"]), run._policy, layout.simulation, threads)
             analyse_run(settings, run._policy, layout)
             plot(layout)
             write_report(members := [lone_member(layout)], layout.run)
@@ -94,7 +96,9 @@ def simulate(settings: Settings, layout: Layout, threads: int = 1) -> None:
 
     policy = StockPolicy.load(layout.run / POLICY_FILE)
     with _saving_failed_lp(layout):
-        write_simulation(_case(settings, layout), policy, layout.simulation, threads)
+        write_simulation(
+            planned_case(_case(settings, layout), read_build(layout.run)), policy, layout.simulation, threads
+        )
 
 
 def analyse(settings: Settings, layout: Layout) -> None:

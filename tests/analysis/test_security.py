@@ -29,6 +29,7 @@ def test_lost_load_is_split_at_the_set_price(tmp_path, price, forced_gwh):
     assert (year.blackout_gwh, year.demand_response_gwh) == pytest.approx((forced_gwh, 2.5 - forced_gwh))
 
 
+@pytest.mark.slow
 def test_long_years_give_each_kind_with_its_error_and_store_no_weeks(tmp_path):
     limits = weekly("Lake MAX_LEVEL,Lake MIN_1_LEVEL,Lake MIN_1_PENALTY", [100, -0.9, 30_000])  # 0.25 GWh
     given = {"inflows": {"first_year": 2018, "last_year": 2021}, "simulation": {"years": 10, "long_years": 3000}}

@@ -26,7 +26,7 @@ def test_a_study_s_workbook(tmp_path):
     ]
     steps.write_workbook(runs, tmp_path)
     book = sheets(tmp_path / "summary.xlsx")
-    assert list(book) == ["Scenarios", "Years", "Water values", "Earnings"]
+    assert list(book) == ["Scenarios", "Years", "Water values", "Earnings", "Plan"]
     assert all(sheet.freeze_panes.endswith("2") for sheet in book.values())
     assert [(cell.value, cell.data_type) for cell in cells(book["Scenarios"], "Scenario")] == [
         (name, "s") for name in NAMES

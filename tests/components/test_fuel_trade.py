@@ -43,6 +43,7 @@ def repeating_year_nzd(inflow_cumecs, delivery_tj, offers, holding_nzd_per_gj_ye
 
 @settings(max_examples=4)
 @given(st.integers(0, 10**6))
+@pytest.mark.slow
 def test_buying_and_holding_match_one_lp_of_a_repeating_year(tmp_path_factory, seed):
     random = np.random.default_rng(seed)
     cumecs = (45 + 45 * np.sin(np.arange(52) * np.pi / 26) * random.uniform(0.5, 1, 52)).round(2)

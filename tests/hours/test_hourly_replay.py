@@ -104,6 +104,7 @@ def test_an_hour_that_cannot_be_met_is_named(tmp_path):
         perennial.simulate(case, perennial.train(case), hourly_years=1)
 
 
+@pytest.mark.slow
 def test_coarse_blocks_are_warned_of_and_the_hours_are_shown(tmp_path, caplog):
     wanted = SMALL.changes(battery=True) | {"start.year": 2020, "model.blocks": [168], "simulation.hourly_years": 2}
     run = solve_on_disk(tmp_path, finite(2, inflow_year=2020), wanted, **SMALL.files | {"hourly_demand": None})
@@ -144,6 +145,16 @@ def test_it_works_with_every_horizon_inflow_model_and_stock(tmp_path, more):
     assert 0 < found["hourly_extra_cost_nzd"] < found["hourly_cost"]
     assert (found["hourly_gap"] is None) == ("simulation" in more)
     assert found["hourly_gap"] is None or found["hourly_gap"] > found["gap"]
+
+
+@pytest.mark.slow
+def test_an_outlook_and_its_risk_curves_follow_blocks_by_net_load(tmp_path):
+    wanted = REPLAYED | {"changes": [*REPLAYED["changes"], {"scale_inflows": 0.3}], "training.iterations": 40}
+    run = solve_on_disk(tmp_path, wanted, **SMALL.files)
+    low, high = (perennial.outlook(run.layout.run, 20, {"Lake": gl}) for gl in (0, 100))
+    assert low.water_values.water_value_nzd_per_mwh.item() > high.water_values.water_value_nzd_per_mwh.item()
+    low.save(tmp_path / "outlook")
+    assert len(low.risk_curves) == len(low.operator_curves) == 3 * 52
 
 
 def test_a_simulation_of_an_earlier_release_is_still_analysed(tmp_path):

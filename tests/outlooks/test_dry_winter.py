@@ -106,6 +106,7 @@ def test_water_values_warn_where_training_has_seldom_been(tmp_path, caplog):
     assert "seldom had Pile at such a level" in caplog.text
 
 
+@pytest.mark.slow
 def test_no_more_years_run_short_from_above_a_risk_curve_than_it_allows(stochastic):
     case, run, folder = stochastic
     low, high = (perennial.outlook(folder, WEEK, stocks={"Pile": tj}, refine=False, threads=2) for tj in (20, 2000))

@@ -141,6 +141,7 @@ def test_bad_input_is_named(trained, arguments, message):
     assert (result.exit_code, message in result.output) == (2, True), result.output
 
 
+@pytest.mark.slow
 def test_the_command_names_the_lakes_left_out_and_writes_a_page(trained, tmp_path):
     result = command(trained[2], "--week", 21, "--out", tmp_path)
     assert "Not given, and taken as half full: Lake (50.0 Gl)" in result.output

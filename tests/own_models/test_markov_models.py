@@ -51,6 +51,7 @@ def best_profit(data, matrices, start, state, room):
 
 @settings(max_examples=16)
 @given(st.integers(0, 10**6), st.sampled_from(["kernel", "highs"]), st.sampled_from([None, 6]), st.booleans())
+@pytest.mark.slow
 def test_random_markets_match_one_lp(seed, solver, room, maximises):
     random = np.random.default_rng(seed)
     counts, sign = random.integers(1, 4, 3), 1 if maximises else -1

@@ -11,7 +11,10 @@ from folders import fuel_costs
 from perennial import steps
 from perennial.files import read_json, write_json
 from perennial.plots import style
+from perennial.plots.changes_in_words import _WORDS, in_words
 from perennial.plots.comparison import STUDY_FIGURES
+from perennial.settings.changes import VERBS
+from perennial.settings.load import parse_settings
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
 
@@ -41,7 +44,13 @@ def rows(html):
 
 
 def test_the_tables_hold_the_answer(runs, tmp_path):
-    base, dear, _, security, _, outcomes = rows(page(runs, tmp_path))[:6]
+    _, lead, _, security, _, outcomes, *_, base, dear = rows(page(runs, tmp_path))
+    assert lead == [
+        "0.480 ± 0.000 over 2 weeks, with the terminal cost +0.180 against base",
+        *["none in 3 years"] * 2,
+        "3 ± 0",
+        "80 ± 0",
+    ]
     assert base[4] == "base"
     assert dear == [
         "0.480",
@@ -55,16 +64,22 @@ def test_the_tables_hold_the_answer(runs, tmp_path):
     assert outcomes == ["70.0%", "70.0%", "3", "0.0", "80.0", "80.0"]
 
 
-def test_it_opens_with_its_answer_then_one_figure(runs, tmp_path):
-    members = [runs[0], replace(runs[1], scenario="dear")]
+def test_it_opens_with_a_row_for_each_scenario_and_ends_with_the_method(runs, tmp_path):
+    told = {"scenario": "dear", "title": "Dear gas", "description": "Gas costs <more>."}
+    members = [runs[0], replace(runs[0], J=7), replace(runs[1], **told)]
     steps.plot_comparison(members, tmp_path)
     opening, _, rest = unescape(page(members, tmp_path)).partition("<img")
     assert (
-        "The base scenario costs an estimated $300,000 to run over 2 weeks, with the terminal cost, and has no forced "
-        "cuts in 3 simulated years. Against that, dear costs $180,000 more. Each policy's estimated cost is "
+        "The scenario “base” costs an estimated $300,000 to run over 2 weeks, with the terminal cost, and has no "
+        "forced cuts in 3 simulated years. Each policy's estimated cost is "
         "within 0.0% of a proven lower bound, and the sign of every difference is settled."
     ) in opening
-    assert re.search(rf"Made on \d{{4}}-\d\d-\d\d by Perennial {version('perennial-sddp')}", rest.partition("<img")[0])
+    assert re.search(rf"Made on \d{{4}}-\d\d-\d\d by Perennial {version('perennial-sddp')}", opening)
+    assert (
+        re.findall(r'<a href="#run-\d">(.*?)</a>', opening) == ["base", "Dear gas"] and "Gas costs <more>." in opening
+    )
+    before, _, method = rest.partition("<h2>Method</h2>")
+    assert "J = 7" in method and "Lower bound" in method and "Lower bound" not in opening + before
 
 
 def test_the_page_stands_alone_and_escapes_names(runs, tmp_path):
@@ -75,7 +90,7 @@ def test_the_page_stands_alone_and_escapes_names(runs, tmp_path):
     assert MARKUP in unescape(html)
     assert {link[:5] for link in re.findall(r'(?:src|href)="([^"]*)"', html)} == {"data:", "#run-"}
     assert "url(" not in html and "@import" not in html
-    assert html.count("<img") == len(STUDY_FIGURES.keys() - {"sweeps"}) + len(
+    assert html.count("<img") == len(STUDY_FIGURES.keys() - {"sweeps", "sweep-plans", "inflow-models"}) + len(
         list((runs[1].layout.run / "figures").glob("*.png"))
     )
     assert "converged" not in html and "ynthetic" not in html
@@ -106,7 +121,7 @@ def test_a_study_with_nothing_to_show_leaves_no_old_figures(tmp_path):
     (tmp_path / "figures/scenario-costs.png").touch()
     steps.plot_comparison([run], tmp_path)
     assert list((tmp_path / "figures").iterdir()) == []
-    assert rows(page([run], tmp_path))[0][:3] == ["\N{EN DASH}"] * 3
+    assert rows(page([run], tmp_path))[-2][:3] == ["\N{EN DASH}"] * 3
 
 
 def test_runs_of_different_horizons_share_a_page(runs, tmp_path, monkeypatch):
@@ -119,4 +134,27 @@ def test_runs_of_different_horizons_share_a_page(runs, tmp_path, monkeypatch):
     assert two_weeks.endswith("(over 2 weeks, with the terminal cost)")
     html = page(members, tmp_path)
     assert "a year unless marked" in html
-    assert rows(html)[1][4] == "\N{EN DASH}"
+    assert rows(html.partition("Cost of operation")[2])[1][4] == "\N{EN DASH}"
+
+
+def test_changes_are_told_in_words():
+    changes = [
+        {"retire": "Huntly_main_*"},
+        {"add_variable": "W", "node": "NI", "capacity_mw": 500, "profile": "wind"},
+        {"scale_demand": 1.3},
+        {"fuel_price": "gas", "nzd_per_gj": 40, "weeks": "14-39"},
+        {"add_battery": "B", "node": "SI", "power_mw": 20.5, "hours": 2},
+    ]
+    assert in_words(parse_settings({"changes": changes}).model_dump()["changes"], ["start.year to 2030"]) == (
+        "Retires all of Huntly main; raises demand by 30%; prices gas at $40/GJ in weeks 14-39; builds 500 MW of wind "
+        "at NI and 20.5 MW of batteries at SI; sets start.year to 2030."
+    )
+
+
+@pytest.mark.parametrize("verb", VERBS)
+def test_every_kind_of_change_has_words(verb):
+    fields = VERBS[verb].model_fields
+    change = {
+        key: 2.0 if "float" in str(field.annotation) else "x_y" for key, field in fields.items() if key != "weeks"
+    }
+    assert verb in _WORDS and re.fullmatch(r"[A-Z][^_{}]*\.", in_words([{verb: change[verb]} | change]))

@@ -69,7 +69,7 @@ def files(run):
 )
 @pytest.mark.slow_cases(where=lambda settings, inputs: not inputs and "training" not in settings)
 def test_only_figures_that_apply_are_drawn(tmp_path, settings, inputs, left_out):
-    never = {"stocks", "earnings", "hourly-weeks", "price-duration", "hourly-earnings"}
+    never = {"plan", "stocks", "earnings", "hourly-weeks", "price-duration", "hourly-earnings"}
     assert set(drawn(solve(tmp_path, settings, **inputs))) == set(RUN_FIGURES) - left_out - never
 
 

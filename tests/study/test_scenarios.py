@@ -117,7 +117,8 @@ def test_later_files_override_earlier_ones(tmp_path):
 def test_the_default_study_fits_the_built_in_system(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     runs = {run.scenario: run.settings for run in load_study([], {}, template_root()).runs}
-    assert ["coal" in set(read_system(each).thermal.fuel) for each in runs.values()] == [True, False, True, False, True]
+    with_coal = [name for name, each in runs.items() if "coal" in set(read_system(each).thermal.fuel)]
+    assert with_coal == ["base", "gas-short", "onslow"] and runs["what-to-build"].has_candidates
 
 
 def test_the_reports_study_fits_its_deck(decks):

@@ -12,6 +12,7 @@ from perennial.files import read_json, read_table
 pytestmark = pytest.mark.xdist_group("workflow")
 
 
+@pytest.mark.slow
 def test_all_else_follows_from_what_it_declares(site):
     shutil.copy(Path(__file__).parents[1] / "components/trial_load.py", site.package / "components")
     listed = site.package / "components/all.py"

@@ -76,6 +76,7 @@ def test_an_edited_input_file_reruns_everything(site):
     )
 
 
+@pytest.mark.slow
 def test_touch_deletes_nothing(site):
     (site.study / "tiny deck/demand.csv").write_text(demand(N=99))
     before = set((site.study / "results").rglob("*.*"))

@@ -70,6 +70,7 @@ def run_params(step):
 def study_params(step):
     return dict(
         runs=[run.name for run in STUDY.runs],
+        wording=[[run.title, run.description] for run in STUDY.runs],
         source=step_digest(step_module(step), step),
         job=lambda w, output: STUDY.comparison_job(step).packed(),
     )

@@ -88,7 +88,7 @@ def coarseness(summary: Mapping[str, Any]) -> str:
     error = "" if stderr is None else f" ± {2 * stderr / scale:.1%}"
     mend = "more blocks in model.blocks" if summary["blocks"] else "blocks by net load (model.blocks)"
     return (
-        f"they put the cost {abs(extra) / scale:.1%}{error} too {'low' if extra > 0 else 'high'}, "
+        f"they put the cost of operation {abs(extra) / scale:.1%}{error} too {'low' if extra > 0 else 'high'}, "
         f"against the same years hour by hour; {mend} would narrow that"
     )
 

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
-from perennial.engine.sddp.training.trust import USUAL_GAP
+from perennial.engine.sddp.training.trust import USUAL_GAP, deciding_gap
 
 
 def doubt(summary: Mapping[str, Any]) -> str:
     """Why a run cannot be called converged; empty if it can."""
-    gap = summary["gap"]
+    gap = deciding_gap(summary)
     if summary["converged"]:
         return ""
     if not summary["lower_bound_proven"]:

@@ -17,7 +17,7 @@ def headlines(years: pd.DataFrame) -> dict[str, float | None]:
     short = years.lost_load_gwh >= LEAST_SHORTAGE_GWH
     figures = {
         "operating_cost_nzd": years.operating_cost_nzd.mean(),
-        "operating_cost_stderr_nzd": standard_error(batch_means(years.operating_cost_nzd)) if len(years) else nan,
+        "operating_cost_stderr_nzd": _stderr(years.operating_cost_nzd),
         "dry_year_operating_cost_nzd": groups["dry"].operating_cost_nzd.mean(),
         "terminal_cost_nzd": years.terminal_cost_nzd.mean(),
         "shortage_probability": short.mean(),
@@ -27,14 +27,20 @@ def headlines(years: pd.DataFrame) -> dict[str, float | None]:
         "renewable_share": _renewable_share(years),
         "median_year_renewable_share": _renewable_share(groups["median"]),
         "emissions_t": years.emissions_t.mean(),
+        "emissions_stderr_t": _stderr(years.emissions_t),
         "coal_tj": years.coal_tj.mean(),
         "price_nzd_per_mwh": _quotient((years.price_nzd_per_mwh * years.demand_gwh).sum(), years.demand_gwh.sum()),
+        "price_stderr_nzd_per_mwh": _stderr(years.price_nzd_per_mwh),
         "p95_price_nzd_per_mwh": years.price_nzd_per_mwh.quantile(0.95),
         "min_stored_gwh": years.min_stored_gwh.min(),
     }
     return {"simulated_years": len(years)} | {
         name: float(value) if isfinite(value) else None for name, value in figures.items()
     }
+
+
+def _stderr(yearly: pd.Series) -> float:
+    return standard_error(batch_means(yearly)) if len(yearly) else nan
 
 
 def _renewable_share(years: pd.DataFrame) -> float:

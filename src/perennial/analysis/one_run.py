@@ -14,8 +14,10 @@ from perennial.analysis.years import add_generation, inflow_groups, sum_years
 from perennial.components.capital import yearly_costs_nzd
 from perennial.engine.sddp.training.trust import has_converged
 from perennial.files import FORMAT_VERSION, read_json, write_json, write_table
+from perennial.model.plans import planned_system
 from perennial.model.stock_policy import StockPolicy
 from perennial.model.synthetic import synthetic_fields
+from perennial.runs.build_table import read_build
 from perennial.runs.layout import TRAINING_FILE, Layout
 from perennial.runs.total_cost import total_cost_fields
 from perennial.settings.run_keys import Settings
@@ -37,7 +39,7 @@ def analyse_run(settings: Settings, policy: StockPolicy, layout: Layout) -> None
     write_table(mix, layout.run / names.MIX_FILE)
     write_table(weekly_profiles(weeks, groups), layout.run / names.PROFILES_FILE)
 
-    system = System.load(layout.inputs)
+    system = planned_system(System.load(layout.inputs), read_build(layout.run))
     span = settings.horizon.stages / WEEKS_PER_YEAR
     costs_nzd = {k: span * v for k, v in yearly_costs_nzd(system, settings.changes, settings.capital.rate).items()}
     earnings = with_ratings(earnings_table(layout.simulation, costs_nzd), system)
@@ -51,6 +53,7 @@ def analyse_run(settings: Settings, policy: StockPolicy, layout: Layout) -> None
         "risk_averse": not settings.training.risk.neutral,
         "blocks": ", ".join(map(str, settings.model.blocks or ())) or None,
         **synthetic_fields(system, settings),
+        **dict.fromkeys(("total_lower_bound", "total_gap")),  # which an earlier release's training lacks
         **training["summary"],
         "converged": has_converged(training["summary"]),
         **total_cost_fields(system, settings, training["summary"]),

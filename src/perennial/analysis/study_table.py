@@ -83,8 +83,20 @@ def _totals(row: dict[str, Any], base: Member | None) -> dict[str, Any]:
     moved: list[Any] = [
         None if row[name] is None else row[name] + (own - other) for name in (*_DIFFERENCE[2:], *_BRACKET[:2])
     ]
-    settled = row["sign_settled"] if own == other or moved[-1] is None else moved[-2] > 0 or moved[-1] < 0
+    own_leeway, other_leeway = map(_leeway_of_plan, runs)
+    is_base = (row["scenario"], row["J"]) == (base.scenario, base.J)
+    if moved[-1] is None or is_base or (own == other and not own_leeway + other_leeway):
+        return dict(zip(_TOTAL, (*moved, row["sign_settled"]), strict=True))
+    moved[-2:] = moved[-2] - own_leeway, moved[-1] + other_leeway
+    settled = moved[-2] > 0 or moved[-1] < 0
     return dict(zip(_TOTAL, (*moved, settled), strict=True))
+
+
+def _leeway_of_plan(run: dict[str, Any]) -> float:
+    """How far the bound on every plan lies below that on the chosen one."""
+    if run.get("total_lower_bound") is None:
+        return 0.0
+    return run["lower_bound"] + run["capital_cost_nzd"] - run["total_lower_bound"]
 
 
 def _swept(member: Member) -> dict[str, Any]:

@@ -8,11 +8,12 @@ import pandas as pd
 
 from perennial.analysis import by_the_hour, names, security
 from perennial.files import read_table
-from perennial.runs.layout import POLICY_FILE, Member
+from perennial.runs.layout import BUILD_FILE, POLICY_FILE, Member
 from perennial.sheets.xlsx import write_sheets
 
 _WITHOUT_UNIT = (
     "lower_bound",
+    "total_lower_bound",
     *(f"{of}_cost{end}" for of in ("policy", "history", "hourly") for end in ("", "_stderr")),
 )
 _SCENARIO_COLUMNS = (
@@ -23,10 +24,12 @@ _SCENARIO_COLUMNS = (
         "total_optimum_difference_high_nzd",
     ),
     *("total_sign_settled", "base_scenario", "capital_cost_nzd", "policy_cost", "policy_cost_stderr", "lower_bound"),
+    *("total_lower_bound", "total_gap"),
     *("gap", "converged", "history_cost", "history_cost_stderr", "inflow_spread_ratio", "shortage_probability"),
     *("lost_load_gwh", "price_nzd_per_mwh", "renewable_share", "emissions_t", "coal_tj", "horizon", "horizon_weeks"),
     *("simulated_years", "iterations", "synthetic_data", "synthetic_series"),
     *security.FIELDS,
+    *("emissions_stderr_t", "price_stderr_nzd_per_mwh"),
     *("blocks", "hourly_years", *by_the_hour.FIELDS, "blocks_too_coarse", "synthetic_hours"),
 )
 _FILLS = range(0, 101, 10)
@@ -50,6 +53,7 @@ def write_summary_workbook(members: Sequence[Member], summaries: Sequence[Mappin
         "Years": (stored(names.YEARS_FILE), 4),
         "Water values": (stacked(_water_values), 6),
         "Earnings": (stored(names.EARNINGS_FILE), 4),
+        "Plan": (stored(BUILD_FILE).drop(columns="change", errors="ignore"), 4),
     }
     write_sheets(sheets, path)
 

@@ -1,11 +1,14 @@
 """Batteries, which move energy between the blocks of one week."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
+
+from pydantic import model_validator
 
 from perennial.components.outages import available_mw, commission
+from perennial.section import require
 from perennial.system.assets import Amount, Assets, Efficiency, Name, Roster, named
 from perennial.system.calendar import HOURS_PER_DAY
-from perennial.system.change_keys import Extent, NewStation
+from perennial.system.change_keys import Extent, NewStation, Rating, most_mw
 from perennial.system.component import Component, Tables, listed
 from perennial.system.declared import Kind, ResultTable, Station
 from perennial.system.system import System
@@ -32,18 +35,28 @@ class AddBattery(NewStation):
     """Name of a new battery."""
     node: Name
     """The node at which it charges and discharges."""
-    power_mw: Amount
-    """Its most power, either way."""
-    energy_mwh: Amount
+    power_mw: Rating
+    """Its most power, either way, or a range."""
+    energy_mwh: Amount | None = None
     """What it can give in a cycle, of which it has one a day."""
+    hours: Amount | None = None
+    """That energy, as hours at full power. Give one of the two; a candidate needs this one."""
     efficiency: Efficiency = 0.85
     """MWh out for each MWh in."""
+
+    @model_validator(mode="after")
+    def _has_its_energy(self) -> Self:
+        require((self.energy_mwh is None) != (self.hours is None), "either energy_mwh or hours")
+        require(self.range is None or self.hours is not None, "hours for a candidate, so that its energy grows with it")
+        return self
 
 
 def _add(assets: Assets, change: AddBattery) -> dict[str, Extent]:
     name = assets.new_station(change.add_battery)
     node = named(change.node, assets.grid.nodes)
-    assets[Batteries].rows.append(Battery(name, node, change.power_mw, change.energy_mwh, change.efficiency))
+    power_mw = most_mw(change.power_mw)
+    energy_mwh = change.energy_mwh or power_mw * (change.hours or 0.0)
+    assets[Batteries].rows.append(Battery(name, node, power_mw, energy_mwh, change.efficiency))
     return commission(assets, name, change)
 
 
@@ -68,7 +81,8 @@ def _equations(draft: WeekDraft) -> None:
     for name, node, _, energy_mwh, efficiency in draft.rows("batteries", Battery):
         in_gwh, out_gwh = exchange(draft, name, node)
         draft.require("battery", name, out_gwh == efficiency * in_gwh)
-        draft.require("cycles", name, out_gwh <= energy_mwh / 1000 * sum(draft.hours.values()) / HOURS_PER_DAY)
+        most_gwh = energy_mwh / 1000 * sum(draft.hours.values()) / HOURS_PER_DAY
+        draft.require("cycles", name, out_gwh <= most_gwh * draft.chosen_share(name))
         draft.report(name, charged_gwh=in_gwh, discharged_gwh=out_gwh)
 
 
@@ -85,4 +99,5 @@ COMPONENT = Component(
     stations=_stations,
     results=[_RESULT],
     reports=EXCHANGE_REPORTS,
+    ratings={"batteries": ["capacity_mw", "energy_mwh"]},
 )

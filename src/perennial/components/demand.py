@@ -61,7 +61,7 @@ def _equations(draft: WeekDraft) -> None:
     needs_mw = {(row.node, row.block): row.demand_mw for row in draft.rows("demand", Need)}
     if draft.follows_hours:
         places = [(node, block) for node in dict.fromkeys(node for node, _ in needs_mw) for block in draft.hours]
-        needs_mw = {at: draft.block_mean(BlockMean(*at, DEMAND)) for at in places}
+        needs_mw = {at: draft.series(BlockMean(*at, DEMAND).name) for at in places}
     for at, demand_mw in needs_mw.items():
         parts = {name: total(getattr(draft, name)[at]) for name in _SUPPLIES}
         if draft.hours[at[1]]:

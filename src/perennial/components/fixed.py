@@ -9,8 +9,8 @@ import numpy as np
 from perennial.colours import GREEN
 from perennial.components.outages import commission, lost_mw
 from perennial.errors import InputError
-from perennial.system.assets import Amount, Assets, Fleet, Grid, Name, named
-from perennial.system.change_keys import Extent, NewStation
+from perennial.system.assets import Assets, Fleet, Grid, Name, named
+from perennial.system.change_keys import Extent, NewStation, RatingByBlock, most_mw
 from perennial.system.component import Component, Tables, tidy
 from perennial.system.declared import Counted, Kind, Station
 from perennial.system.system import System
@@ -51,15 +51,15 @@ class AddFixed(NewStation):
     """Name of a new station of fixed output, such as wind or geothermal."""
     node: Name
     """The node that it supplies."""
-    output_mw: Amount | dict[Name, Amount]
-    """Its output: one number, or a mapping with a number for each load block."""
+    output_mw: RatingByBlock
+    """Its output: one number, a range, or a mapping with a number for each load block."""
 
 
 def _add(assets: Assets, change: AddFixed) -> dict[str, Extent]:
     grid = assets.grid
     blocks = assets.grid.blocks.in_name_order()
     key = assets.new_station(change.add_fixed), named(change.node, grid.nodes)
-    given = change.output_mw if isinstance(change.output_mw, dict) else dict.fromkeys(blocks, change.output_mw)
+    given = change.output_mw if isinstance(change.output_mw, dict) else dict.fromkeys(blocks, most_mw(change.output_mw))
     output_mw = {named(block, grid.blocks): mw for block, mw in given.items()}
     if not len(given) == len(output_mw) == len(blocks):
         raise InputError(f"found output_mw for {list(given)}, expected it once for each of {blocks}")
@@ -71,10 +71,10 @@ def _tables(assets: Assets) -> Tables:
     parts = []
     for (station, node), output_mw in assets[Fixed].mw.items():
         outage_mw = lost_mw(assets, station)
-        most_mw = np.maximum(output_mw, 0)
-        if ((outage_mw > most_mw) & np.isfinite(outage_mw)).any():
+        given_mw = np.maximum(output_mw, 0)
+        if ((outage_mw > given_mw) & np.isfinite(outage_mw)).any():
             logger.warning(f"the outage of the fixed station {station} exceeds its output, and is cut to that")
-        left_mw = np.where(np.isinf(outage_mw), 0.0, output_mw - np.minimum(outage_mw, most_mw))
+        left_mw = np.where(np.isinf(outage_mw), 0.0, output_mw - np.minimum(outage_mw, given_mw))
         parts.append({"station": station, "node": node, "output_mw": left_mw})
     return {"fixed": tidy(Output, (assets.grid.by_block | part for part in parts))}
 
@@ -89,4 +89,6 @@ def _stations(system: System) -> list[Station]:
     return [FIXED.station(station, node) for station, node in places]
 
 
-COMPONENT = Component(_tables, {AddFixed: _add}, _equations, kinds=[FIXED], stations=_stations)
+COMPONENT = Component(
+    _tables, {AddFixed: _add}, _equations, kinds=[FIXED], stations=_stations, ratings={"fixed": ["output_mw"]}
+)

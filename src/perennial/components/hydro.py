@@ -19,6 +19,7 @@ from perennial.components.rivers import (
     soft_flow,
 )
 from perennial.system.assets import Assets, Fleet, Grid, named, with_row
+from perennial.system.candidates import candidate_places
 from perennial.system.component import Component, Tables
 from perennial.system.declared import OM, Counted, Kind, ResultTable, Station
 from perennial.system.frames import Frame
@@ -120,7 +121,7 @@ def _unregulated(system: System, settings: Model) -> set[str]:
     Leaving them out of the LP spares it about a fifth of its rows, and more of its pivots.
     """
     dams = system.rows("hydro", Dam)
-    deciding = {rule.station for rule in _rules(system, settings)}
+    deciding = {rule.station for rule in _rules(system, settings)} | candidate_places(system).keys()
     if settings.blocks:  # a limit that differs among a block's hours is no plain number
         limits = system.availability.groupby(["station", "stage"]).available_mw.nunique()
         deciding.update(limits[limits > 1].index.get_level_values("station"))
@@ -158,4 +159,5 @@ COMPONENT = Component(
     stations=_stations,
     results=[ResultTable("spill", ["station"], ["spill_gl"])],
     reports=["spillway_room_mw"],
+    ratings={"hydro": ["capacity_mw"]},
 )

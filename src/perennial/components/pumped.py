@@ -2,13 +2,13 @@
 
 from typing import NamedTuple, Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from perennial.components.batteries import EXCHANGE_REPORTS, exchange
 from perennial.components.outages import commission
 from perennial.section import require
 from perennial.system.assets import Amount, Assets, Efficiency, Name, Roster, named
-from perennial.system.change_keys import Extent, NewStation
+from perennial.system.change_keys import Extent, NewStation, Rating, most_mw
 from perennial.system.component import Component, Tables, listed
 from perennial.system.declared import WORTH, Columns, Kind, ResultTable, Station
 from perennial.system.stocks import PUMPED, Stock
@@ -37,10 +37,10 @@ class AddPumpedStorage(NewStation):
     """Name of a new scheme."""
     node: Name
     """The node at which it pumps and generates."""
-    generate_mw: float = Field(gt=0)
-    """Its most output. An outage takes the same share of the pumps."""
-    pump_mw: Amount
-    """The most that its pumps draw."""
+    generate_mw: Rating
+    """Its most output, or a range. An outage takes the same share of the pumps."""
+    pump_mw: Rating | None = None
+    """The most that its pumps draw. Unset: the same, as a candidate's must be."""
     capacity_gwh: Amount
     """What it can generate when full."""
     efficiency: Efficiency = 0.75
@@ -51,13 +51,17 @@ class AddPumpedStorage(NewStation):
     @model_validator(mode="after")
     def _fits(self) -> Self:
         require(self.initial_gwh <= self.capacity_gwh, "initial_gwh of at most capacity_gwh")
+        if self.pump_mw not in (None, self.generate_mw):
+            require(self.range is None, "no pump_mw for a candidate, whose pumps are as large as its turbines")
+            require(self.generate_mw != 0, "a generate_mw above 0 where there are pumps")
         return self
 
 
 def _add(assets: Assets, change: AddPumpedStorage) -> dict[str, Extent]:
     name = assets.new_station(change.add_pumped_storage)
     node = named(change.node, assets.grid.nodes)
-    sizes = change.generate_mw, change.pump_mw, change.capacity_gwh, change.initial_gwh
+    pump_mw = change.generate_mw if change.pump_mw is None else change.pump_mw
+    sizes = most_mw(change.generate_mw), most_mw(pump_mw), change.capacity_gwh, change.initial_gwh
     assets[Schemes].rows.append(Scheme(name, node, *sizes, change.efficiency))
     return commission(assets, name, change)
 
@@ -78,7 +82,7 @@ def _equations(draft: WeekDraft) -> None:
         name = row.station
         start = draft.start[row.station]
         end = draft.end[row.station]
-        in_gwh, out_gwh = exchange(draft, name, row.node, row.pump_mw / row.capacity_mw)
+        in_gwh, out_gwh = exchange(draft, name, row.node, row.pump_mw / (row.capacity_mw or 1.0))
         draft.require("pumped_storage", name, end == start + row.efficiency * in_gwh - out_gwh)
         draft.report(name, start_gwh=start, pumped_gwh=in_gwh, generated_gwh=out_gwh, stored_gwh=end)
 
@@ -105,4 +109,5 @@ COMPONENT = Component(
     reports=EXCHANGE_REPORTS,
     stocks=_stocks,
     start_column=("pumped_storage", "initial_gwh"),
+    ratings={"pumped_storage": ["capacity_mw", "pump_mw"]},
 )

@@ -10,7 +10,7 @@ from perennial.components.outages import available_mw, commission
 from perennial.errors import InputError
 from perennial.section import Section
 from perennial.system.assets import Amount, Assets, Fleet, Grid, Name, matches, named, with_row
-from perennial.system.change_keys import Dated, Extent, NewStation
+from perennial.system.change_keys import Dated, Extent, NewStation, Rating, most_mw
 from perennial.system.component import Component, Tables, tidy
 from perennial.system.declared import OM, Cost, Counted, Kind, Station
 from perennial.system.frames import Frame
@@ -89,8 +89,8 @@ class AddThermal(NewStation):
     """The node that it supplies."""
     fuel: Name
     """A fuel that the folder gives prices for, or one from `add_fuel`."""
-    capacity_mw: Amount
-    """Its capacity."""
+    capacity_mw: Rating
+    """Its capacity, or a range."""
     heat_rate_gj_per_mwh: Amount
     """The fuel that it burns."""
     om_nzd_per_mwh: Amount = 0.0
@@ -122,7 +122,7 @@ def _add(assets: Assets, change: AddThermal) -> dict[str, Extent]:
     thermal = assets[Thermal]
     name = assets.new_station(change.add_thermal)
     place = named(change.node, assets.grid.nodes), named(change.fuel, Names("a fuel", thermal.fuels))
-    unit = Unit(name, *place, change.capacity_mw, change.heat_rate_gj_per_mwh, change.om_nzd_per_mwh)
+    unit = Unit(name, *place, most_mw(change.capacity_mw), change.heat_rate_gj_per_mwh, change.om_nzd_per_mwh)
     thermal.units = with_row(thermal.units, *unit, -np.inf, np.inf)
     thermal.added.add(name)
     return commission(assets, name, change)
@@ -182,4 +182,5 @@ COMPONENT = Component(
     costs=[FUEL_COST, CARBON, OM],
     kinds=[THERMAL],
     stations=_stations,
+    ratings={"thermal": ["capacity_mw"]},
 )

@@ -49,7 +49,10 @@ class Algorithm(Section):
     seed: Seed = 0
     """Seed of every random choice in training."""
     gap: float | None = Field(default=None, gt=0, lt=1)
-    """Stop once the gap, with two standard errors added to the policy's cost, is this small."""
+    """Stop once the gap, with two standard errors added to the policy's cost, is this small.
+
+    With candidates it is the total gap.
+    """
     time_limit_seconds: float | None = Field(default=None, gt=0)
     """Stop after this much wall time."""
     stop: Criteria = Criteria()

@@ -1,5 +1,6 @@
 """From settings to a checked system."""
 
+import numpy as np
 import pandas as pd
 
 from perennial.components.demand import Load
@@ -28,8 +29,10 @@ from perennial.jade.station_files import read_fixed, read_thermal
 from perennial.jade.variable_files import add_listed_farms, read_farms
 from perennial.jade.weekly import run_times
 from perennial.model.assembly import assemble, with_storage
+from perennial.model.plans import system_at
 from perennial.settings.run_keys import Settings
 from perennial.system.assets import Assets, Grid
+from perennial.system.candidates import candidates_of
 from perennial.system.system import System
 from perennial.text.names import Names
 
@@ -47,7 +50,8 @@ def read_system(settings: Settings) -> System:
     assets = _read_assets(source, settings, hours, demand)
     source.faults.raise_any()
     system = assemble(assets, settings.changes, source.provenance())
-    check_adequacy(system, demand, assets.grid.times)
+    least_mw = np.array([candidate.min_mw for candidate in candidates_of(system)])
+    check_adequacy(system_at(system, least_mw), demand, assets.grid.times)
     source.faults.raise_any()
     return with_storage(system, "start", storage_gl=settings.start.storage_gl, stocks=settings.start.stocks)
 

@@ -6,7 +6,7 @@ JADE has no such files. One fork has `wind_stations.csv` and `solar_stations.csv
 import numpy as np
 import pandas as pd
 
-from perennial.components.variable import STEADY, Farm, Farms
+from perennial.components.farms import STEADY, Farm, Farms
 from perennial.jade.demand_files import block_values
 from perennial.jade.hourly_files import read_hourly_factors
 from perennial.jade.sets import stage_sets

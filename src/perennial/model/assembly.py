@@ -5,7 +5,8 @@ from typing import Any
 
 from perennial.components.all import COMPONENTS
 from perennial.components.capital import Ledger
-from perennial.components.variable import Farms
+from perennial.components.farms import Farms
+from perennial.components.outages import Scaled
 from perennial.errors import InputError
 from perennial.section import Section
 from perennial.settings.changes import verb_of
@@ -32,10 +33,20 @@ def assemble(assets: Assets, changes: Sequence[Section], source: dict[str, Any])
     if (kinds := assets[Farms].synthetic_kinds) and not source["synthetic"]:
         source = source | {"synthetic": True, "synthetic_profiles": kinds}
     system = System({name: table for each in COMPONENTS for name, table in each.tables(assets).items()}, source)
+    system = with_stations_scaled(system, assets[Scaled].kept)
     kinds_by_name: dict[str, str] = {}
     for stock in stocks_of(system):
         if (other := kinds_by_name.setdefault(fold(stock.name), stock.kind)) != stock.kind:
             raise InputError(f"found a {other} and a {stock.kind} both called {stock.name!r}, expected different names")
+    return system
+
+
+def with_stations_scaled(system: System, shares: Mapping[str, float]) -> System:
+    """Each named station has this share of its rating, and of its outages."""
+    for name, columns in (item for component in COMPONENTS for item in component.ratings.items() if shares):
+        table = system.tables[name]
+        share = table.station.map(shares).astype(float).fillna(1.0)
+        system = system.with_tables(**{name: table.assign(**{column: share * table[column] for column in columns})})
     return system
 
 

@@ -47,8 +47,8 @@ def _build_week(draft: WeekDraft, declared: list[Declared]) -> Week:
     variables, sources = zip(*draft.uncertain, strict=True)
     states = [*draft.start.values()], [*draft.end.values()]
     model = compile_model(draft.model, *states, variables, draft.reports | costs, limits=draft.limits)
-    series, most = zip(*sources, strict=True)
-    return Week(draft.year, draft.week, model, series, np.array(most, float))
+    series, most, candidate = zip(*sources, strict=True)
+    return Week(draft.year, draft.week, model, series, np.array(most, float), np.array(candidate))
 
 
 def _check_reported(draft: WeekDraft, result: ResultTable) -> None:

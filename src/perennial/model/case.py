@@ -26,6 +26,8 @@ class Case:
     system: System
     inflows: InflowModel
     weeks: Sequence[Week]
+    sorted_as: System | None = None
+    """With candidates: the system of the plan by whose net load the blocks are sorted."""
 
     @cached_property
     def stocks(self) -> list[Stock]:
@@ -45,7 +47,7 @@ class Case:
 
     @cached_property
     def timeline(self) -> Timeline:
-        return Timeline(self.system, self.settings.model.profile_seed)
+        return Timeline(self.sorted_as or self.system, self.settings.model.profile_seed)
 
     @property
     def lakes(self) -> list[str]:

@@ -1,7 +1,7 @@
 """The weeks and their inflows, joined into a problem for SDDP."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +13,8 @@ from perennial.inflows.record import mw_per_cumec, require_weeks, wide_record
 from perennial.model.case import Case
 from perennial.model.week import Series
 from perennial.system.calendar import HOURS_PER_WEEK
-from perennial.system.factors import factor_series, factors_in
+from perennial.system.candidates import candidates_of
+from perennial.system.factors import UNITY, factor_series, factors_in
 from perennial.system.stocks import LAKE, worth_gwh
 
 GRID_STEP_GWH = 10.0
@@ -92,6 +93,7 @@ def _staged(case: Case, tables: list[pd.DataFrame], flows: list[pd.DataFrame], o
     factors = factor_series(case.system)
     uncertain = []
     stages = []
+    most_mw = [candidate.max_mw for candidate in candidates_of(case.system)]
     gwh_per_cumec = mw_per_cumec(flows[0].columns, case.system) * HOURS_PER_WEEK / 1000
     for stage, (week, table, flow) in enumerate(zip(case.weeks, tables, flows, strict=True)):
         series, net_load_gwh = _series(case, stage, flow, factors)
@@ -104,7 +106,11 @@ def _staged(case: Case, tables: list[pd.DataFrame], flows: list[pd.DataFrame], o
         name = f"{week.year} week {week.week}"
         sizes = table.inflow_gwh.to_numpy(float)
         parts = np.c_[flow.to_numpy(float) * gwh_per_cumec, net_load_gwh]
-        stages.append(Stage(name, week.model.program(values), outcome_names, regime, moves * share, sizes, parts))
+        program = week.model.program(values)
+        if most_mw:
+            per_mw = [values * (week.candidate == place) / (mw or np.inf) for place, mw in enumerate(most_mw)]
+            program = replace(program, growth=week.model.growth(per_mw))
+        stages.append(Stage(name, program, outcome_names, regime, moves * share, sizes, parts))
     initial = np.array([stock.initial for stock in case.stocks], float)
     problem = Problem(tuple(stages), initial, opening, worth_gwh(case.stocks, LAKE), GRID_STEP_GWH)
     return Staged(problem, tables, uncertain, flows)
@@ -114,7 +120,9 @@ def _series(case: Case, stage: int, flow: pd.DataFrame, factors: pd.DataFrame | 
     """All that a stage's outcomes set. Also each one's net load by block, where the blocks follow that."""
     week = case.weeks[stage]
     years = flow.index.tolist()
-    series = columns_of(flow) | ({} if factors is None else columns_of(factors_in(factors, week.week, years)))
+    series = columns_of(flow) | {UNITY: np.ones(len(years))}
+    if factors is not None:
+        series |= columns_of(factors_in(factors, week.week, years))
     net_load_gwh = np.zeros((len(years), 0))
     if from_hours := [name for name in week.series if name not in series]:
         lengths = case.settings.model.blocks

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from perennial.components.variable import SYNTHETIC, Farm
+from perennial.components.farms import SYNTHETIC, Farm
 from perennial.settings.run_keys import Settings
 from perennial.system.system import System
 from perennial.text.names import listing

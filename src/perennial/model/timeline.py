@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from perennial.arrays import Floats, Ints
-from perennial.components.variable import STEADY, SYNTHETIC, Farm
+from perennial.components.farms import STEADY, SYNTHETIC, Farm
 from perennial.system.calendar import HOURS_PER_WEEK
 from perennial.system.factors import factor_series, factors_in, series_name
 from perennial.system.hours import DEMAND, FACTOR, HOUR_COLUMNS, ONE, BlockMean, block_names

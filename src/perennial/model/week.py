@@ -6,9 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from perennial.arrays import Floats
+from perennial.arrays import Floats, Ints
 from perennial.engine.compiler.compiled import CompiledModel
 from perennial.files import read_arrays, write_arrays
+from perennial.system.candidates import NO_CANDIDATE
 
 Series = dict[str, Floats]
 """By name, with a value for each outcome."""
@@ -22,6 +23,8 @@ class Week:
     series: tuple[str, ...]
     """For each uncertain value of the model, the series that sets it."""
     most: Floats
+    candidate: Ints
+    """For each, the place of the candidate with whose rating it grows. They are stated at their most."""
 
     def uncertain(self, series: Series) -> Floats:
         """The model's uncertain values, with a row for each outcome."""
@@ -35,7 +38,7 @@ def save_weeks(weeks: Sequence[Week], path: Path) -> None:
     before = None
     for stage, week in enumerate(weeks):
         arrays, rest = week.model.to_store()
-        groups[str(stage)] = arrays | {"most_cumecs": week.most}
+        groups[str(stage)] = arrays | {"most_cumecs": week.most, "candidate": week.candidate}
         described.append([week.year, week.week, week.series, *([None] if rest == before else rest)])
         before = rest
     write_arrays(groups, path, {"weeks": described})
@@ -47,5 +50,7 @@ def load_weeks(path: Path) -> list[Week]:
     rest = list[object]()
     for arrays, (year, week, series, *own) in zip(groups.values(), metadata["weeks"], strict=True):
         rest = rest if own == [None] else own
-        weeks.append(Week(year, week, CompiledModel.from_store(arrays, rest), tuple(series), arrays["most_cumecs"]))
+        candidate = arrays.get("candidate", np.full(len(series), NO_CANDIDATE))
+        model = CompiledModel.from_store(arrays, rest)
+        weeks.append(Week(year, week, model, tuple(series), arrays["most_cumecs"], candidate))
     return weeks

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from perennial.analysis.names import REPORT_FILE
+from perennial.engine.sddp.training.trust import deciding_gap
 from perennial.plots.wording import YEARLY, Row, chance, compared_runs, cost_basis, counted
 from perennial.text.names import listing
 
@@ -12,12 +13,11 @@ _MOST_ROWS = 20
 
 
 def answer(rows: Sequence[Row]) -> list[str]:
-    """Two or three sentences."""
+    """Two sentences. Differences are left to the table, which says what else each scenario changes."""
     runs = [rows[place] for place in compared_runs(rows)]
     base = next((run for run in runs if run["scenario"] == run["base_scenario"]), runs[0])
     others = [run for run in runs if run is not base and run["total_difference_nzd"] is not None]
-    sentences = [_level(base, len(runs) > 1), _differences(others, base), _trust(runs, others)]
-    return list(filter(None, sentences))
+    return [_level(base, len(runs) > 1), _trust(runs, others)]
 
 
 def _money(nzd: float) -> str:
@@ -27,7 +27,7 @@ def _money(nzd: float) -> str:
 
 
 def _level(run: Row, is_one_of_several: bool) -> str:
-    subject = f"the {run['scenario']} scenario" if is_one_of_several else "the system"
+    subject = f"the scenario \u201c{run['title']}\u201d" if is_one_of_several else "the system"
     subject = f"With synthetic {run['synthetic_series']}, {subject}" if run["synthetic_data"] else "T" + subject[1:]
     if run["policy_cost"] is None:
         return f"{subject} was trained without an estimate of its cost."
@@ -41,24 +41,6 @@ def _level(run: Row, is_one_of_several: bool) -> str:
     return sentence + "."
 
 
-def _differences(others: list[Row], base: Row) -> str:
-    if not others:
-        return ""
-    ranked = sorted(others, key=lambda run: run["total_difference_nzd"])
-    named = ranked if len(ranked) <= _MOST_NAMED else [ranked[0], ranked[-1]]
-    parts = [
-        f"{run['scenario']} costs {_money(abs(run['total_difference_nzd']))} "
-        f"{'less' if run['total_difference_nzd'] < 0 else 'more'}"
-        + ("" if run["base_scenario"] == base["scenario"] else f" than {run['base_scenario']}")
-        for run in named
-    ]
-    opening = "Against that" if named is ranked else f"At the two ends of {len(ranked)} other scenarios"
-    capital = (
-        ", with the capital costs that are given" if any(run["capital_cost_nzd"] for run in (base, *others)) else ""
-    )
-    return f"{opening}{capital}, {listing(parts)}."
-
-
 def _trust(runs: list[Row], others: list[Row]) -> str:
     parts = []
     if doubtful := sum(not run["converged"] for run in runs):
@@ -66,9 +48,9 @@ def _trust(runs: list[Row], others: list[Row]) -> str:
         parts.append(f"the policy may be far from the best{where}")
     else:
         which = "each" if len(runs) > 1 else "the"
-        widest = max(run["gap"] for run in runs)
+        widest = max(deciding_gap(run) or 0.0 for run in runs)
         parts.append(f"{which} policy's estimated cost is within {widest:z.1%} of a proven lower bound")
-    if unsettled := [run["scenario"] for run in others if not run["total_sign_settled"]]:
+    if unsettled := [f"\u201c{run['title']}\u201d" for run in others if not run["total_sign_settled"]]:
         which = listing(unsettled) if len(unsettled) <= _MOST_NAMED else f"{len(unsettled)} scenarios"
         parts.append(f"the sign of the difference is not settled for {which}")
     elif others:
@@ -98,7 +80,7 @@ def closing_lines(rows: Sequence[Row], results: Path) -> str:
         }
         notes = [note for note, holds in applies.items() if holds]
         figures = [cell(run["total_cost_nzd"], f",.{decimals}f"), cell(difference, f"+,.{decimals}f")]
-        shares = [cell(run["gap"], "z.1%"), chance(run, "blackout")]
+        shares = [cell(deciding_gap(run), "z.1%"), chance(run, "blackout")]
         table.append([run["scenario"], run["inflows"], *figures, *shares, "; ".join(notes)])
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     lines = [

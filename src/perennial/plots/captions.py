@@ -1,6 +1,10 @@
 """What each figure shows, by the stem of its files. The report and `snakemake --report` both use these."""
 
 CAPTIONS: dict[str, str] = {
+    "plan": (
+        "The MW chosen for each candidate, and what one more kW would earn and cost in a year. At the best plan, what "
+        "is built earns its cost, and what is not earns less."
+    ),
     "storage": "Energy in all lakes at the end of each week: its median and spread over the simulated years.",
     "water-values": (
         "The worth of one more MWh in the nation's lakes at the end of a week, when all lakes are equally full. "
@@ -42,6 +46,7 @@ CAPTIONS: dict[str, str] = {
         "The best possible cost lies above the lower bound and, within sampling error, below the policy's cost. "
         "The shift of an average-cost run estimates it, but is not a bound."
     ),
+    "sweep-plans": "The MW chosen at each swept value. Plans near the least cost can differ widely, so read the trend.",
     "scenario-totals": (
         "How much more each scenario costs than the base. The bars are estimates for the trained policies; "
         "the range allows for both runs' gaps."
@@ -55,7 +60,8 @@ CAPTIONS: dict[str, str] = {
         "Shortages, with two standard errors, and prices, renewables, emissions and coal. "
         "A finite run's year is its horizon."
     ),
-    "scenario-storage": "Each run's stored energy: the median, and the level that one year in twenty falls below.",
+    "scenario-storage": "Stored energy: the median, and the level that one year in twenty falls below.",
+    "inflow-models": "The same for each inflow model. One whose droughts last longer keeps more water in hand.",
     "figure-3-4": "Foster (2018), Figure 3.4: the fixed table of terminal water values, beside the trained ones.",
     "figure-4-1": "Foster (2018), Figure 4.1: stored energy over successive forward passes of training.",
     "figure-5-1": "Foster (2018), Figure 5.1: the standard deviation of the candidate shifts at each update.",

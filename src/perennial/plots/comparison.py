@@ -11,8 +11,9 @@ from perennial.analysis.study_table import study_rows
 from perennial.plots import style
 from perennial.plots.axes import MILLION, amount_axis, name_rows, spaced_axis, week_axis
 from perennial.plots.money import sweeps, totals
+from perennial.plots.plan_figures import plans_along_sweeps
 from perennial.plots.run_tables import RunTables, StudyTables
-from perennial.plots.wording import POLICY_COST, YEARLY, cost_basis, variants
+from perennial.plots.wording import POLICY_COST, YEARLY, compared_runs, cost_basis, titled, variants
 from perennial.runs.layout import Member
 from perennial.system.calendar import WEEKS_PER_YEAR
 
@@ -33,9 +34,9 @@ _LEAST_SHOWN = 1e-7
 
 
 def plot_study(members: Sequence[Member], results: Path) -> None:
-    rows = study_rows(members)
+    rows = titled(study_rows(members), members)
     labels = [
-        ", ".join(filter(None, [style.readable(row["scenario"], 28), variant]))
+        ", ".join(filter(None, [style.readable(row["title"], 32), variant]))
         for row, variant in zip(rows, variants(rows), strict=True)
     ]
     table = pd.DataFrame(rows).assign(label=labels, variant=variants(rows), basis=[cost_basis(row) for row in rows])
@@ -70,7 +71,7 @@ def costs(study: StudyTables) -> Figure | None:
         if table.base_scenario.nunique() > 1:
             axes[1].set_title("Difference from the base that is named")
             for row in table[table.scenario != table.base_scenario].dropna(subset="base_scenario").itertuples():
-                base = style.readable(row.base_scenario)
+                base = style.readable(row.base_title)
                 axes[1].text(1.02, row.Index, base, transform=axes[1].get_yaxis_transform(), va="center")
     name_rows(axes[0], labels)
     style.legend(figure, axes)
@@ -86,7 +87,7 @@ def draw_differences(axes: Axes, table: pd.DataFrame) -> None:
 
 
 def outcomes(study: StudyTables) -> Figure | None:
-    table = study.table[study.table.simulated_years > 0]
+    table = _leading(study)
     if table.empty:
         return None
     figure, axes = style.panels("Simulated outcomes", len(_OUTCOMES), 0.4 + 0.24 * len(table), sharey=True)
@@ -103,6 +104,12 @@ def outcomes(study: StudyTables) -> Figure | None:
     return figure
 
 
+def _leading(study: StudyTables) -> pd.DataFrame:
+    """The simulated run that stands for each scenario, under the scenario's title alone."""
+    table = study.table.loc[compared_runs(study.table.to_dict("records"))]
+    return table.assign(label=[style.readable(title, 32) for title in table.title]).query("simulated_years > 0")
+
+
 def _bar_text(value: float, is_rare: bool) -> str:
     if is_rare and value < 0.1:
         return f"{value:.1g}" if value >= _LEAST_SHOWN else "none seen"
@@ -110,27 +117,25 @@ def _bar_text(value: float, is_rare: bool) -> str:
 
 
 def storage(study: StudyTables) -> Figure | None:
+    return _stored_energy(study, _leading(study), "Stored energy")
+
+
+def inflow_models(study: StudyTables) -> Figure | None:
     """Runs that differ only in J have nearly one policy, so the first stands for them all."""
-    table = study.table[study.table.simulated_years > 0].drop_duplicates(["scenario", "inflows"])
+    table = study.table.query("simulated_years > 0").drop_duplicates(["scenario", "inflows"])
+    return _stored_energy(study, table[table.scenario.duplicated(keep=False)], "Stored energy under each inflow model")
+
+
+def _stored_energy(study: StudyTables, table: pd.DataFrame, heading: str) -> Figure | None:
     if table.empty:
         return None
-    figure, axes = style.panels("Stored energy", 2, 3.0 + 0.07 * len(table), sharey=True)
+    figure, axes = style.panels(heading, 2, 3.0 + 0.07 * len(table), sharey=True)
     calendar = pd.Series(range(1, WEEKS_PER_YEAR + 1), range(1, WEEKS_PER_YEAR + 1))
-    scenarios = table.scenario.unique().tolist()
     for panel, statistic, title in zip(axes, ("p50", "p05"), ("Median", "5th percentile"), strict=True):
-        for row in table.itertuples():
+        for number, row in enumerate(table.itertuples()):
             first_year = RunTables(study.members[row.Index].layout).profile(statistic).drop_duplicates("week")
-            look = style.line_style(scenarios.index(row.scenario))
-            if row.inflows != "independent":
-                look |= {
-                    "marker": "o" if row.inflows == "markov" else "^",
-                    "markevery": 4,
-                    "markersize": 4,
-                    "markerfacecolor": "white",
-                    "linewidth": 1,
-                }
-            elif len(first_year) == 1:
-                look |= {"marker": "o"}
+            look = style.line_style(number)
+            look["marker"] = "o" if len(first_year) == 1 else ""
             panel.plot(first_year.set_index("week").stored_gwh.reindex(calendar), label=row.label, **look)
         panel.set_title(title)
         week_axis(panel, calendar, most_ticks=6)
@@ -140,9 +145,11 @@ def storage(study: StudyTables) -> Figure | None:
 
 
 STUDY_FIGURES = {
+    "sweep-plans": plans_along_sweeps,
     "scenario-totals": totals,
     "sweeps": sweeps,
     "scenario-costs": costs,
     "scenario-outcomes": outcomes,
     "scenario-storage": storage,
+    "inflow-models": inflow_models,
 }

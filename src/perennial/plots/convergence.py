@@ -4,6 +4,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from perennial.engine.sddp.training.trust import deciding_gap
 from perennial.plots import style
 from perennial.plots.axes import MILLION, counting_axis, zoom
 from perennial.plots.run_tables import RunTables, second_half
@@ -21,7 +22,8 @@ def convergence(run: RunTables) -> Figure | None:
         return None
     late = second_half(costs)
     views = dict(zip(TRAINING_VIEWS, (costs, late), strict=True)) if len(costs) > 3 else {"": costs}
-    gap = "" if run.summary["gap"] is None else f": gap {run.summary['gap']:.2%}"
+    total = "" if run.summary.get("total_lower_bound") is None else "total "
+    gap = "" if (share := deciding_gap(run.summary)) is None else f": {total}gap {share:.2%}"
     figure, axes = style.panels(f"Convergence over {counted(run.summary['iterations'], 'iteration')}{gap}", len(views))
     for panel, (title, shown) in zip(axes, views.items(), strict=True):
         _draw(panel, shown, run.summary)
@@ -32,7 +34,9 @@ def convergence(run: RunTables) -> Figure | None:
         # The first updates can be wild, and may leave the picture.
         last = _extent(late).abs().max()
         zoom(axes[0], _extent(costs).clip(min(0, _extent(late).min()), 2 * last))
-    axes[0].set_ylabel(f"$ million {cost_basis(run.summary)}".replace(", ", ",\n"))
+    axes[0].set_ylabel(
+        f"$ million {cost_basis(run.summary)}".replace(", ", ",\n") + (", with capital" if total else "")
+    )
     style.legend(figure, axes)
     return figure
 

@@ -51,7 +51,7 @@ def totals(study: StudyTables) -> Figure | None:
     places = table.index
     assets = money.total_difference_nzd - money.cost_difference_nzd
     several = table.base_scenario.nunique() > 1
-    title = "Cost against each one's base" if several else f"Cost against {style.readable(table.base_scenario[0])}"
+    title = "Cost against each one's base" if several else f"Cost against {style.readable(table.base_title[0])}"
     figure, (axes,) = style.panels(title, row_inches=0.8 + (0.8 if several else 0.5) * len(table))
     figure.set_figwidth(_PHONE_INCHES)
     if assets.abs().max() > 1e-9:
@@ -73,9 +73,9 @@ def totals(study: StudyTables) -> Figure | None:
     axes.use_sticky_edges = False
     axes.margins(x=0.17)
     axes.grid(visible=False, axis="y")
-    labels = [fill(style.readable(name, 60), 18) for name in table.scenario]
+    labels = [fill(style.readable(name, 60), 18) for name in table.title]
     if several:
-        bases = (fill(f"against {style.readable(name, 60)}", 24) for name in table.base_scenario)
+        bases = (fill(f"against {style.readable(name, 60)}", 24) for name in table.base_title)
         labels = [f"{label}\n{base}" for label, base in zip(labels, bases, strict=True)]
     name_rows(axes, labels)
     spaced_axis(axes, f"$ million {table.basis[0] if table.basis.nunique() == 1 else YEARLY + ', or over the horizon'}")
@@ -93,7 +93,7 @@ def sweeps(study: StudyTables) -> Figure | None:
     if not lines or study.table.total_cost_nzd.isna().all():
         return None
     figure, axes = style.panels("Cost along each sweep", min(len(lines), _MOST_SWEEPS))
-    money = study.table.filter(regex="^(total_cost_nzd|policy_cost.*|lower_bound)$").astype(float) / MILLION
+    money = study.table.filter(regex="^(total_cost_nzd|policy_cost.*|(total_)?lower_bound)$").astype(float) / MILLION
     for panel, ((family, key), runs) in zip(axes, lines.items(), strict=False):
         for number, (label, values) in enumerate(runs.items()):
             along = pd.Series(values)
@@ -111,7 +111,7 @@ def sweeps(study: StudyTables) -> Figure | None:
                 label=f"Total cost{name}",
                 **look,
             )
-            least = own.total_cost_nzd - own.policy_cost + own.lower_bound
+            least = own.total_lower_bound.fillna(own.total_cost_nzd - own.policy_cost + own.lower_bound)
             panel.fill_between(
                 along,
                 least,

@@ -24,6 +24,7 @@ def render(template: str, **values: Any) -> str:
         lstrip_blocks=True,
     )
     pages.filters |= {"number": number, "percent": percent, "millions": millions, "counted": counted, "chance": chance}
+    pages.filters["millions_at_least"] = millions_at_least
     return pages.get_template(template).render(**values) + "\n"
 
 
@@ -39,8 +40,18 @@ def percent(share: float | None, decimals: int = 1) -> str:
 
 def millions(nzd: float | None, run: Row, sign: str = "") -> str:
     """All of a run's sums have the same decimals: enough to show four digits of its cost."""
+    return number(nzd, _decimals(run), 1e6, sign)
+
+
+def millions_at_least(nzd: float, run: Row) -> str:
+    """A bound is rounded down, so that it still holds."""
+    step = 1e6 / 10 ** _decimals(run)
+    return millions(nzd // step * step, run)
+
+
+def _decimals(run: Row) -> int:
     cost = abs(run["policy_cost"] or run["lower_bound"] or run["operating_cost_nzd"] or 0)
-    return number(nzd, 1 + (cost < 1e8) + (cost < 1e7), 1e6, sign)
+    return 1 + (cost < 1e8) + (cost < 1e7)
 
 
 def embedded(folder: Path, captions: Mapping[str, str]) -> dict[str, dict[str, Any]]:

@@ -1,4 +1,4 @@
-"""The study as one self-contained page."""
+"""The study as one self-contained page: first what deciders need, and then the method."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -15,53 +15,95 @@ from perennial.files import read_json, read_table, write_text
 from perennial.inflows.understatement import understatement
 from perennial.plots.answer import answer
 from perennial.plots.captions import CAPTIONS
+from perennial.plots.changes_in_words import Change, in_words, other_settings
 from perennial.plots.pages import embedded, render
-from perennial.plots.wording import cost_basis, variants
-from perennial.runs.layout import Member
-from perennial.settings.changes import VERBS
+from perennial.plots.wording import compared_runs, cost_basis, titled, variants
+from perennial.runs.build_table import planned_changes, read_build
+from perennial.runs.layout import Member, RunFigure
 from perennial.system.stocks import LAKE
 
 _LARGEST_EARNERS = 12
-_OF_A_STUDY = ("scenario-totals", "sweeps", "scenario-costs", "scenario-outcomes", "scenario-storage")
+_FOR_DECIDERS = ("sweep-plans", "scenario-totals", "sweeps", "scenario-outcomes", "scenario-storage")
+_OF_METHOD = ("scenario-costs", "inflow-models")
 
 
 def write_page(members: Sequence[Member], results: Path) -> None:
-    rows = study_rows(members)
+    rows = titled(study_rows(members), members)
+    leading = compared_runs(rows)
     runs: list[dict[str, Any]] = [
-        row
-        | {
-            "variant": variant,
-            "basis": cost_basis(row),
-            "doubt": doubt(row),
-            "understatement": understatement(row),
-            "coarseness": coarseness(row),
-            "is_base": (row["base_scenario"], row["base_J"]) == (row["scenario"], row["J"]),
-            "provenance": read_json(member.layout.run / names.PROVENANCE_FILE),
-            "changes": _changes(member),
-            "earnings": _earnings(member),
-            "figures": embedded(member.layout.run / "figures", CAPTIONS),
-        }
-        for member, row, variant in zip(members, rows, variants(rows), strict=True)
+        row | _described(member, row) | {"variant": variant, "place": place + 1, "leads": place in leading}
+        for place, (member, row, variant) in enumerate(zip(members, rows, variants(rows), strict=True))
     ]
-    figures = embedded(results / "figures", {name: CAPTIONS[name] for name in _OF_A_STUDY})
-    lead = (
-        figures.pop("scenario-totals", None)
-        or figures.pop("scenario-costs", None)
-        or runs[0]["figures"].pop("storage", None)
+    common = _common_changes(runs) if len(leading) > 1 else []
+    for run, member in zip(runs, members, strict=True):
+        run["sentences"] = _sentences(run, member, runs, len(common))
+        if run["leads"] and not member.point:
+            run["plan_figure"] = run["figures"].pop(RunFigure.PLAN, None)
+    deciders, method = (
+        embedded(results / "figures", {name: CAPTIONS[name] for name in own}) for own in (_FOR_DECIDERS, _OF_METHOD)
     )
-    made = f"Made on {date.today():%Y-%m-%d} by Perennial {version('perennial-sddp')}"
-    page = render("report.html", runs=runs, answer=answer(rows), lead=lead, figures=figures, made=made)
+    page = render(
+        "report.html",
+        runs=runs,
+        answer=answer(rows),
+        common=in_words(common),
+        figures=deciders,
+        method_figures=method,
+        made=f"Made on {date.today():%Y-%m-%d} by Perennial {version('perennial-sddp')}",
+    )
     write_text(page, results / names.REPORT_FILE)
 
 
-def _changes(member: Member) -> list[str]:
-    """Each with its verb first."""
-    changes = read_json(member.layout.run / names.PROVENANCE_FILE)["settings"]["changes"]
-    given = (
-        sorted(((k, v) for k, v in change.items() if v is not None), key=lambda item: item[0] not in VERBS)
-        for change in changes
-    )
-    return [", ".join(f"{k}: {v:,.12g}" if isinstance(v, float) else f"{k}: {v}" for k, v in items) for items in given]
+def _described(member: Member, row: dict[str, Any]) -> dict[str, Any]:
+    provenance = read_json(member.layout.run / names.PROVENANCE_FILE)
+    build = read_build(member.layout.run)
+    changes = planned_changes(provenance["settings"]["changes"], build)
+    return {
+        "basis": cost_basis(row),
+        "doubt": doubt(row),
+        "understatement": understatement(row),
+        "coarseness": coarseness(row),
+        "is_base": (row["base_scenario"], row["base_J"]) == (row["scenario"], row["J"]),
+        "provenance": provenance,
+        "planned_changes": changes,
+        "changes": [", ".join(map(_key_and_value, change.items())) for change in changes],
+        "build": build.to_dict("records"),
+        "plan_figure": None,
+        "earnings": _earnings(member),
+        "figures": embedded(member.layout.run / "figures", CAPTIONS),
+    }
+
+
+def _key_and_value(item: tuple[str, Any]) -> str:
+    key, value = item
+    return f"{key}: {value:,.12g}" if isinstance(value, float) else f"{key}: {value}"
+
+
+def _common_changes(runs: Sequence[dict[str, Any]]) -> list[Change]:
+    """Those with which every run begins."""
+    common = []
+    for first, *others in zip(*(run["planned_changes"] for run in runs), strict=False):
+        if any(other != first for other in others):
+            break
+        common.append(first)
+    return common
+
+
+def _sentences(run: dict[str, Any], member: Member, runs: Sequence[dict[str, Any]], common: int) -> list[str]:
+    """The scenario's own sentence, or else its changes in words. What a plan builds is said either way."""
+    chosen = {row["change"] for row in run["build"]}
+    numbered = list(enumerate(run["planned_changes"]))[common:]
+    unbuilt = {row["change"] for row in run["build"] if not row["capacity_mw"]}
+    numbered = [(place, change) for place, change in numbered if place not in unbuilt or "retire" in change]
+    given = in_words([change for place, change in numbered if place not in chosen], _own_settings(run, runs))
+    plan = in_words([change for place, change in numbered if place in chosen]) or "Builds nothing."
+    sentences = [member.description or given, f"The plan {plan[0].lower()}{plan[1:]}" if chosen else ""]
+    return [*filter(None, sentences)] or ["No other change." if common else "The system as its files give it."]
+
+
+def _own_settings(run: dict[str, Any], runs: Sequence[dict[str, Any]]) -> list[str]:
+    base = next((other for other in runs if other["scenario"] == run["base_scenario"]), runs[0])
+    return other_settings(run["provenance"]["settings"], base["provenance"]["settings"])
 
 
 def _earnings(member: Member) -> list[dict[str, Any]]:

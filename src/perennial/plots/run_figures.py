@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from matplotlib.figure import Figure
 
-from perennial.plots import drought_figures, hourly_figures, money, operation, stock_figures, water
+from perennial.plots import drought_figures, hourly_figures, money, operation, plan_figures, stock_figures, water
 from perennial.plots.convergence import convergence
 from perennial.plots.run_tables import RunTables
 from perennial.plots.style import save_figures
@@ -12,6 +12,7 @@ from perennial.plots.transitions import transitions
 from perennial.runs.layout import Layout, RunFigure
 
 RUN_FIGURES: dict[str, Callable[[RunTables], Figure | None]] = {
+    RunFigure.PLAN: plan_figures.plan,
     RunFigure.STORAGE: operation.storage,
     RunFigure.WATER_VALUES: water.national,
     RunFigure.LAKE_WATER_VALUES: water.by_lake,

@@ -26,6 +26,7 @@ BANDS = (
 
 _COLOURS = (BLUE, ORANGE, GREEN, RED, SKY, PURPLE, INK)
 _DASHES = ("-", "--", ":", "-.")
+_HATCHES = ("", "//", "..", "xx")
 _FORMATS: dict[str, dict[str, Any]] = {"png": {"Software": None}, "pdf": {"CreationDate": None}}
 _RC = {
     "text.parse_math": False,  # a $ in a name or a unit is a dollar sign
@@ -110,6 +111,11 @@ def legend(figure: Figure, axes: Sequence[Axes], columns: int = 5) -> None:
 
 def line_style(number: int) -> dict[str, Any]:
     return {"color": _COLOURS[number % len(_COLOURS)], "linestyle": _DASHES[number // len(_COLOURS) % len(_DASHES)]}
+
+
+def fill_style(number: int) -> dict[str, Any]:
+    hatch = _HATCHES[number // len(_COLOURS) % len(_HATCHES)]
+    return {"color": _COLOURS[number % len(_COLOURS)], "edgecolor": "white", "hatch": hatch}
 
 
 def readable(name: str, longest: int = 40) -> str:

@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from math import floor, log10
 from typing import Any
 
+from perennial.runs.layout import Member
+
 POLICY_COST = "Policy cost ± 2 standard errors"
 TRAINING_VIEWS = ("All of training", "Its second half")
 YEARLY = "a year"
@@ -41,6 +43,12 @@ def cost_basis(row: Row) -> str:
         "discounted": "over all years, discounted",
     }
     return bases.get(row["horizon"], YEARLY)
+
+
+def titled(rows: Sequence[Row], members: Sequence[Member]) -> list[dict[str, Any]]:
+    """With the `title` of each one's scenario, and of its base. One without a title goes by its name."""
+    titles = {member.scenario: member.title or member.scenario for member in members}
+    return [{**row, "title": titles[row["scenario"]], "base_title": titles.get(row["base_scenario"])} for row in rows]
 
 
 def variants(rows: Sequence[Row]) -> list[str]:

@@ -30,7 +30,7 @@ class Checkpoints:
         self._interval = interval_seconds
         self._stored_iteration = 0
         self._stored_at = time.monotonic()
-        self._solver = source_digest(["engine/lp", "engine/sddp"])
+        self._solver = source_digest(["engine/lp", "engine/sddp", "engine/planning"])
         self._waiting: tuple[int, Snapshot] | None = None
 
     def load(self, settings: Algorithm, reuse_finished: bool) -> Snapshot | None:

@@ -13,7 +13,11 @@ MODEL_POLICY_FILE = "model_policy.parquet"
 CHECKPOINT_FILE = "checkpoint.parquet"
 TRAINING_FILE = "training.json"
 UNFINISHED_FILE = "UNFINISHED.txt"
-TRAINING_TABLES = ("convergence", "terminal_values", "passes", "evaluation", "history")
+TRAINING_TABLES = ("convergence", "terminal_values", "passes", "evaluation", "history", "build")
+BUILD_FILE = "build.parquet"
+PLAN_FILE = "plan.yaml"
+PLAN_NOTE = "# All the scenario's changes, those of the defaults too, with the ratings that were chosen.\n"
+"""Its first line, which tells it from a user's file of that name."""
 FAILED_LP_FILE = "failed.lp"
 
 SUMMARY_FILE = "summary.json"
@@ -33,6 +37,7 @@ BACKCAST_PAGE = "backcast.html"
 class RunFigure(StrEnum):
     """The stems of a run's figures."""
 
+    PLAN = "plan"
     STORAGE = "storage"
     WATER_VALUES = "water-values"
     LAKE_WATER_VALUES = "lake-water-values"
@@ -84,6 +89,8 @@ class Member:
     """The scenario of the config, where a sweep has made several of it."""
     point: dict[str, Any] = field(default_factory=dict)
     """The values that the sweep has given it."""
+    title: str | None = None
+    description: str | None = None
 
     @property
     def family(self) -> str:

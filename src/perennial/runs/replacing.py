@@ -16,6 +16,7 @@ from perennial.runs.layout import TRAINING_FILE, UNFINISHED_FILE, RunFigure
 _DERIVED = (
     *layout.ANALYSIS_FILES,
     layout.FAILED_LP_FILE,
+    layout.PLAN_FILE,
     layout.REPORT_FILE,
     layout.WORKBOOK_FILE,
     "simulation/*.parquet",
@@ -62,6 +63,8 @@ def _clear(folder: Path, patterns: tuple[str, ...]) -> None:
 
 def _is_ours(path: Path) -> bool:
     with suppress(OSError, ValueError):
+        if path.name == layout.PLAN_FILE:
+            return path.read_text(encoding="utf-8").startswith(layout.PLAN_NOTE)
         return path.suffix != ".parquet" or b"perennial" in (pq.read_schema(path).metadata or {})
     return False
 

@@ -15,15 +15,17 @@ from perennial.errors import InputError
 from perennial.files import read_json
 from perennial.inflows.outcomes import InflowModel
 from perennial.model.case import Case
+from perennial.model.planned_weeks import planned_case
 from perennial.model.stock_policy import StockPolicy
 from perennial.model.week import load_weeks
+from perennial.runs.build_table import read_build
 from perennial.runs.layout import POLICY_FILE, PROVENANCE_FILE, TRAINING_FILE, Layout, require_whole_run
 from perennial.settings.load import parse_settings
 from perennial.settings.run_keys import Settings
 from perennial.system.stocks import FUEL, places_of
 from perennial.system.system import System
 
-_OF_THE_CASE = ("data", "data_scenario", "changes", "start", "horizon", "inflows", "model", "jade", "labels")
+_OF_THE_CASE = ("data", "data_scenario", "changes", "start", "horizon", "inflows", "model", "capital", "jade", "labels")
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +75,10 @@ class StoredRun:
 
     @cached_property
     def case(self) -> Case:
+        """At its plan, if it had candidates."""
+        return planned_case(self._as_given(), read_build(self.layout.run))
+
+    def _as_given(self) -> Case:
         layout = self.layout
         if not (layout.inputs.is_dir() and layout.inflows.is_dir() and layout.model.is_file()):
             return self._read_again()

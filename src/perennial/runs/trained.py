@@ -14,10 +14,11 @@ from perennial.engine.sddp.horizons.criteria import Profile
 from perennial.engine.sddp.problem import Problem
 from perennial.engine.sddp.training.trainer import TrainingResult
 from perennial.engine.sddp.training.trust import has_converged
-from perennial.files import FORMAT_VERSION, read_json, read_table, write_json, write_table
+from perennial.files import FORMAT_VERSION, read_json, read_table, write_json, write_table, write_text
 from perennial.model.stock_policy import StockPolicy
 from perennial.runs import total_cost
-from perennial.runs.layout import POLICY_FILE, TRAINING_FILE, TRAINING_TABLES, require_whole_run
+from perennial.runs.build_table import as_yaml, planned_changes
+from perennial.runs.layout import PLAN_FILE, POLICY_FILE, TRAINING_FILE, TRAINING_TABLES, require_whole_run
 from perennial.runs.replacing import replacing_run
 from perennial.system.stocks import given_storage
 
@@ -65,7 +66,8 @@ class Run:
         require_whole_run(folder := Path(folder))
         policy = StockPolicy.load(folder / POLICY_FILE)
         record = read_json(folder / TRAINING_FILE)
-        stored = [name for name in TRAINING_TABLES if name != "history" or "history_cost" in record["summary"]]
+        later = {"history": "history_cost", "build": "total_gap"}  # tables that came with these fields
+        stored = [name for name in TRAINING_TABLES if name not in later or later[name] in record["summary"]]
         tables = {name: read_table(folder / f"{name}.parquet") for name in stored}
         summary = record["summary"] | {"converged": has_converged(record["summary"])}  # the first release left it out
         if (folder / "summary.json").is_file():  # which is written again when only a price of capital changes
@@ -79,6 +81,8 @@ def write_run(run: Run, folder: Path) -> None:
     run._policy.save(folder / POLICY_FILE)
     for name, table in run.tables.items():
         write_table(table, folder / f"{name}.parquet")
+    if len(build := run.tables.get("build", ())):
+        write_text(as_yaml(planned_changes(run._provenance["settings"]["changes"], build)), folder / PLAN_FILE)
     record = {"format_version": FORMAT_VERSION, "summary": run.summary, "provenance": run._provenance}
     write_json(record, folder / TRAINING_FILE)
 

@@ -1,13 +1,16 @@
 """Training a case, with news of its progress and with checkpoints."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from perennial.digests import digest_of
+from perennial.engine.planning.movable import Movable
+from perennial.engine.planning.planner import Planner
 from perennial.engine.sddp.horizons.base import Horizon
 from perennial.engine.sddp.horizons.history import History
+from perennial.engine.sddp.passes.prepared import PreparedStages
 from perennial.engine.sddp.passes.sampling import GivenPaths
 from perennial.engine.sddp.training.summary import summarise
 from perennial.engine.sddp.training.trainer import Observer, Snapshot, Trainer, TrainingResult, has_shaped_cuts
@@ -15,11 +18,22 @@ from perennial.engine.sddp.training.trust import caveats
 from perennial.inflows.understatement import understatement
 from perennial.jade.sequences import read_sequences
 from perennial.model.case import Case
-from perennial.model.staging import stage_sampled
+from perennial.model.planned_weeks import planned_case
+from perennial.model.staging import Staged, stage_sampled
 from perennial.model.stock_policy import StockPolicy
 from perennial.progress import Ticker
+from perennial.runs.build_table import build_table
 from perennial.runs.checkpoint import Checkpoints
 from perennial.runs.horizon import case_horizon
+from perennial.runs.investment import (
+    chosen_plan,
+    plan_fields,
+    plan_lines,
+    plan_warnings,
+    priced_candidates,
+    resorting,
+    stage_for_plan,
+)
 from perennial.runs.news import Forecast, describe
 from perennial.runs.provenance import resolved_settings, versions
 from perennial.runs.replay import history_fields, history_lines, replay
@@ -38,8 +52,7 @@ _CHECKPOINT_MEANING = "2d2ed31430f57f19225dfc5990b25e196031dc644b9e975c1190eb2d0
 def train_case(case: Case, threads: int = 1, checkpoint: Path | None = None, reuse_finished: bool = False) -> Run:
     settings = case.settings.training
     sequences = read_sequences(settings.sequences, len(case.weeks)) if settings.sequences else []
-    staged = stage_sampled(case, sequences)
-    horizon, identity = case_horizon(case, staged.problem)
+    staged, horizon, identity = _stated(case, sequences)
     checkpoints = snapshot = None
     if checkpoint is not None:
         paths = map(staged.path, sequences)
@@ -50,7 +63,11 @@ def train_case(case: Case, threads: int = 1, checkpoint: Path | None = None, reu
     if snapshot and horizon.shaped and not has_shaped_cuts(snapshot):
         logger.warning(f"{checkpoint} holds planes, so training goes on with those; delete it to get shaped cuts")
         horizon, identity = case_horizon(_with_planes(case), staged.problem)
-    trainer = Trainer(horizon, GivenPaths([staged.path(years) for years in sequences], settings.sampled_share))
+    given_paths = GivenPaths([staged.path(years) for years in sequences], settings.sampled_share)
+    if isinstance(horizon, Movable):
+        trainer: Trainer = Planner(horizon, given_paths, resorting(case, sequences))
+    else:
+        trainer = Trainer(horizon, given_paths)
     if snapshot:
         trainer.restore(snapshot)
         del snapshot  # or its arrays would stay in memory beside those that replace them
@@ -58,12 +75,20 @@ def train_case(case: Case, threads: int = 1, checkpoint: Path | None = None, reu
     if settings.keep == "policy":
         result = replace(result, policy=result.policy.pruned())
 
-    summary = summarise(horizon, result, bool(identity))
-    history = replay(case, result.policy, staged, trainer.prepared)
+    summary = summarise(horizon, result, bool(identity)) | dict.fromkeys(("total_lower_bound", "total_gap"))
+    build = build_table()
+    prepared = trainer.prepared
+    if isinstance(trainer, Planner):
+        build = chosen_plan(case, trainer, summary)
+        summary |= plan_fields(trainer, summary)
+        case = planned_case(case, build)
+        staged = stage_sampled(case)
+        prepared = PreparedStages(staged.problem, settings.solver)
+    history = replay(case, result.policy, staged, prepared)
     summary |= history_fields(case, horizon, history, summary["policy_cost"])
-    for line in (describe(summary), *history_lines(summary)):
+    for line in (describe(summary), *plan_lines(summary, build), *history_lines(summary)):
         logger.info(line)
-    for caveat in filter(None, (*caveats(summary), understatement(summary))):
+    for caveat in filter(None, (*caveats(summary), *plan_warnings(build), understatement(summary))):
         logger.warning(caveat)
     weeks = [week.week for week in case.weeks]
     kind = case.settings.horizon.kind
@@ -74,8 +99,19 @@ def train_case(case: Case, threads: int = 1, checkpoint: Path | None = None, reu
         "input_sha256": case.system.source["files"],
         "versions": versions(),
     }
-    tables = training_tables(result, staged.problem, policy.markov_states) | {"history": history}
+    tables = training_tables(result, staged.problem, policy.markov_states) | {"history": history, "build": build}
     return Run(policy, summary, tables, provenance)
+
+
+def _stated(case: Case, sequences: Sequence[Sequence[int]]) -> tuple[Staged, Horizon, str]:
+    """Also the identity of the problem. No other run has that of one with candidates, whose plan is its own."""
+    if not case.settings.has_candidates:
+        staged = stage_sampled(case, sequences)
+        return staged, *case_horizon(case, staged.problem)
+    candidates = priced_candidates(case)
+    staged = stage_for_plan(case, sequences, candidates.least)
+    horizon = Movable(staged.problem, case.settings.training, candidates)
+    return staged, horizon, digest_of(staged.problem.fingerprint, "with candidates")
 
 
 def _with_planes(case: Case) -> Case:
@@ -92,6 +128,7 @@ def _checkpoint_key(case: Case, horizon: Horizon, given_inflows: list[list[float
         [settings.horizon.kind, horizon.discounts, horizon.policy.digest],
         settings.training.model_dump(mode="json", exclude=_FREE_ON_RESUMING | unknown),
         _CHECKPOINT_MEANING,
+        *([settings.model_dump(mode="json", include={"changes", "capital"})] if settings.has_candidates else []),
     )
 
 

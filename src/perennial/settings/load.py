@@ -165,7 +165,7 @@ def _walk(kind: type[Section], location: Iterable[str | int]) -> tuple[str, Any]
         containers = [m for m in _members(annotation) if get_origin(m) in (list, dict)]
         members = [m for m in _members(annotation) if m is not type(None)]
         if len(members) > 1:
-            chosen = [m for m in containers if str(step).startswith(get_origin(m).__name__)]
+            chosen = [m for m in (*containers, *sections) if str(step).startswith((get_origin(m) or m).__name__)]
             annotation = VERBS.get(str(step)) or next(iter(chosen), None)
         elif sections:
             field = sections[0].model_fields.get(str(step))

@@ -10,6 +10,7 @@ from perennial.engine.options import Algorithm, Seed
 from perennial.section import Section, require
 from perennial.settings.changes import Change
 from perennial.system.calendar import WEEKS_PER_YEAR, Week
+from perennial.system.change_keys import Rated
 from perennial.system.model_keys import Model
 
 PERSISTENT_STATES = 5
@@ -171,7 +172,7 @@ class OutlookKeys(Section):
 
 class Capital(Section):
     rate: float = Field(default=0.07, ge=0, lt=1)
-    """The real yearly rate at which capital is paid off. It changes no decision."""
+    """The real yearly rate at which capital is paid off. It changes no decision but the choice among candidates."""
 
 
 class Export(Section):
@@ -218,6 +219,22 @@ class Settings(Section):
     @property
     def has_outlook(self) -> bool:
         return self.outlook is not None and self.horizon.kind != "finite"
+
+    @property
+    def has_candidates(self) -> bool:
+        return any(isinstance(change, Rated) and change.range for change in self.changes)
+
+    @model_validator(mode="after")
+    def _can_choose(self) -> Self:
+        needs = {
+            "horizon.kind average, whose yearly cost can be set against theirs": self.horizon.kind == "average",
+            "no risk aversion, under which no plan has a bound": self.training.risk.neutral,
+            "training.lift_cuts, by which cuts follow a plan": self.training.lift_cuts,
+            "no training.warm_start, whose cuts hold for only one plan": self.training.warm_start is None,
+        }
+        for need, is_met in needs.items():
+            require(is_met or not self.has_candidates, f"with candidates (a range in place of a rating) {need}")
+        return self
 
     @property
     def simulates_as_trained(self) -> bool:

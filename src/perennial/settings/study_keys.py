@@ -50,6 +50,10 @@ def _dotted(mapping: dict[Any, Any], prefix: str = "") -> dict[str, Any]:
 class ScenarioKeys(Section):
     """What a scenario may hold besides the settings of a run."""
 
+    title: str | None = None
+    """What the report calls it. Unset: its name."""
+    description: str | None = None
+    """A sentence on what it is, for the report. Unset: its changes in words."""
     sweep: Sweep = Sweep()
     """Its own values, in place of the study's."""
     run_file: Path | None = None

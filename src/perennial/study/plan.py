@@ -25,7 +25,9 @@ class Study:
     def __init__(self, config: StudyConfig, scenarios: Sequence[Scenario]) -> None:
         self.config = config
         self.runs = [
-            PlannedRun(s.name, each, config.results, s.swept_from, s.point) for s in scenarios for each in s.runs
+            PlannedRun(s.name, each, config.results, s.swept_from, s.point, s.title, s.description)
+            for s in scenarios
+            for each in s.runs
         ]
         self._links = link_runs(self.runs)
         self._served: dict[tuple[str, str], list[PlannedRun]] = defaultdict(list)

@@ -21,6 +21,8 @@ class PlannedRun:
     results: Path
     swept_from: str | None
     point: dict[str, Any]
+    title: str | None
+    description: str | None
 
     @property
     def name(self) -> str:
@@ -46,6 +48,8 @@ class PlannedRun:
             self.layout,
             self.swept_from,
             self.point,
+            self.title,
+            self.description,
         )
 
     def shared(self, step: str) -> Path:

@@ -28,6 +28,8 @@ class Scenario(NamedTuple):
     runs: list[Settings]
     swept_from: str | None
     point: dict[str, Any]
+    title: str | None
+    description: str | None
 
 
 def expand_scenarios(config: StudyConfig, data: Path | None = None) -> list[Scenario]:
@@ -39,12 +41,13 @@ def expand_scenarios(config: StudyConfig, data: Path | None = None) -> list[Scen
     sufferers: dict[str, list[str]] = defaultdict(list)
     for name, scenario in config.scenarios.items():
         try:
-            common, axes = _resolve(config.sweep, defaults, scenario, forced)
+            common, axes, keys = _resolve(config.sweep, defaults, scenario, forced)
             if (count := count + prod(map(len, axes.values()))) <= limits.MAX_RUNS:
                 in_path = {key: axes.pop(key) for key in _IN_PATH.values() if key in axes}
                 for point in _points(axes):
                     runs = _sweep(at_point(common, point), in_path)
-                    scenarios.append(Scenario(point_name(name, point), runs, name if point else None, point))
+                    wording = keys.title and point_name(keys.title, point), keys.description
+                    scenarios.append(Scenario(point_name(name, point), runs, name if point else None, point, *wording))
         except InputError as error:
             for fault in dict.fromkeys(error.faults):
                 sufferers[fault].append(name)
@@ -59,8 +62,10 @@ def expand_scenarios(config: StudyConfig, data: Path | None = None) -> list[Scen
     return scenarios
 
 
-def _resolve(sweep: Sweep, defaults: dict[str, Any], scenario: Any, forced: dict[str, Any]) -> tuple[dict, Axes]:
-    """The settings that a scenario's runs have in common, and the values by which they differ."""
+def _resolve(
+    sweep: Sweep, defaults: dict[str, Any], scenario: Any, forced: dict[str, Any]
+) -> tuple[dict, Axes, ScenarioKeys]:
+    """The settings that a scenario's runs have in common, the values by which they differ, and its own keys."""
     if not isinstance(scenario, Mapping | None):
         raise InputError(f"found {shown(scenario)}, expected a mapping of settings, or {{}} for none")
     if "sweep" in defaults:
@@ -74,7 +79,7 @@ def _resolve(sweep: Sweep, defaults: dict[str, Any], scenario: Any, forced: dict
         common = merge(_read_run_file(keys.run_file, common.get("data")), common)
     # A later layer's single value ends an earlier one's sweep.
     axes = {key: values for key, values in _axes(sweep).items() if not _gives(own, key)} | _axes(keys.sweep)
-    return common, {key: values for key, values in axes.items() if not _gives(forced, key)}
+    return common, {key: values for key, values in axes.items() if not _gives(forced, key)}, keys
 
 
 def _axes(sweep: Sweep) -> Axes:

@@ -21,7 +21,9 @@ _USED: dict[str, dict[str, Any]] = {
 
 def settings_slice(step: str, settings: Settings) -> dict[str, Any]:
     used = settings.model_dump(mode="json", include=_USED.get(step, {}), exclude={"training": {"checkpoint_seconds"}})
-    if step != "analyse" and "changes" in used:  # what an asset costs changes no decision
+    if settings.has_candidates:
+        used |= settings.model_dump(mode="json", include={"capital"}) if step == "train" else {}
+    elif step != "analyse" and "changes" in used:  # what an asset costs changes no decision
         used["changes"] = [
             {k: v for k, v in change.items() if k not in Rated.model_fields} for change in used["changes"]
         ]

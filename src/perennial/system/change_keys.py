@@ -3,13 +3,13 @@
 import logging
 import re
 from itertools import groupby
-from typing import Annotated, Any, ClassVar, NamedTuple, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NamedTuple, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from perennial.section import Section, require
-from perennial.system.assets import Amount
+from perennial.system.assets import Amount, Name
 from perennial.system.calendar import WEEKS_PER_YEAR, week_of
 
 logger = logging.getLogger(__name__)
@@ -45,12 +45,53 @@ class Dated(Section):
         return chosen
 
 
+class Range(Section):
+    """In place of a rating, it makes the change a candidate."""
+
+    min: Amount = 0.0
+    max: Amount
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        require(self.min <= self.max, f"a min ({self.min:g}) of at most the max ({self.max:g})")
+        return self
+
+
+def _form_of_rating(value: Any) -> str:
+    return "Range" if isinstance(value, Range | dict) else "number"
+
+
+def _form_of_output(value: Any) -> str:
+    is_by_block = isinstance(value, dict) and not (value and value.keys() <= Range.model_fields.keys())
+    return "dict" if is_by_block else _form_of_rating(value)
+
+
+_FORMS: Any = Annotated[Amount, Tag("number")] | Annotated[Range, Tag("Range")]
+if TYPE_CHECKING:
+    Rating = float | Range
+    RatingByBlock = float | Range | dict[str, float]
+else:
+    Rating = Annotated[_FORMS, Discriminator(_form_of_rating)]
+    RatingByBlock = Annotated[_FORMS | Annotated[dict[Name, Amount], Tag("dict")], Discriminator(_form_of_output)]
+
+
+def most_mw(rating: Rating) -> float:
+    """A candidate enters the system at its most, and its plan then scales it down."""
+    return rating.max if isinstance(rating, Range) else rating
+
+
 class Extent(NamedTuple):
     """How much of an asset a change adds or retires."""
 
     rating_mw: float = 0.0
     share_of_weeks: float = 1.0
     """Of the run's. The asset costs, or saves, that share of a year's cost."""
+    part: float = 1.0
+    """Of the rating and of the change's sums, where a station is retired only in part."""
+    rating_at_zero_mw: float = 0.0
+    """For a candidate: the rating that would be paid for, or saved, if 0 MW were chosen. It is linear in between."""
+    least_mw: float = 0.0
+    """For a candidate: below this, a smaller choice would save nothing."""
 
 
 class Priced(Section):
@@ -85,9 +126,25 @@ class Priced(Section):
 
 class Rated(Priced):
     capital_nzd_per_kw: Amount | None = None
-    """Stations only: more capital, for each kW that they can generate."""
+    """Stations and lines only: more capital, for each kW that they can generate, or by which a line grows."""
     fixed_nzd_per_kw_year: Amount | None = None
-    """Stations only: more fixed cost, likewise."""
+    """Stations and lines only: more fixed cost, likewise."""
+
+    @property
+    def range(self) -> Range | None:
+        """That of a candidate."""
+        return next((value for _, value in self if isinstance(value, Range)), None)
+
+    @model_validator(mode="after")
+    def _can_be_weighed(self) -> Self:
+        """What a retirement saves in sums is in proportion to its MW too."""
+        costs = [self.capital_nzd_per_kw, self.fixed_nzd_per_kw_year]
+        costs += [self.capital_nzd, self.fixed_nzd_per_year] if self.sign < 0 else []
+        require(
+            self.range is None or any(cost is not None for cost in costs),
+            "capital_nzd_per_kw or fixed_nzd_per_kw_year for a candidate, or more of it would always be better",
+        )
+        return self
 
     def _costs_nzd(self, rating_mw: float, share: float) -> tuple[float, float]:
         capital, fixed = super()._costs_nzd(rating_mw, share)

@@ -32,6 +32,8 @@ class Component(NamedTuple):
     stocks: Callable[[System], Iterable[Stock]] = lambda _: ()
     start_column: tuple[str, str] | None = None
     """The table and column of its stocks' initial levels, in their order."""
+    ratings: Mapping[str, Sequence[str]] = {}
+    """By table: the columns that are in proportion to the rating of the row's `station`."""
 
     @property
     def quantities(self) -> list[str]:

@@ -6,6 +6,9 @@ from perennial.errors import InputError
 from perennial.system.frames import Frame
 from perennial.system.system import System
 
+UNITY = ""
+"""The name of the series that is always 1."""
+
 
 def series_name(profile: str, block: str) -> str:
     return f"{profile}\n{block}"  # which no catchment can be called

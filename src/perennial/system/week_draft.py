@@ -7,7 +7,9 @@ from typing import Any, NamedTuple, TypeVar
 
 from perennial.errors import InputError
 from perennial.system.calendar import Block
+from perennial.system.candidates import NO_CANDIDATE, Candidate, candidate_places
 from perennial.system.declared import Cost, Station
+from perennial.system.factors import UNITY, series_name
 from perennial.system.hours import ONE, BlockMean, block_hours
 from perennial.system.model_keys import Model
 from perennial.system.stocks import Stock
@@ -48,6 +50,8 @@ class Uncertain(NamedTuple):
 
     series: str
     most: float
+    candidate: int = NO_CANDIDATE
+    """The place of one whose chosen share multiplies it."""
 
 
 class WeekDraft:
@@ -71,7 +75,8 @@ class WeekDraft:
         self._folder_blocks = [row.block for row in blocks if row.hours]
         if settings.blocks:
             self.hours = block_hours(sum(self.hours.values()), settings.blocks)
-        self._block_means: dict[BlockMean, Variable] = {}
+        self._series: dict[Uncertain, Variable] = {}
+        self._candidate_places = self.once(_candidate_places)
         self.model = core.ConcreteModel(name=f"{self.year} week {self.week}")
         self.uncertain: list[tuple[Variable, Uncertain]] = []
         self.limits: list[tuple[Variable, Expression]] = []
@@ -106,9 +111,9 @@ class WeekDraft:
         return self._shared[table][self.stage] or self._shared[table][None]
 
     def rows_by_block(self, table: str, kind: type[Row], amount: str) -> list[Row]:
-        """As `rows`, for a table by the folder's blocks. Under blocks by net load, that column of it is `spread`."""
+        """As `rows`, for a table by the folder's blocks. That column of it is `spread`, as the row's station's."""
         rows: list[Any] = self.rows(table, kind)
-        if not self.follows_hours:
+        if not (self.follows_hours or self._candidate_places):
             return rows
         amounts: dict[Any, dict[str, float]] = defaultdict(dict)
         for row in rows:
@@ -116,29 +121,49 @@ class WeekDraft:
         return [
             row._replace(block=block, **{amount: own})
             for row, by_block in amounts.items()
-            for block, own in self.spread(by_block).items()
+            for block, own in self.spread(by_block, asset=getattr(row, "station", "")).items()
         ]
 
-    def spread(self, by_folder_block: Mapping[str, float], kind: str = ONE, subject: str = "") -> ByBlock:
-        """For each block by net load: the mean over its hours of the folder's amount, times an hourly series."""
+    def spread(
+        self, by_folder_block: Mapping[str, float], kind: str = ONE, subject: str = "", asset: str = ""
+    ) -> ByBlock:
+        """For each of the model's blocks: the mean over its hours of the folder's amount, times an hourly series.
+
+        The amounts of an asset that is a candidate are those at its most, and shrink to what is chosen.
+        """
+        if not self.follows_hours:
+            names = {block: UNITY if kind == ONE else series_name(subject, block) for block in self.hours}
+            return {block: _times(by_folder_block[block], self.series(name, asset)) for block, name in names.items()}
         amounts = {block: by_folder_block.get(block, 0.0) for block in self._folder_blocks}
         if len(distinct := set(amounts.values())) == 1:
             if kind == ONE:
-                return dict.fromkeys(self.hours, distinct.pop())
+                return dict.fromkeys(self.hours, _times(distinct.pop(), self.chosen_share(asset)))
             amounts = {"": distinct.pop()}
         return {
             block: total(
-                amount * self.block_mean(BlockMean(subject, block, kind, within))
+                amount * self.series(BlockMean(subject, block, kind, within).name, asset)
                 for within, amount in amounts.items()
                 if amount
             )
             for block in self.hours
         }
 
-    def block_mean(self, series: BlockMean) -> Variable:
-        if series not in self._block_means:
-            self._block_means[series] = self.given("block_mean", series, Uncertain(series.name, inf))
-        return self._block_means[series]
+    def series(self, name: str, asset: str = "") -> Expression:
+        """The outcome's value of it, times the share that is chosen of the asset."""
+        source = Uncertain(name, inf, self._candidate_places.get(asset, NO_CANDIDATE))
+        if source == Uncertain(UNITY, inf):
+            return 1.0
+        if source not in self._series:
+            self._series[source] = self.given("series", len(self._series), source)
+        return self._series[source]
+
+    def chosen_share(self, asset: str) -> Expression:
+        """Of a candidate's most. It is 1 for any other asset."""
+        return self.series(UNITY, asset)
+
+    def candidate_of(self, asset: str) -> Candidate | None:
+        place = self._candidate_places.get(asset)
+        return None if place is None else self.rows("candidates", Candidate)[place]
 
     def variable(self, name: str, index: Any, lower: float | None = 0.0, upper: float | None = None) -> Variable:
         if self.model.component(name) is None:
@@ -238,6 +263,14 @@ class StationDraft:
         self._draft.burn_tj[self._station.station] = fuel_tj
         self._draft.add_to_report((FUEL_BURNT, *self._key), fuel_tj)
         self._draft.add_to_report((EMISSIONS, *self._key), emissions_t)
+
+
+def _candidate_places(system: System, settings: Model) -> dict[str, int]:
+    return candidate_places(system)
+
+
+def _times(amount: float, factor: Expression) -> Expression:
+    return amount * factor if amount else 0.0
 
 
 def _is_zero(amount: Expression) -> bool:

@@ -15,7 +15,7 @@ from perennial.arrays import Arrays, Floats
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-    from perennial.engine.lp.program import Program
+    from perennial.engine.lp.program import Growth, Program
 
 Label = tuple[str, ...]
 """A quantity, then the names of what it is measured at."""
@@ -105,6 +105,19 @@ class CompiledModel:
             state_cost=self.objective[decisions:given],
             uppers=uppers,
         )
+
+    def growth(self, rates: Sequence[Floats]) -> "Growth":
+        """`rates` has, for each capacity, what a unit of it adds to the uncertain values of each outcome."""
+        from scipy.sparse import csr_array, vstack
+
+        from perennial.engine.lp.program import Growth
+
+        decisions = len(self.lower)
+        limits = self._matrix(self.limit_rows) if self.limit_rows else csr_array((decisions, len(self.objective)))
+        on_uncertain = vstack((limits, -self.constraints), format="csr")[:, decisions + self.states : -1]
+        by_place = np.array([on_uncertain @ own.T for own in rates])
+        capacity, place = np.nonzero(by_place.any(axis=2))
+        return Growth(capacity, place, by_place[capacity, place].T)
 
     def report(self, x: Floats, incoming: Floats, uncertain: Floats) -> Floats:
         """The reported quantities, a row for each row of the arguments."""

@@ -114,7 +114,7 @@ class HighsSolver:
         coupled = self._program.coupling @ state
         with own_thread_pool():
             for outcome in outcomes.tolist():
-                rhs = self._program.rhs[outcome] + coupled
+                rhs = self._data.rhs[outcome, : self._data.rows] + coupled
                 lower, upper = rhs + self._program.row_lower, rhs + self._program.row_upper
                 self._highs.changeRowsBounds(len(rhs), self._rows, lower, upper)
                 self._move_bounds(outcome)

@@ -1,6 +1,6 @@
 """A stage's linear program, and the protocol of its solvers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -11,6 +11,19 @@ from perennial.engine.lp.sizes import aligned, in_groups, whole_groups
 
 EXTRA, UNKNOWN = -1, -2
 """In place of a cut's column: the one more cut that a solve is given, and one that is no longer to be found."""
+
+
+class Growth(NamedTuple):
+    """Limits that are linear in some capacities, with an entry for each limit and capacity."""
+
+    capacity: Ints
+    place: Ints
+    """A column, for its upper bound; or the number of columns plus an inequality, for its right-hand side."""
+    rate: Floats
+    """By outcome and entry."""
+
+
+NO_GROWTH = Growth(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros((0, 0)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +50,8 @@ class Program:
     state_cost: Floats
     uppers: Floats | None = None
     """By outcome, where any upper bound depends on it. Such a bound is finite and no state's; `upper` has its most."""
+    growth: Growth = NO_GROWTH
+    """The program is stated with each capacity at its most."""
 
     @classmethod
     def in_box(cls, lower: Floats, upper: Floats, cost: Floats) -> "Program":
@@ -70,8 +85,22 @@ class Program:
 
     @property
     def varying(self) -> Mask:
-        """The columns whose upper bound depends on the outcome."""
-        return (self.upper_by_outcome != self.upper).any(axis=0)
+        """The columns whose upper bound depends on the outcome, or on a capacity."""
+        return (self.upper_by_outcome != self.upper).any(axis=0) | self.growing[: len(self.cost)]
+
+    @property
+    def growing(self) -> Mask:
+        """The columns, and then the rows, whose limit depends on a capacity."""
+        growing = np.zeros(sum(self.matrix.shape), bool)
+        growing[self.growth.place] = True
+        return growing
+
+    def moved(self, change: Floats) -> "Program":
+        """With the capacities changed by this much."""
+        limits = np.c_[self.upper_by_outcome, self.rhs]
+        np.add.at(limits.T, self.growth.place, (self.growth.rate * change[self.growth.capacity]).T)
+        uppers, rhs = np.hsplit(limits, [len(self.cost)])
+        return replace(self, rhs=rhs, uppers=np.maximum(uppers, self.lower))
 
     @property
     def box(self) -> tuple[Floats, Floats]:

@@ -295,6 +295,9 @@ def _assemble(
     kept = np.delete(np.arange(width), columns)
     with_cost = csr_array((values, places), shape=(height + 1, width))[:, kept]
     uppers = np.hstack([program.upper_by_outcome, *(chain.widths for chain in chains)])[:, kept]
+    new_place = np.full(len(program.cost) + height, -1)
+    new_place[kept[kept < len(program.cost)]] = np.arange(len(program.cost) - len(columns))
+    new_place[len(program.cost) + kept_rows] = len(kept) + np.arange(len(kept_rows))
     smaller = Program(
         matrix=with_cost[kept_rows],
         cost=with_cost[[COST]].toarray()[0],
@@ -307,6 +310,7 @@ def _assemble(
         offset=-rhs[:, COST],
         state_cost=program.state_cost,
         uppers=uppers,
+        growth=program.growth._replace(place=new_place[program.growth.place]),
     )
     base = np.zeros((len(rhs), len(program.cost)))
     base[:, columns] = [segment.at_rest for segment in segments]

@@ -108,8 +108,9 @@ def list_steps(rows: StockRows, after: Curves, solved: Solutions, source: int, s
     lowest, highest = -np.inf, np.inf
     for k in range(columns):
         room.reduced[k] = reduced[rows.variable[first + k]] * rows.portion[first + k]
-        if width[first + k] == np.inf:  # its reduced cost must stay at 0 or above
+        if rows.is_priced[first + k] or width[first + k] == np.inf:
             room.reduced[k] = max(room.reduced[k], 0.0)
+        if width[first + k] == np.inf:  # its reduced cost must stay at 0 or above
             limit = room.reduced[k] / rows.flow[first + k]
             lowest = max(lowest, limit) if rows.flow[first + k] < 0 else lowest
             highest = min(highest, limit) if rows.flow[first + k] > 0 else highest

@@ -50,6 +50,8 @@ class StockRows(NamedTuple):
     flow: Floats
     width: Floats
     """By outcome and column."""
+    is_priced: Mask
+    """Whether a capacity sets the width. That limit keeps its price, so that the curve holds for every capacity."""
     costs: CostRows
 
 
@@ -111,6 +113,7 @@ def stock_rows(program: Program, data: Data) -> StockRows:
         portion=np.array(portions, float),
         flow=np.array(flows, float),
         width=np.reshape(widths, (len(widths), len(supply))).T.astype(float, order="C"),
+        is_priced=np.isin(variables, data.variable[program.growing[: len(program.cost)]]),
         costs=_cost_rows(dense, data, rows >= 0),
     )
 

@@ -146,7 +146,9 @@ def lay_out(program: Program) -> Data:
     matrix = csc_array((entries.data, (entries.row, variable[entries.col])), shape=(rows, first_logical), dtype=float)
     given = np.abs(np.r_[program.lower, program.upper, program.rhs.ravel()])
     data = np.c_[varying_upper, program.rhs].T
-    uncertain = np.flatnonzero((data != data[:, :1]).any(axis=1))
+    differs = (data != data[:, :1]).any(axis=1)
+    differs[varying_upper.shape[1] :] |= program.growing[len(variable) :]
+    uncertain = np.flatnonzero(differs)
     return Data(
         states=states,
         rows=rows,
@@ -170,6 +172,15 @@ def lay_out(program: Program) -> Data:
         uncertain=(first_varying + uncertain).astype(np.uint32),
         by_outcome=widened(np.vstack((program.offset / unit, data[uncertain])), whole_groups(program.outcomes)),
     )
+
+
+def set_limits(data: Data, program: Program) -> None:
+    """In place, to those of the same program at other capacities. Its solvers must then be reset."""
+    first_varying = data.first_logical - data.varying_upper.shape[1]
+    varying = data.variable >= first_varying
+    data.varying_upper[:, data.variable[varying] - first_varying] = program.upper_by_outcome[:, varying]
+    data.rhs[:, : data.rows] = program.rhs
+    data.by_outcome[1:, : program.outcomes] = np.c_[data.varying_upper, program.rhs].T[data.uncertain - first_varying]
 
 
 def new_basis(data: Data) -> Basis:

@@ -14,6 +14,8 @@ from perennial.engine.sddp.threads import Mapper
 _TOLERANCE = 1e-5
 _ROUNDING = 1e-9
 _PARTS = 8
+_SWEEPS = 3
+"""Through the touches, where levels are worked out afresh. A cut may rest on older ones that rest on others."""
 _FEW_CUTS = 500
 """Up to this many, the visited states are too few to judge by, and scanning the cuts costs little."""
 
@@ -25,6 +27,19 @@ def _follow(intercepts: Floats, cuts: Floats, touches: Touches, levels: Floats) 
         levels[row] = max(levels[row], cuts[row, 0])
     for row in range(len(levels) - 1, -1, -1):  # a cut mostly rests on newer ones
         levels[row] = max(levels[row], touched_level(touches, row, levels))
+
+
+@entry
+def _follow_with_slopes(touches: Touches, vectors: Floats) -> None:
+    """As `_follow`, for vectors of a level and its slopes in the capacities."""
+    for _ in range(_SWEEPS):
+        for row in range(len(touches.rest) - 1, -1, -1):
+            if touched_level(touches, row, vectors[:, 0]) > vectors[row, 0]:
+                for part in range(vectors.shape[1]):
+                    mean = 0.0 if part else touches.rest[row]
+                    for i in range(touches.basis.shape[1]):
+                        mean += touches.weights[row, i] * vectors[max(touches.basis[row, i], 0), part]
+                    vectors[row, part] = mean
 
 
 @entry
@@ -49,6 +64,14 @@ class Intercepts:
         """Raise the pool's cuts to these intercepts, where they are lower."""
         with self.pool.raising() as cuts:
             np.maximum(cuts[:, 0], intercepts[: len(cuts)], out=cuts[:, 0])
+
+    def reset(self, intercepts: Floats) -> None:
+        """Set the pool's cuts to these intercepts, though they may be lower. The floor stays."""
+        with self.pool.raising() as cuts:
+            cuts[1:, 0] = intercepts[1 : len(cuts)]
+
+    def follow(self, vectors: Floats) -> None:
+        """Turn each cut's intercept and its slopes in the capacities into its level and those of that."""
 
     def select(self) -> None:
         self.pool.select()
@@ -86,6 +109,16 @@ class Levels(Intercepts):
         levels = self.values
         with self.pool.raising() as cuts:
             _follow(intercepts, cuts, self._all_touches(), levels)
+
+    def reset(self, intercepts: Floats) -> None:
+        super().reset(intercepts)
+        self.values[:] = self.pool.cuts[:, 0]
+        for _ in range(_SWEEPS):
+            _follow(self.values.copy(), self.pool.cuts.copy(), self._all_touches(), self.values)
+
+    def follow(self, vectors: Floats) -> None:
+        _ = self.values  # which gives new cuts their touches
+        _follow_with_slopes(self._all_touches(), vectors)
 
     def touch(self, rows: Ints, tolerance: float) -> Floats:
         """Raise the levels of some cuts to the selected ones. Gives the states at which they touch."""

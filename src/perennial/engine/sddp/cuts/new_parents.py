@@ -24,6 +24,8 @@ class NewParents(NamedTuple):
     parents: NDArray[np.int32]
     """As in `Solutions`."""
     shares: NDArray[np.float32]
+    growth: Floats
+    """By visit, regime and capacity: the slope of `rest`."""
 
     @staticmethod
     def families(risk: Risk, regimes: int) -> int:
@@ -31,14 +33,17 @@ class NewParents(NamedTuple):
         return 1 if risk.neutral else regimes
 
     @classmethod
-    def empty(cls, visits: int, regimes: int, outcomes: int, states: int, families: int) -> "NewParents":
-        most = visits * families * outcomes * (states + 2) + 1
+    def empty(
+        cls, visits: int, regimes: int, outcomes: int, states: int, families: int, capacities: int
+    ) -> "NewParents":
+        most = visits * families * outcomes * (states + 2) * (2 if capacities else 1) + 1
         return cls(
             rest=np.zeros((visits, regimes)),
             mix=np.zeros((visits, regimes, regimes)),
             spans=np.zeros((visits, families, regimes, 2), np.int64),
             parents=np.empty(most, np.int32),
             shares=np.empty(most, np.float32),
+            growth=np.zeros((visits, regimes, capacities)),
         )
 
     @classmethod

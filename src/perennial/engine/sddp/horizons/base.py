@@ -44,6 +44,8 @@ class Horizon(ABC):
 
     laps = 1
     """How many times a pass runs through the problem's stages."""
+    capacities = 0
+    """How many of those its cuts follow."""
     continuation: float
     """The weight of the next lap's cost: 0 if there is none, and 1 for the average cost."""
 
@@ -64,9 +66,8 @@ class Horizon(ABC):
     def lift_cuts_if_wanted(self) -> None:
         """Called by a horizon that can lift cuts, once its pools stand."""
         if self.settings.lift_cuts and self.problem.bounded:
-            self.lifter = Lifter(
-                self.problem, self.pools, NewParents.families(self.settings.risk, self.problem.regimes)
-            )
+            families = NewParents.families(self.settings.risk, self.problem.regimes)
+            self.lifter = Lifter(self.problem, self.pools, families, self.capacities)
 
     def new_pools(self, stage: int, floor: float) -> list[CutPool]:
         problem = self.problem
@@ -79,6 +80,11 @@ class Horizon(ABC):
         if self.shaped and stage < len(problem.stages):
             return [ShapedPool(grid_over(box), floor, level, extra) for _ in range(problem.regimes)]
         return [CutPool(states, floor, Dominance(level, extra) if level else None) for _ in range(problem.regimes)]
+
+    @property
+    def reads_duals(self) -> bool:
+        """Whether its cuts need each solve's reduced costs."""
+        return self.shaped or self.capacities > 0
 
     @property
     def policy(self) -> Policy:

@@ -1,6 +1,6 @@
 """How one regime's terminal function h follows its function V before the first stage. h is always made of planes."""
 
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -15,11 +15,28 @@ _PLANES_PER_PART = 100
 """Enough touches to be worth handing to a thread."""
 
 
+class Support(NamedTuple):
+    """For each cut of h: its distance to V, and the cuts of V on whose levels that rests."""
+
+    distance: Floats
+    rows: Ints
+    weights: Floats
+
+    def mean(self, vectors: Floats) -> Floats:
+        """Of those cuts' vectors."""
+        return (self.weights[:, :, None] * vectors[self.rows]).sum(axis=1)
+
+
 class Mirror(Protocol):
     """h is V, raised by a shift and then multiplied by the last stage's discount."""
 
     def distances(self, mapper: Mapper) -> tuple[Floats, Floats]:
         """For each cut of h, a lower bound on its least distance to V, and where that is met."""
+
+    def support(self, mapper: Mapper) -> Support: ...
+
+    def forget(self) -> None:
+        """What only speeds up the next `distances`."""
 
     def watch(self, states: Floats, tolerance: float) -> None:
         """V has gained cuts at these states. Distances may be too low by `tolerance`."""
@@ -49,6 +66,13 @@ class Twins:
         self._adopt()
         states = self._first.touch_all(_TOLERANCE, mapper)
         return self._first.values[self._twins.all] - self._last.values / self._factor, states[self._twins.all]
+
+    def support(self, mapper: Mapper) -> Support:
+        distance, _ = self.distances(mapper)
+        return Support(distance, self._twins.all[:, None], np.ones((len(distance), 1)))
+
+    def forget(self) -> None:
+        """Its touches are part of V's levels."""
 
     def watch(self, states: Floats, tolerance: float) -> None:
         """Every cut of V gets a twin, wherever it was made."""
@@ -114,6 +138,17 @@ class Tangents:
 
         list(mapper(touch_part, np.array_split(np.arange(len(planes)), 1 + len(planes) // _PLANES_PER_PART)))
         return self._levels - last.values / self._factor, contacts.points.copy()
+
+    def support(self, mapper: Mapper) -> Support:
+        distance, _ = self.distances(mapper)
+        assert self._contacts
+        basis, weights, _ = self._contacts.touches
+        columns = np.take_along_axis(self._contacts.owners, np.maximum(basis, 0), axis=1)
+        return Support(distance, self._first.pool.selected[columns], weights)
+
+    def forget(self) -> None:
+        self._contacts = None
+        self._tolerance = 0.0
 
     def watch(self, states: Floats, tolerance: float) -> None:
         """h gains V's slopes there at its own present height. The next renewal raises them."""

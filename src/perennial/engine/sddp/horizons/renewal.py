@@ -7,7 +7,7 @@ import numpy as np
 from perennial.arrays import Arrays, Floats
 from perennial.engine.sddp.cuts.lifting import Lifter
 from perennial.engine.sddp.horizons.certificate import distinct
-from perennial.engine.sddp.horizons.mirrors import mirror_of
+from perennial.engine.sddp.horizons.mirrors import Support, mirror_of
 from perennial.engine.sddp.threads import Mapper
 
 
@@ -37,6 +37,13 @@ class Renewal:
         weakest = distinct(((int(regimes[k]), state[k]) for k in lowest), wanted, self._lifter.levels[0][0].box)
         least = float(distance[lowest[0]])
         return Margin(least, float(distance.mean() - least), weakest)
+
+    def supports(self, mapper: Mapper) -> list[Support]:
+        return [mirror.support(mapper) for mirror in self._mirrors]
+
+    def forget(self) -> None:
+        for mirror in self._mirrors:
+            mirror.forget()
 
     def watch(self, states: Floats, tolerance: float) -> None:
         for mirror in self._mirrors:

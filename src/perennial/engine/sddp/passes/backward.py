@@ -18,6 +18,7 @@ from perennial.engine.lp.scan import height, highest_cut
 from perennial.engine.options import Risk
 from perennial.engine.sddp.cuts.new_parents import NewParents
 from perennial.engine.sddp.cuts.pool import RAISE_TOLERANCE
+from perennial.engine.sddp.passes.growth_table import GrowthTable, record_growth
 from perennial.engine.sddp.passes.lane import Lane
 from perennial.engine.sddp.passes.outcome_table import OutcomeTable, line_up
 from perennial.engine.sddp.passes.parent_listing import ROUNDING, ListingRoom, list_parents
@@ -59,6 +60,7 @@ class _Task(NamedTuple):
     risk_tail: float
     extras: Floats
     """By pool and regime: the new cut, once there is one that lifts the function."""
+    growth: GrowthTable
 
 
 def backward_pass(
@@ -71,6 +73,7 @@ def backward_pass(
     risk: Risk,
     chosen: Mask | None = None,
     with_parents: bool = False,
+    capacities: int = 0,
 ) -> NewCuts:
     """`discounts` has the factor on the cost after each stage. Only the `chosen` outcomes are solved."""
     stages, regimes, outcomes = table.probability.shape
@@ -82,6 +85,7 @@ def backward_pass(
         risk_weight=float(risk.weight),
         risk_tail=float(risk.tail),
         extras=no_cuts(stages + 1, regimes, states=stocks),
+        growth=lane.growth,
     )
     families = NewParents.families(risk, regimes) if with_parents else 0
     made = NewCuts(
@@ -90,7 +94,7 @@ def backward_pass(
         raising=np.zeros((stages, regimes), bool),
         rise=np.zeros(stages),
         regret=np.full((stages, outcomes), np.nan),
-        parents=NewParents.empty(stages, regimes, outcomes, stocks, families),
+        parents=NewParents.empty(stages, regimes, outcomes, stocks, families, capacities),
     )
     room = StageRoom.empty(table)
     listing = ListingRoom.empty(outcomes, cuts.most if with_parents else 0)
@@ -139,6 +143,7 @@ def _go_back(
             adjust(table.probability[stage, before], solved.value, task.risk_weight, task.risk_tail, weights)
             _mean_tangent(weights[: len(regime)], task.discounts[stage], stage, before, made, room, solved)
             _judge_cut(pools[stage, before], stage, before, made, task.extras)
+        record_growth(task.growth, stage, room.source[: len(regime)], room.weights, solved, made.parents.growth[stage])
         list_parents(regime, after, extras, stage, made.parents, room, listing, solved)
     return FINISHED
 

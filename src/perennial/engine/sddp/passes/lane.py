@@ -36,6 +36,7 @@ class Lane:
     ) -> None:
         self.solves = 0
         self._stages = prepared.stages * laps
+        self.growth = prepared.growth
         self._makers = prepared.solver_makers * laps
         programs = [each for stage in prepared.stages for each in stage.programs]
         variables = max(len(maker.data.cost) for makers in self._makers for maker in makers) if shaping else 0

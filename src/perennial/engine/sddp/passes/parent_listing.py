@@ -65,6 +65,11 @@ def list_parents(
 
 
 @inner
+def _rounded_down(share: float) -> float:
+    return share if np.float32(share) <= share else share * _ROUNDED_DOWN
+
+
+@inner
 def _list_of_regime(
     regime: Ints,
     own: int,
@@ -75,7 +80,10 @@ def _list_of_regime(
     listing: ListingRoom,
     solved: Solutions,
 ) -> float:
-    """List the parents of one regime's outcomes. Gives their part of the family's value."""
+    """List the parents of one regime's outcomes. Gives their part of the family's value.
+
+    Planes that follow capacities are listed twice, the second time for what single precision dropped from the first.
+    """
     parents = into.parents
     shares = into.shares
     tally = listing.tally
@@ -94,13 +102,20 @@ def _list_of_regime(
                 parents[end] = parent
                 end += tally[parent - EXTRA] == 0  # a parent is listed once
                 tally[parent - EXTRA] += share
+    is_split = into.growth.shape[2] > 0 and not len(cuts.curves.grid)
     for k in range(begin, end):
         # What a share loses to single precision stays with the cut, at the parent's present height.
         parent = parents[k]
         share = tally[parent - EXTRA]
-        shares[k] = share if np.float32(share) <= share else share * _ROUNDED_DOWN
+        shares[k] = _rounded_down(share)
+        lost = share - shares[k]
+        if is_split and lost:
+            parents[end] = parent
+            shares[end] = _rounded_down(lost)
+            lost -= shares[end]
+            end += 1
         intercept = extra[0] if parent == EXTRA else cuts.table[0, parent]
-        inherited += ROUNDING * share * abs(intercept) - (share - shares[k]) * intercept
+        inherited += ROUNDING * share * abs(intercept) - lost * intercept
         tally[parent - EXTRA] = 0.0
     listing.listed[0] = end
     return inherited

@@ -6,7 +6,9 @@ from typing import Self
 
 import numpy as np
 
+from perennial.arrays import Floats
 from perennial.engine.lp.solvers import SolverMaker
+from perennial.engine.sddp.passes.growth_table import GrowthTable
 from perennial.engine.sddp.passes.outcome_table import OutcomeTable
 from perennial.engine.sddp.problem import Problem
 
@@ -14,7 +16,7 @@ from perennial.engine.sddp.problem import Problem
 class PreparedStages:
     """With `whole`, solvers get the programs as they are stated, so that they can give every variable.
 
-    With `shaping`, their duals can be made into shaped cuts.
+    With `shaping`, their duals can be made into shaped cuts, or follow the capacities.
     """
 
     def __init__(self, problem: Problem, solver: str, whole: bool = False, shaping: bool = False) -> None:
@@ -36,6 +38,15 @@ class PreparedStages:
 
     def outcomes(self, laps: int = 1) -> OutcomeTable:
         return OutcomeTable._make(np.concatenate([part] * laps) for part in self._table)
+
+    def move(self, change: Floats) -> None:
+        """Set the capacities, as a change from those of the problem."""
+        for makers in self.solver_makers:
+            makers[0].move(change)
+
+    @cached_property
+    def growth(self) -> GrowthTable:
+        return GrowthTable.of([makers[0] for makers in self.solver_makers], self._table.tour.shape[1])
 
     @cached_property
     def _table(self) -> OutcomeTable:

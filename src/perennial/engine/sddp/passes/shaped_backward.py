@@ -24,6 +24,7 @@ from perennial.engine.lp.stock_rows import stock_rows_at
 from perennial.engine.lp.vectors import add_multiple, clear
 from perennial.engine.sddp.cuts.new_parents import NewParents
 from perennial.engine.sddp.cuts.pool import RAISE_TOLERANCE
+from perennial.engine.sddp.passes.growth_table import GrowthTable, record_growth
 from perennial.engine.sddp.passes.lane import Lane, StageError
 from perennial.engine.sddp.passes.outcome_table import NO_OUTCOME, OutcomeTable, line_up
 from perennial.engine.sddp.passes.parent_listing import ROUNDING, ListingRoom, list_parents
@@ -59,6 +60,7 @@ class Step(NamedTuple):
     risk_weight: float
     risk_tail: float
     tolerance: float
+    growth: GrowthTable
 
 
 class Visits(NamedTuple):
@@ -76,7 +78,7 @@ class Visits(NamedTuple):
     parents: NewParents
 
     @classmethod
-    def of(cls, table: OutcomeTable, states: Floats, chosen: Mask, families: int) -> "Visits":
+    def of(cls, table: OutcomeTable, states: Floats, chosen: Mask, families: int, capacities: int) -> "Visits":
         count, stocks = states.shape
         _, regimes, outcomes = table.probability.shape
         return cls(
@@ -86,7 +88,7 @@ class Visits(NamedTuple):
             lines=np.zeros((count, regimes, stocks * CURVE), np.float32),
             raising=np.zeros((count, regimes), bool),
             regret=np.full((count, outcomes), np.nan),
-            parents=NewParents.empty(count, regimes, outcomes, stocks, families),
+            parents=NewParents.empty(count, regimes, outcomes, stocks, families, capacities),
         )
 
     @classmethod
@@ -187,6 +189,8 @@ def _visit_states(
         for outcome in queue:
             visits.regret[visit, outcome] = gains.value[outcome] - gains.rival_value[outcome]
         _make_cuts(table, step, visits, visit, solved, room, gains)
+        source = room.source[: len(regime)]
+        record_growth(step.growth, step.stage, source, room.weights, solved, visits.parents.growth[visit])
         list_parents(regime, step.after, step.no_extras, visit, visits.parents, room, listing, solved)
     return FINISHED
 

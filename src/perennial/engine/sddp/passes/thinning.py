@@ -16,7 +16,9 @@ _FORGETTING = 0.05
 
 
 class Thinning:
-    def __init__(self, table: OutcomeTable) -> None:
+    def __init__(self, table: OutcomeTable, dearness: float = 1.0) -> None:
+        """`dearness` is what a solve costs, against the usual. A dear one must be worth more."""
+        self._dearness = dearness
         stages, outcomes = table.tour.shape
         possible = table.probability.sum(axis=1) > 0
         self._tour = (table.tour + outcomes * np.arange(stages)[:, None])[np.arange(outcomes) < table.counts[:, None]]
@@ -29,7 +31,7 @@ class Thinning:
 
     def choose(self, random: np.random.Generator) -> Mask:
         """At least one outcome of each regime, and the others evenly spread along the tour."""
-        limit = _REGRET_PER_RISE * self._rise[0]
+        limit = self._dearness * _REGRET_PER_RISE * self._rise[0]
         offset = random.random()
         if not limit > 0:
             return np.ones(self._always.shape, bool)

@@ -162,6 +162,7 @@ class InBatches(Iterations):
             risk_weight=float(horizon.settings.risk.weight),
             risk_tail=float(horizon.settings.risk.tail),
             tolerance=self._of_lead(_SOLVE_TOLERANCE),
+            growth=self._prepared.growth,
         )
 
     def _visit(self, stage: int, states: Floats, chosen: Mask, on_path: Mask, threads: Executor) -> tuple[Visits, Ints]:
@@ -186,7 +187,7 @@ class InBatches(Iterations):
 
     def _visit_part(self, step: Step, lane: int, states: Floats, chosen: Mask, on_path: Mask) -> Visits:
         families = NewParents.families(self._horizon.settings.risk, self._horizon.problem.regimes)
-        visits = Visits.of(self._table, states, chosen, families)
+        visits = Visits.of(self._table, states, chosen, families, self._horizon.capacities)
         after = [pool.planes for pool in self._horizon.pools[step.stage + 1]]
         may_fail = ~on_path & self._may_be_infeasible(on_path=False)
         return visit_states(self._table, step, after, self.lanes[lane], visits, self._gains[lane], may_fail)

@@ -88,12 +88,12 @@ class ShapedCuts(LiftedPlanes):
         return self.schedule.next_update(iteration) - iteration
 
 
-def choose_cut_updates(horizon: Horizon, prepared: PreparedStages, given: GivenPaths) -> CutUpdates:
+def choose_cut_updates(horizon: Horizon, prepared: PreparedStages, given: GivenPaths, batch_share: float) -> CutUpdates:
     sizes = horizon.settings.J, horizon.lanes, horizon.problem.regimes
     if horizon.lifter is None:
         return FixedPlanes(horizon, InTurn(horizon, prepared, given, lifts=False), Schedule(*sizes, lifting=False))
     if horizon.shaped:
         batches = InBatches(horizon, prepared, given)
-        return ShapedCuts(horizon, batches, BatchSchedule(*sizes, lifting=True), horizon.lifter)
+        return ShapedCuts(horizon, batches, BatchSchedule(*sizes, lifting=True, share=batch_share), horizon.lifter)
     in_turn = InTurn(horizon, prepared, given, lifts=True)
     return LiftedPlanes(horizon, in_turn, Schedule(*sizes, lifting=True), horizon.lifter)

@@ -59,8 +59,10 @@ class InTurn(Iterations):
             lane.reset()  # nothing else would lead a certain, finite run to the tied optima that a new solver picks
         try:
             states = forward_pass(self._table, cuts, lane, start.state, path).states
-            risk = horizon.settings.risk
-            return backward_pass(self._table, cuts, lane, states, path, horizon.discounts, risk, chosen, self._lifts)
+            weighing = horizon.discounts, horizon.settings.risk
+            return backward_pass(
+                self._table, cuts, lane, states, path, *weighing, chosen, self._lifts, horizon.capacities
+            )
         except StageError:
             if self._may_be_infeasible(start.on_path):
                 return None

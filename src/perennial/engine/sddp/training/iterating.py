@@ -21,6 +21,16 @@ from perennial.engine.sddp.streams import Stream
 
 _SKIPPED_STAGES = 100
 """By which paths skip ahead, where laps are short."""
+_USUAL_ROWS = 45
+_MOST_DEARNESS = 4.0
+"""Beyond this, what thinning saves in time it loses in the bound."""
+
+
+def _dearness(prepared: PreparedStages) -> float:
+    """Where outcomes have limits of their own, they differ in most rows, and a solve's cost grows with their square."""
+    if prepared.stages[0].program.uppers is None:
+        return 1.0
+    return float(np.clip((prepared.solver_makers[0][0].data.rows / _USUAL_ROWS) ** 2, 1.0, _MOST_DEARNESS))
 
 
 class Monitor(Protocol):
@@ -56,9 +66,9 @@ class Iterations(ABC):
         self.paths = PathSampler(horizon.problem, self.importance, given, horizon.settings.exploration)
         # The duals of an LP that is not reduced say too little of other outcomes.
         thins = lifts and prepared.solver_names == {"kernel"} and self._table.counts.max() >= FEWEST_OUTCOMES
-        self.thinning = Thinning(self._table) if thins else None
+        self.thinning = Thinning(self._table, _dearness(prepared)) if thins else None
         self.lanes = [
-            Lane(prepared, horizon.laps, spread=bool(thins), shaping=horizon.shaped) for _ in range(horizon.lanes)
+            Lane(prepared, horizon.laps, spread=bool(thins), shaping=horizon.reads_duals) for _ in range(horizon.lanes)
         ]
 
     @abstractmethod

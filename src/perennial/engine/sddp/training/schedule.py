@@ -14,7 +14,7 @@ _FIRST_DOUBLING = 1280
 """The iteration from which epochs and renewals get rarer: about where they would take a fifth of the time."""
 _MANY_REGIMES = 3
 """With this many, each pass makes as many cuts, and that point comes twice as soon."""
-_BATCH_SHARE = 0.3
+BATCH_SHARE = 0.3
 """Of the iterations so far. A batch buries most earlier cuts, but moves the terminal function only one lap on."""
 
 
@@ -57,6 +57,8 @@ class Schedule:
 class BatchSchedule(Schedule):
     """Each batch is an epoch. Updates come at multiples of J, and a large batch spans several."""
 
+    share: float = BATCH_SHARE
+
     def next_epoch_end(self, iteration: int) -> int:
         end = 0
         while end <= iteration:
@@ -67,13 +69,13 @@ class BatchSchedule(Schedule):
         return max(super().next_update(iteration), self.next_epoch_end(iteration))
 
     def renewal_span(self, iteration: int) -> int:
-        return max(self.lanes, round(iteration * _BATCH_SHARE / (1 + _BATCH_SHARE)))
+        return max(self.lanes, round(iteration * self.share / (1 + self.share)))
 
     def renews(self, iteration: int) -> bool:
         return iteration > 0 and iteration % self.J == 0
 
     def _batch_end(self, begin: int) -> int:
-        wanted = max(self.lanes, _BATCH_SHARE * begin)
+        wanted = max(self.lanes, self.share * begin)
         left = super().next_update(begin) - begin
         if wanted >= left:
             return begin + left + self.J * round((wanted - left) / self.J)

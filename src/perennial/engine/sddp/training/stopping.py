@@ -72,7 +72,7 @@ def confirming_laps(settings: Algorithm, last: Update, evaluation: Evaluation | 
     if not gap_reached(settings, last, evaluation, standard_errors=0 if eager else STANDARD_ERRORS):
         return 0
     error = evaluation.plain_cost.stderr
-    allowed = _PLAIN_ERROR * abs(evaluation.cost.mean)
+    allowed = _PLAIN_ERROR * abs(last.policy_cost)
     if error <= allowed or evaluation.laps >= _MOST_CONFIRMING_LAPS:
         return 0
     wanted = evaluation.laps * max(2.0, (error / allowed) ** 2) if allowed else _MOST_CONFIRMING_LAPS

@@ -27,6 +27,7 @@ from perennial.engine.sddp.training import stopping
 from perennial.engine.sddp.training.batching import SNAPSHOT_PART
 from perennial.engine.sddp.training.cut_updates import choose_cut_updates
 from perennial.engine.sddp.training.scale import check_eased, check_states
+from perennial.engine.sddp.training.schedule import BATCH_SHARE
 from perennial.engine.sddp.training.stopping import Stop
 from perennial.engine.sddp.training.totals import CLOCKS, COUNTS, Clocks
 
@@ -58,22 +59,30 @@ class Observer:
 class Trainer:
     """It is also the `Monitor` of its iterations."""
 
+    batch_share = BATCH_SHARE
+
     def __init__(self, horizon: Horizon, given: GivenPaths | None = None) -> None:
         check_states(horizon)
         self.horizon = horizon
         self.settings = horizon.settings
-        self.prepared = PreparedStages(horizon.problem, self.settings.solver, shaping=horizon.shaped)
         self.history = History()
         self.iteration = 0
-        self._cuts = choose_cut_updates(horizon, self.prepared, given or GivenPaths())
-        self.iterations = self._cuts.iterations
-        self.evaluator = Evaluator(horizon, self.prepared, self.iterations.importance, self.iterations.thinning)
-        self._bound_lane = Lane(self.prepared)
+        self._given = given or GivenPaths()
+        self._prepare()
         self._clocks = Clocks()
         self._earlier_counts: Counter[str] = Counter()
         self._evaluation: Evaluation | None = None
         self._threads: Executor = Inline()
         self._observer = Observer()
+
+    def _prepare(self) -> None:
+        """Make all that depends on the horizon's problem."""
+        horizon = self.horizon
+        self.prepared = PreparedStages(horizon.problem, self.settings.solver, shaping=horizon.reads_duals)
+        self._cuts = choose_cut_updates(horizon, self.prepared, self._given, self.batch_share)
+        self.iterations = self._cuts.iterations
+        self.evaluator = Evaluator(horizon, self.prepared, self.iterations.importance, self.iterations.thinning)
+        self._bound_lane = Lane(self.prepared)
 
     def run(self, threads: int = 1, observer: Observer | None = None) -> TrainingResult:
         self._observer = observer or Observer()
@@ -96,9 +105,8 @@ class Trainer:
             epoch_end = schedule.next_epoch_end(self.iteration)
             next_update = schedule.next_update(self.iteration)
             end = min(epoch_end, next_update, self.settings.iterations)
+            self._begin_stretch()
             with self._clocks.timing("train_seconds"):
-                if self.iteration % self.settings.J == 0:
-                    self.horizon.prepare(self.iteration, self.iterations.lanes)
                 self.iteration = self.iterations.run(range(self.iteration, end), self._threads, self)
             if self.iteration == epoch_end:
                 self._end_epoch()
@@ -111,6 +119,11 @@ class Trainer:
             if self.iteration < end or self.is_out_of_time(self.iteration):
                 return Stop.TIME
         return Stop.ITERATIONS
+
+    def _begin_stretch(self) -> None:
+        if self.iteration % self.settings.J == 0:
+            with self._clocks.timing("train_seconds"):
+                self.horizon.prepare(self.iteration, self.iterations.lanes)
 
     def _finish(self, stop: Stop) -> None:
         """Bring the bound and the estimate up to the last iteration."""
@@ -145,14 +158,17 @@ class Trainer:
         """In the last update. The best bound so far is kept."""
         update = self.history.updates[-1]
         earlier = [each.lower_bound for each in self.history.updates[-2:]]
-        with self._clocks.timing("bound_seconds"):
-            self._bound_lane.reset()
-            bound = self.horizon.bound(self._bound_lane)
+        bound = self._bound()
         update.lower_bound = bound if isnan(bound) else float(np.nanmax([bound, *earlier]))
         made = [pool for pools in self.horizon.pools[1:-1] or self.horizon.pools[1:] for pool in pools]
         update.cuts = sum(len(pool) - 1 for pool in made) / len(made)
         update.selected_cuts = sum(pool.planes.size - 1 for pool in made) / len(made)
         update.seconds = self._clocks.elapsed
+
+    def _bound(self) -> float:
+        with self._clocks.timing("bound_seconds"):
+            self._bound_lane.reset()
+            return self.horizon.bound(self._bound_lane)
 
     def _reason_to_stop(self) -> Stop | None:
         settings = self.settings
@@ -212,10 +228,14 @@ class Trainer:
 
     @property
     def totals(self) -> dict[str, float]:
+        return {"iterations": self.iteration, **self._counts, **self._clocks.seconds}
+
+    @property
+    def _counts(self) -> Counter[str]:
         lanes = self.iterations.lanes
         counts = Counter(lp_solves=sum(lane.solves for lane in lanes), fallbacks=sum(lane.fallbacks for lane in lanes))
         counts.update(self._earlier_counts)
-        return {"iterations": self.iteration, **counts, **self._clocks.seconds}
+        return counts
 
     def snapshot(self) -> Snapshot:
         totals = self.totals

@@ -13,7 +13,12 @@ def has_converged(training: Mapping[str, Any]) -> bool | None:
         return False
     if training["gap_target"] is not None:
         return bool(training["gap_reached"])
-    return None if training["gap"] is None else training["gap"] <= USUAL_GAP
+    return None if (gap := deciding_gap(training)) is None else gap <= USUAL_GAP
+
+
+def deciding_gap(training: Mapping[str, Any]) -> float | None:
+    """The total gap where capacities were chosen, and else the plain one."""
+    return training["gap" if training.get("total_lower_bound") is None else "total_gap"]
 
 
 def caveats(training: Mapping[str, Any]) -> Iterator[str]:
@@ -22,4 +27,4 @@ def caveats(training: Mapping[str, Any]) -> Iterator[str]:
     if training["gap_reached"] is False:
         target = training["gap_target"]
         limit = training["stopped_by"]
-        yield f"training stopped short of its gap of {target:.2%}, at the limit on {limit}"
+        yield f"training stopped short of its gap of {target:.{2 if target >= 1e-4 else 4}%}, at the limit on {limit}"

@@ -1,0 +1,1 @@
+"""Choosing capacities together with the policy. docs/investment.md gives the method."""

@@ -1,0 +1,82 @@
+"""What is built: one run's plan, and the plans along a sweep."""
+
+from textwrap import fill
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from perennial.files import read_table
+from perennial.plots import style
+from perennial.plots.axes import amount_axis, name_rows, spaced_axis
+from perennial.plots.run_tables import RunTables, StudyTables
+from perennial.plots.wording import compared_runs
+from perennial.runs.layout import BUILD_FILE
+
+_MOST_SWEEPS = 6
+_KW_PER_MW = 1000
+
+
+def plan(run: RunTables) -> Figure | None:
+    if run.summary.get("total_lower_bound") is None:
+        return None
+    build = read_table(run.layout.run / BUILD_FILE)
+    figure, (built, worth) = style.panels("The least-cost plan found", 2, 0.8 + 0.42 * len(build), sharey=True)
+    built.barh(build.index, build.capacity_mw, 0.55, color=style.BLUE, label="Chosen")
+    if build.least_mw.notna().all():
+        half = (build.most_mw - build.least_mw) / 2
+        label = "Outside this, no plan is within 1% of the cost"
+        built.errorbar(
+            build.least_mw + half, build.index, xerr=half, fmt="none", capsize=3, color=style.INK, label=label
+        )
+    for row in build.itertuples():
+        text = f"{row.capacity_mw:,.0f}" + (", at its limit" if row.limit == "max" else "")
+        end = np.nanmax([row.capacity_mw, row.most_mw])
+        built.annotate(text, (end, row.Index), (5, 0), textcoords="offset points", va="center", weight="bold")
+    built.margins(x=0.25)
+    built.set(title="Capacity", xlim=(0, None))
+    spaced_axis(built, "MW")
+
+    worth.barh(build.index - 0.19, build.earnings_nzd_per_mw / _KW_PER_MW, 0.36, color=style.GREEN, label="Earns")
+    worth.barh(build.index + 0.19, build.yearly_cost_nzd_per_mw / _KW_PER_MW, 0.36, color=style.ORANGE, label="Costs")
+    worth.set_title("One more kW")
+    spaced_axis(worth, "$ a year")
+    name_rows(built, [fill(style.readable(asset), 20) for asset in build.asset])
+    for axes in (built, worth):
+        axes.grid(visible=False, axis="y")
+    style.legend(figure, [built, worth])
+    return figure
+
+
+def plans_along_sweeps(study: StudyTables) -> Figure | None:
+    """A panel for each swept scenario that has candidates."""
+    families: dict[str, list[int]] = {}
+    for row in compared_runs(study.table.to_dict("records")):
+        if study.members[row].point and pd.notna(study.table.total_lower_bound[row]):
+            families.setdefault(study.members[row].family, []).append(row)
+    if not families:
+        return None
+    figure, axes = style.panels("What is built along each sweep", min(len(families), _MOST_SWEEPS))
+    looks: dict[str, int] = {}
+    for panel, (family, rows) in zip(axes, families.items(), strict=False):
+        members = [study.members[row] for row in rows]
+        if study.table.swept_value[rows].notna().all():
+            members.sort(key=lambda member: [*member.point.values()])
+        plans = [read_table(member.layout.run / BUILD_FILE).set_index("asset").capacity_mw for member in members]
+        below = np.zeros(len(plans))
+        for asset, mw in pd.DataFrame(plans).fillna(0.0).items():
+            look = style.fill_style(looks.setdefault(asset, len(looks)))
+            panel.bar(range(len(plans)), mw, 0.7, bottom=below, label=style.readable(asset), **look)
+            below = below + mw.to_numpy()
+        panel.set_xticks(range(len(plans)), ["\n".join(map(_value, member.point.values())) for member in members])
+        panel.set(
+            title=style.readable(family), xlabel=", ".join(key.removeprefix("changes.") for key in members[0].point)
+        )
+        panel.grid(visible=False, axis="x")
+        amount_axis(panel, "MW")
+    style.legend(figure, axes)
+    return figure
+
+
+def _value(value: object) -> str:
+    return f"{value:,.12g}" if isinstance(value, int | float) else style.readable(str(value), 16)
