@@ -17,7 +17,7 @@ from perennial.files import FORMAT_VERSION, read_json, write_json, write_table
 from perennial.model.plans import planned_system
 from perennial.model.stock_policy import StockPolicy
 from perennial.model.synthetic import synthetic_fields
-from perennial.runs.build_table import read_build
+from perennial.runs.build_table import PLAN_FIELDS, read_build
 from perennial.runs.layout import TRAINING_FILE, Layout
 from perennial.runs.total_cost import total_cost_fields
 from perennial.settings.run_keys import Settings
@@ -53,7 +53,7 @@ def analyse_run(settings: Settings, policy: StockPolicy, layout: Layout) -> None
         "risk_averse": not settings.training.risk.neutral,
         "blocks": ", ".join(map(str, settings.model.blocks or ())) or None,
         **synthetic_fields(system, settings),
-        **dict.fromkeys(("total_lower_bound", "total_gap")),  # which an earlier release's training lacks
+        **dict.fromkeys(PLAN_FIELDS),  # which an earlier release's training lacks
         **training["summary"],
         "converged": has_converged(training["summary"]),
         **total_cost_fields(system, settings, training["summary"]),

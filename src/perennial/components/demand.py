@@ -12,7 +12,7 @@ from perennial.system.component import Component, Tables, tidy
 from perennial.system.hours import DEMAND, BlockMean, table_of_hours
 from perennial.system.week_draft import POWER_BALANCE, WeekDraft, total
 
-_SUPPLIES = "generation_mw", "net_import_mw", "lost_load_mw"
+SUPPLIES = "generation_mw", "net_import_mw", "lost_load_mw"
 
 
 class Need(NamedTuple):
@@ -63,11 +63,11 @@ def _equations(draft: WeekDraft) -> None:
         places = [(node, block) for node in dict.fromkeys(node for node, _ in needs_mw) for block in draft.hours]
         needs_mw = {at: draft.series(BlockMean(*at, DEMAND).name) for at in places}
     for at, demand_mw in needs_mw.items():
-        parts = {name: total(getattr(draft, name)[at]) for name in _SUPPLIES}
+        parts = {name: total(getattr(draft, name)[at]) for name in SUPPLIES}
         if draft.hours[at[1]]:
             # With variables on both sides, Pyomo would turn the row round, and the price with it.
             draft.require(POWER_BALANCE, at, total(parts.values()) - demand_mw >= 0)
         draft.report(*at, **parts, demand_mw=demand_mw)
 
 
-COMPONENT = Component(_tables, {ScaleDemand: _scale}, _equations, reports=[*_SUPPLIES, "demand_mw"])
+COMPONENT = Component(_tables, {ScaleDemand: _scale}, _equations, reports=[*SUPPLIES, "demand_mw"])

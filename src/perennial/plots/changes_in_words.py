@@ -19,7 +19,7 @@ def _name(name: str | list[str]) -> str:
     words = " ".join(name.replace("_", " ").split())
     if name == "*":
         return "all"
-    return f"all of {words.strip('* ')}" if "*" in name.strip("*") or name != name.strip("*") else words
+    return f"all of {words.strip('* ')}" if "*" in name else words
 
 
 def _mw(rating: float | Mapping[str, float]) -> str:

@@ -16,7 +16,7 @@ from perennial.plots.operation import source_look, source_looks, stack_layers
 from perennial.plots.run_tables import RunTables
 from perennial.plots.wording import counted
 from perennial.simulation.table_names import HourlyTable
-from perennial.system.calendar import HOURS_PER_DAY, HOURS_PER_WEEK
+from perennial.system.calendar import HOURS_PER_DAY, HOURS_PER_WEEK, WEEKS_PER_YEAR
 
 _WINTER = range(22, 36)
 """June to August."""
@@ -110,7 +110,7 @@ def technology_earnings(run: RunTables) -> Figure | None:
         for place, value, end in zip(places, mean, (mean + margin).clip(lower=0), strict=True):
             axes.annotate(f"{value:z,.0f}", (end, place), (4, 0), textcoords="offset points", va="center", size=8)
     name_rows(axes, [fill(label, 22) for label in per_kw.index])
-    spaced_axis(axes, "$ a kW " + ("a year" if run.summary["horizon_weeks"] == 52 else "over the horizon"))
+    spaced_axis(axes, "$ a kW " + ("a year" if run.summary["horizon_weeks"] == WEEKS_PER_YEAR else "over the horizon"))
     axes.margins(x=0.07)
     axes.grid(visible=False, axis="y")
     style.legend(figure, [axes])

@@ -6,12 +6,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from perennial.files import read_table
 from perennial.plots import style
 from perennial.plots.axes import amount_axis, name_rows, spaced_axis
 from perennial.plots.run_tables import RunTables, StudyTables
 from perennial.plots.wording import compared_runs
-from perennial.runs.layout import BUILD_FILE
+from perennial.runs.build_table import read_build
 
 _MOST_SWEEPS = 6
 _KW_PER_MW = 1000
@@ -20,7 +19,7 @@ _KW_PER_MW = 1000
 def plan(run: RunTables) -> Figure | None:
     if run.summary.get("total_lower_bound") is None:
         return None
-    build = read_table(run.layout.run / BUILD_FILE)
+    build = read_build(run.layout.run)
     figure, (built, worth) = style.panels("The least-cost plan found", 2, 0.8 + 0.42 * len(build), sharey=True)
     built.barh(build.index, build.capacity_mw, 0.55, color=style.BLUE, label="Chosen")
     if build.least_mw.notna().all():
@@ -62,7 +61,7 @@ def plans_along_sweeps(study: StudyTables) -> Figure | None:
         members = [study.members[row] for row in rows]
         if study.table.swept_value[rows].notna().all():
             members.sort(key=lambda member: [*member.point.values()])
-        plans = [read_table(member.layout.run / BUILD_FILE).set_index("asset").capacity_mw for member in members]
+        plans = [read_build(member.layout.run).set_index("asset").capacity_mw for member in members]
         below = np.zeros(len(plans))
         for asset, mw in pd.DataFrame(plans).fillna(0.0).items():
             look = style.fill_style(looks.setdefault(asset, len(looks)))

@@ -16,6 +16,8 @@ from perennial.system.candidates import Candidate
 
 AS_GOOD = 0.01
 """A plan within this share of the chosen one's cost counts as about as good."""
+PLAN_FIELDS = "total_lower_bound", "total_gap"
+"""Those of a summary that only a run with candidates fills."""
 _NONE = np.zeros(0)
 
 

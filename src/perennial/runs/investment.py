@@ -50,7 +50,7 @@ def plan_fields(planner: Planner, totals: Mapping[str, Any]) -> dict[str, Any]:
     bound = planner.operating_bound
     cost, delta = (None if totals[name] is None else totals[name] - capital for name in ("policy_cost", "delta"))
     own = {"lower_bound": bound, "policy_cost": cost, "delta": delta}
-    own["gap"] = None if cost is None or np.isnan(gap(bound, cost)) else gap(bound, cost)
+    own["gap"] = None if cost is None or np.isnan(share := gap(bound, cost)) else share
     return own | {"total_lower_bound": totals["lower_bound"], "total_gap": totals["gap"]}
 
 

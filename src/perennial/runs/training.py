@@ -22,7 +22,7 @@ from perennial.model.planned_weeks import planned_case
 from perennial.model.staging import Staged, stage_sampled
 from perennial.model.stock_policy import StockPolicy
 from perennial.progress import Ticker
-from perennial.runs.build_table import build_table
+from perennial.runs.build_table import PLAN_FIELDS, build_table
 from perennial.runs.checkpoint import Checkpoints
 from perennial.runs.horizon import case_horizon
 from perennial.runs.investment import (
@@ -75,7 +75,7 @@ def train_case(case: Case, threads: int = 1, checkpoint: Path | None = None, reu
     if settings.keep == "policy":
         result = replace(result, policy=result.policy.pruned())
 
-    summary = summarise(horizon, result, bool(identity)) | dict.fromkeys(("total_lower_bound", "total_gap"))
+    summary = summarise(horizon, result, bool(identity)) | dict.fromkeys(PLAN_FIELDS)
     build = build_table()
     prepared = trainer.prepared
     if isinstance(trainer, Planner):

@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from perennial.arrays import Floats
 from perennial.components.batteries import Battery
+from perennial.components.demand import SUPPLIES
 from perennial.engine.compiler.compiled import Label
 from perennial.model.case import Case
 from perennial.model.timeline import WeekHours
@@ -21,8 +22,6 @@ from perennial.system.declared import Station
 from perennial.system.hours import WHOLE_WEEK
 from perennial.system.stocks import LAKE, worth_gwh
 from perennial.system.week_draft import POWER_BALANCE, SOLD
-
-_SUPPLIES = "generation_mw", "net_import_mw", "lost_load_mw"
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,8 +102,8 @@ class HourlyYear:
 
     def _nodes(self) -> pa.Table:
         places = self.steps.names("demand_mw")
-        values = {name: self.steps.of(name, places) for name in ("demand_mw", *_SUPPLIES)}
-        values["surplus_mw"] = np.maximum(sum(values[name] for name in _SUPPLIES) - values["demand_mw"], 0.0)
+        values = {name: self.steps.of(name, places) for name in ("demand_mw", *SUPPLIES)}
+        values["surplus_mw"] = np.maximum(sum(values[name] for name in SUPPLIES) - values["demand_mw"], 0.0)
         duals = self.steps.duals([(POWER_BALANCE, *place) for place in places])
         return self._long(["node"], places, values | {"price_nzd_per_mwh": duals / self._week_hours[:, None]})
 
