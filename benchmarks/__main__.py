@@ -39,6 +39,7 @@ BENCHMARKS = {
     "hours": hours.blocks,
     "choosing": investment.against_one_plan,
     "choosing-2024": investment.on_the_real_system,
+    "more-demand": investment.more_demand,
     "startup": pipeline.startup,
     "study": pipeline.default_study,
     "cobre": peer.against_cobre,

@@ -1,4 +1,4 @@
-"""Names for array types, and an array that grows."""
+"""Names for array types, a division that allows for zeros, and an array that grows."""
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -8,6 +8,11 @@ Singles = NDArray[np.float32]
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 Arrays = dict[str, np.ndarray]
+
+
+def ratio(amount: np.ndarray, quantity: np.ndarray) -> Floats:
+    """NaN where the quantity is 0."""
+    return amount / np.where(quantity != 0, quantity, np.nan)
 
 
 class Rows:

@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from perennial.analysis import names
 from perennial.analysis.intervals import margin
+from perennial.engine.sddp.training.trust import chose_capacities
 from perennial.files import read_json, read_table, write_table
 from perennial.runs.layout import TRAINING_FILE, Layout, Member
 
@@ -94,7 +95,7 @@ def _totals(row: dict[str, Any], base: Member | None) -> dict[str, Any]:
 
 def _leeway_of_plan(run: dict[str, Any]) -> float:
     """How far the bound on every plan lies below that on the chosen one."""
-    if run.get("total_lower_bound") is None:
+    if not chose_capacities(run):
         return 0.0
     return run["lower_bound"] + run["capital_cost_nzd"] - run["total_lower_bound"]
 

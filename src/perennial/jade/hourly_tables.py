@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from perennial.arrays import Floats, Ints, Mask
+from perennial.arrays import Floats, Ints, Mask, ratio
 from perennial.jade.sets import stage_sets
 from perennial.jade.source import Source
 from perennial.jade.timestamps import (
@@ -88,7 +88,7 @@ def _by_week(table: Table, key: str, known: Names | None, years: list[int], read
     times = time_of(every_year[:, None], np.arange(WEEKS_PER_YEAR) + 1).ravel()
     steps = np.array([read(table, column) for column in _step_columns(table, key)]).T
     by_hour = steps.reshape(len(table), HOURS_PER_WEEK, -1) if steps.size else np.zeros((len(table), HOURS_PER_WEEK, 0))
-    hours = _means(np.nansum(by_hour, axis=2), (~np.isnan(by_hour)).sum(axis=2))
+    hours = ratio(np.nansum(by_hour, axis=2), (~np.isnan(by_hour)).sum(axis=2))
     return _Weeks(names, [times[chosen] for chosen in stage_sets(table, times)], hours)
 
 
@@ -130,7 +130,7 @@ def _by_timestamp(table: Table, key: str, known: Names | None, read: ReadColumn)
         rows = is_own & is_dated & (weeks < WEEKS_PER_YEAR) & ~np.isnan(values)
         own_times, week = np.unique(times[rows], return_inverse=True)
         cells, size = week * HOURS_PER_WEEK + hour_of_week[rows], len(own_times) * HOURS_PER_WEEK
-        means = _means(np.bincount(cells, values[rows], size), np.bincount(cells, minlength=size))
+        means = ratio(np.bincount(cells, values[rows], size), np.bincount(cells, minlength=size))
         found.names.extend([name] * len(own_times))
         found.times.extend(own_times[:, None])
         parts.append(means.reshape(-1, HOURS_PER_WEEK))
@@ -170,10 +170,6 @@ def _reject_repeated_times(table: Table, rows: Ints, minutes: Floats) -> None:
     )
 
 
-def _means(sums: np.ndarray, counts: Ints) -> Floats:
-    return sums / np.where(counts, counts, np.nan)
-
-
 def _whole(table: Table, weeks: _Weeks, years: Iterable[int]) -> RecordedHours:
     """Where rows overlap, the one for fewer weeks counts."""
     missing = np.isnan(weeks.hours).sum(axis=1)
@@ -211,5 +207,5 @@ def _filled(week: Floats) -> Floats:
     edges = np.r_[-1, known, HOURS_PER_WEEK]
     hole_length = (np.diff(edges) - 1)[np.searchsorted(known, hours)]
     days = week.reshape(-1, HOURS_PER_DAY)
-    usual = np.resize(_means(np.nansum(days, axis=0), (~np.isnan(days)).sum(axis=0)), HOURS_PER_WEEK)
+    usual = np.resize(ratio(np.nansum(days, axis=0), (~np.isnan(days)).sum(axis=0)), HOURS_PER_WEEK)
     return np.where(np.isnan(week) & (hole_length > _SHORT_HOLE_HOURS) & ~np.isnan(usual), usual, line)

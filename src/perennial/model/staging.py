@@ -127,9 +127,10 @@ def _series(case: Case, stage: int, flow: pd.DataFrame, factors: pd.DataFrame | 
     if from_hours := [name for name in week.series if name not in series]:
         lengths = case.settings.model.blocks
         hours = case.timeline.week(stage, years)
-        series |= hours.block_means(from_hours, lengths)
+        members = hours.members(lengths)
+        series |= hours.block_means(from_hours, members)
         if lengths:
-            by_block = [np.vecdot(hours.net_load_mw, members) for members in hours.members(lengths).values()]
+            by_block = [np.vecdot(hours.net_load_mw, own) for own in members.values()]
             net_load_gwh = np.transpose(by_block) / 1000
     return series, net_load_gwh
 

@@ -48,9 +48,8 @@ class WeekHours:
         block = np.repeat(np.arange(len(lengths)), lengths)[_ranks(self.net_load_mw)]
         return {name: 1.0 * (block == place) for place, name in enumerate(block_names(len(lengths)))}
 
-    def block_means(self, names: Iterable[str], lengths: Sequence[int] | None) -> dict[str, Floats]:
+    def block_means(self, names: Iterable[str], members: dict[str, Floats]) -> dict[str, Floats]:
         """Of each series, by year. A block without hours has 0."""
-        members = self.members(lengths)
         weights = {block: own / (own[0].sum() or 1.0) for block, own in members.items()}
         series = {name: BlockMean.named(name) for name in names}
         return {name: np.vecdot(self.values(own), weights[own.block]) for name, own in series.items()}

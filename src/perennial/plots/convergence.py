@@ -4,7 +4,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from perennial.engine.sddp.training.trust import deciding_gap
+from perennial.engine.sddp.training.trust import chose_capacities, deciding_gap
 from perennial.plots import style
 from perennial.plots.axes import MILLION, counting_axis, zoom
 from perennial.plots.run_tables import RunTables, second_half
@@ -22,7 +22,7 @@ def convergence(run: RunTables) -> Figure | None:
         return None
     late = second_half(costs)
     views = dict(zip(TRAINING_VIEWS, (costs, late), strict=True)) if len(costs) > 3 else {"": costs}
-    total = "" if run.summary.get("total_lower_bound") is None else "total "
+    total = "total " if chose_capacities(run.summary) else ""
     gap = "" if (share := deciding_gap(run.summary)) is None else f": {total}gap {share:.2%}"
     figure, axes = style.panels(f"Convergence over {counted(run.summary['iterations'], 'iteration')}{gap}", len(views))
     for panel, (title, shown) in zip(axes, views.items(), strict=True):

@@ -17,10 +17,10 @@ _KW_PER_MW = 1000
 
 
 def plan(run: RunTables) -> Figure | None:
-    if run.summary.get("total_lower_bound") is None:
-        return None
     build = read_build(run.layout.run)
-    figure, (built, worth) = style.panels("The least-cost plan found", 2, 0.8 + 0.42 * len(build), sharey=True)
+    if build.empty:
+        return None
+    figure, (built, worth) = style.panels("The least-cost plan found", 2, 0.8 + 0.5 * len(build), sharey=True)
     built.barh(build.index, build.capacity_mw, 0.55, color=style.BLUE, label="Chosen")
     if build.least_mw.notna().all():
         half = (build.most_mw - build.least_mw) / 2
@@ -28,11 +28,6 @@ def plan(run: RunTables) -> Figure | None:
         built.errorbar(
             build.least_mw + half, build.index, xerr=half, fmt="none", capsize=3, color=style.INK, label=label
         )
-    for row in build.itertuples():
-        text = f"{row.capacity_mw:,.0f}" + (", at its limit" if row.limit == "max" else "")
-        end = np.nanmax([row.capacity_mw, row.most_mw])
-        built.annotate(text, (end, row.Index), (5, 0), textcoords="offset points", va="center", weight="bold")
-    built.margins(x=0.25)
     built.set(title="Capacity", xlim=(0, None))
     spaced_axis(built, "MW")
 
@@ -40,11 +35,15 @@ def plan(run: RunTables) -> Figure | None:
     worth.barh(build.index + 0.19, build.yearly_cost_nzd_per_mw / _KW_PER_MW, 0.36, color=style.ORANGE, label="Costs")
     worth.set_title("One more kW")
     spaced_axis(worth, "$ a year")
-    name_rows(built, [fill(style.readable(asset), 20) for asset in build.asset])
+    name_rows(built, [_named_with_mw(row.asset, row.capacity_mw, row.limit) for row in build.itertuples()])
     for axes in (built, worth):
         axes.grid(visible=False, axis="y")
     style.legend(figure, [built, worth])
     return figure
+
+
+def _named_with_mw(asset: str, capacity_mw: float, limit: str | None) -> str:
+    return f"{fill(style.readable(asset), 20)}\n{capacity_mw:,.0f} MW" + (", its limit" if limit == "max" else "")
 
 
 def plans_along_sweeps(study: StudyTables) -> Figure | None:

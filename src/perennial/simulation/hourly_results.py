@@ -6,14 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from perennial.arrays import Floats
+from perennial.arrays import Floats, ratio
 from perennial.components.batteries import Battery
 from perennial.components.demand import SUPPLIES
 from perennial.engine.compiler.compiled import Label
 from perennial.model.case import Case
 from perennial.model.timeline import WeekHours
 from perennial.simulation.readings import Readings
-from perennial.simulation.result_tables import ratio
 from perennial.simulation.revenue import AMOUNTS, yearly_sales
 from perennial.simulation.shortages import security_table
 from perennial.simulation.table_names import BY_BLOCK, HourlyTable

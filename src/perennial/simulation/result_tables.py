@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pyarrow as pa
 
-from perennial.arrays import Floats
+from perennial.arrays import Floats, ratio
 from perennial.components.all import COMPONENTS
 from perennial.engine.compiler.compiled import Label
 from perennial.model.case import Case
@@ -122,7 +122,3 @@ class Tabulator:
             "cost_nzd": np.sum(list(costs.values()), axis=0),
         }
         return self._long([], [()], values)
-
-
-def ratio(amount: Floats, quantity: Floats) -> Floats:
-    return amount / np.where(quantity != 0, quantity, np.nan)

@@ -16,9 +16,13 @@ def has_converged(training: Mapping[str, Any]) -> bool | None:
     return None if (gap := deciding_gap(training)) is None else gap <= USUAL_GAP
 
 
+def chose_capacities(training: Mapping[str, Any]) -> bool:
+    """A summary of an earlier release lacks the field."""
+    return training.get("total_lower_bound") is not None
+
+
 def deciding_gap(training: Mapping[str, Any]) -> float | None:
-    """The total gap where capacities were chosen, and else the plain one."""
-    return training["gap" if training.get("total_lower_bound") is None else "total_gap"]
+    return training["total_gap" if chose_capacities(training) else "gap"]
 
 
 def caveats(training: Mapping[str, Any]) -> Iterator[str]:
