@@ -9,8 +9,10 @@ from analysis.examples import finite, solve
 from folders import fuel_costs
 
 from perennial import steps
+from perennial.analysis.study_table import study_rows
 from perennial.files import read_json, write_json
 from perennial.plots import style
+from perennial.plots.answer import closing_lines
 from perennial.plots.changes_in_words import _WORDS, in_words
 from perennial.plots.comparison import STUDY_FIGURES
 from perennial.settings.changes import VERBS
@@ -62,6 +64,16 @@ def test_the_tables_hold_the_answer(runs, tmp_path):
     ]
     assert security == ["none seen", "none seen", "none seen", "3"]
     assert outcomes == ["70.0%", "70.0%", "3", "0.0", "80.0", "80.0"]
+
+
+def test_a_difference_between_unlike_blocks_is_flagged(runs, tmp_path):
+    finer = solve(tmp_path, finite(2), ESTIMATED, {"model.blocks": [20, 148]}, scenario="finer")
+    members = [*runs, finer]
+    assert "finer: it has blocks of 20, 148 hours, and the base the folder's own blocks." in unescape(
+        page(members, tmp_path)
+    )
+    flagged = [line for line in closing_lines(study_rows(members), tmp_path).splitlines() if "unlike" in line]
+    assert [line.split()[0] for line in flagged] == ["finer"]
 
 
 def test_it_opens_with_a_row_for_each_scenario_and_ends_with_the_method(runs, tmp_path):

@@ -119,4 +119,4 @@ def test_the_study_of_2024_fetches_its_deck(site, decks):
     shutil.copy(site.study / "config/nz-2024.yaml", site.study / "study.yaml")
     site.run("snakemake", "download_nz_2024", "--config", f"deck={decks / 'nz-2024'}")
     planned = site.planned()
-    assert "download_nz_2024" not in planned and planned["train"] == 5
+    assert "download_nz_2024" not in planned and planned["train"] == 6

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from perennial.analysis.names import REPORT_FILE
 from perennial.engine.sddp.training.trust import deciding_gap
-from perennial.plots.wording import YEARLY, Row, chance, compared_runs, cost_basis, counted
+from perennial.plots.wording import YEARLY, Row, chance, compared_runs, cost_basis, counted, unlike_blocks
 from perennial.text.names import listing
 
 _MOST_NAMED = 5
@@ -75,6 +75,7 @@ def closing_lines(rows: Sequence[Row], results: Path) -> str:
             cost_basis(run): cost_basis(run) != YEARLY,
             "not converged": run["converged"] is False,
             "blocks too coarse": run["blocks_too_coarse"],
+            "blocks unlike the base's": unlike_blocks(run, rows),
             "sign not settled": run["total_sign_settled"] is False,
             f"synthetic {run['synthetic_series']}": run["synthetic_data"] and not all_synthetic,
         }

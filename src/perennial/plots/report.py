@@ -17,7 +17,7 @@ from perennial.plots.answer import answer
 from perennial.plots.captions import CAPTIONS
 from perennial.plots.changes_in_words import Change, in_words, other_settings
 from perennial.plots.pages import embedded, render
-from perennial.plots.wording import compared_runs, cost_basis, titled, variants
+from perennial.plots.wording import compared_runs, cost_basis, titled, unlike_blocks, variants
 from perennial.runs.build_table import planned_changes, read_build
 from perennial.runs.layout import Member, RunFigure
 from perennial.system.stocks import LAKE
@@ -37,6 +37,7 @@ def write_page(members: Sequence[Member], results: Path) -> None:
     common = _common_changes(runs) if len(leading) > 1 else []
     for run, member in zip(runs, members, strict=True):
         run["sentences"] = _sentences(run, member, runs, len(common))
+        run["unlike_blocks"] = unlike_blocks(run, rows)
         if run["leads"] and not member.point:
             run["plan_figure"] = run["figures"].pop(RunFigure.PLAN, None)
     deciders, method = (

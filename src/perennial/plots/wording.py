@@ -51,6 +51,18 @@ def titled(rows: Sequence[Row], members: Sequence[Member]) -> list[dict[str, Any
     return [{**row, "title": titles[row["scenario"]], "base_title": titles.get(row["base_scenario"])} for row in rows]
 
 
+def unlike_blocks(row: Row, rows: Sequence[Row]) -> str:
+    """How a run's blocks differ from those of the base that it is compared with; empty if they do not."""
+    base = next((other for other in rows if other["scenario"] == row["base_scenario"]), row)
+    if row["total_difference_nzd"] is None or _blocks(row) == _blocks(base):
+        return ""
+    return f"it has {_blocks(row)}, and the base {_blocks(base)}"
+
+
+def _blocks(row: Row) -> str:
+    return f"blocks of {row['blocks']} hours" if row.get("blocks") else "the folder's own blocks"
+
+
 def variants(rows: Sequence[Row]) -> list[str]:
     """What tells each run from the others of the study, besides its scenario."""
     labels = {
