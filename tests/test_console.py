@@ -74,3 +74,10 @@ def test_solve_on_a_terminal_redraws_one_line_and_ends_with_its_table(tmp_path):
     assert re.search(r"\r\x1b\[2Kiteration 44, .* left", text)
     assert text.splitlines()[-1] == f"The report is {tmp_path / 'out' / 'report.html'}"
     assert "Perennial run: out" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_name_that_the_locale_lacks_is_printed_escaped(monkeypatch):
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(printed := io.BytesIO(), "ascii"))
+    with console.speaking():
+        print("Taupō", flush=True)
+    assert printed.getvalue() == b"Taup\\u014d\n"

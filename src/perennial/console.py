@@ -46,6 +46,8 @@ class _Speaker(logging.Handler):
 @contextmanager
 def speaking(prefix: str = "") -> Iterator[None]:
     """Show progress and warnings, and end on bad input with its faults and exit status 2."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # as standard error does, for a name that the locale lacks
     logger = logging.getLogger("perennial")
     handler = _Speaker(prefix)
     logger.addHandler(handler)

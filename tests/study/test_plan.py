@@ -58,6 +58,12 @@ def test_threads_fill_the_cores_up_to_the_lanes(study_of, runs, cores, threads):
     assert study.training_threads(study.runs[0], cores) == threads
 
 
+@pytest.mark.parametrize(("others", "cores", "threads"), [("", 2, 2), ("b: {}", 2, 1), ("b: {}", 8, 4), ("", 16, 6)])
+def test_an_hourly_replay_leaves_cores_to_the_other_runs(study_of, others, cores, threads):
+    study = study_of(f"scenarios:\n  a: {{simulation.hourly_years: 6}}\n  {others}")
+    assert study.simulation_threads(study.runs[0], cores) == threads
+
+
 @pytest.mark.parametrize(
     ("source", "needed"), [("", "policy.parquet"), ("/policy.parquet", "policy.parquet"), ("/jade/cuts.json", "jade")]
 )

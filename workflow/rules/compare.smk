@@ -13,6 +13,7 @@ rule compare:
         RESULTS / names.STUDY_CSV,
     log:
         RESULTS / folders.LOGS / "compare.log",
+    priority: 0.1
     localrule: True
     resources:
         processors=processors,
@@ -30,6 +31,7 @@ rule plot_comparison:
         figures_in(RESULTS / folders.FIGURES, category="Comparison"),
     log:
         RESULTS / folders.LOGS / "plot_comparison.log",
+    priority: 0.1
     localrule: True
     resources:
         processors=processors,

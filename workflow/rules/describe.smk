@@ -25,6 +25,7 @@ rule analyse:
         [RUN / name for name in ANALYSIS_FILES],
     log:
         RUN / folders.LOGS / "analyse.log",
+    priority: 0.2
     group:
         "describe"
     resources:

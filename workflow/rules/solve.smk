@@ -55,6 +55,7 @@ rule simulate:
         RUN / folders.LOGS / "simulate.log",
     benchmark:
         RUN / folders.LOGS / "simulate.tsv"
+    priority: 0.3  # after training; the plots come last, and keep the cores busy to the end
     threads: simulation_threads
     resources:
         processors=processors,

@@ -67,9 +67,10 @@ class Study:
         return max(1, min(run.settings.training.lanes, cores // len(self.runs)))
 
     def simulation_threads(self, run: PlannedRun, cores: int) -> int:
-        """Only the hourly replay uses more than one."""
-        replaying = sum(each.settings.simulation.hourly_years > 0 for each in self.runs)
-        return max(1, min(run.settings.simulation.hourly_years, cores // max(replaying, 1)))
+        """Only the hourly replay uses more than one. A job that took every core would wait for all the others."""
+        replays = [each.settings.simulation.hourly_years > 0 for each in self.runs]
+        shares = sum(replays) + (not all(replays))
+        return max(1, min(run.settings.simulation.hourly_years, cores // shares))
 
     def comparison_job(self, step: str) -> Job:
         return Job(step=step, label=step, members=[run.member for run in self.runs], results=self.config.results)
