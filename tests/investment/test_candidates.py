@@ -196,6 +196,19 @@ def test_a_cost_retrains_only_a_run_with_candidates():
 
 
 @pytest.mark.slow
+def test_the_report_says_a_common_change_once_and_each_plan_in_its_row(tmp_path):
+    common = [STEADY, {"carbon_price": 0}]
+    members = [
+        solve_on_disk(tmp_path / name, CERTAIN, {"changes": common + own, "training.iterations": 60}, scenario=name)
+        for name, own in (("base", []), ("less", [{"scale_demand": 0.5}]))
+    ]
+    steps.write_report(members, tmp_path)
+    opening = (tmp_path / "report.html").read_text(encoding="utf-8").partition("</table>")[0]
+    assert opening.lower().count("prices carbon") == 1 and "Every scenario:</strong> Prices carbon" in opening
+    assert "MW of Steady at N." in opening and "The plan builds nothing." in opening
+
+
+@pytest.mark.slow
 def test_a_sweep_of_a_cost_draws_what_is_built(tmp_path, by_hand, monkeypatch):
     dear = solve_on_disk(
         tmp_path, CERTAIN, {"changes": [STEADY | {"fixed_nzd_per_kw_year": 9000}], "training.iterations": 60}

@@ -64,7 +64,7 @@ _WORDS: dict[str, Callable[[Change], str]] = {
     "outage": _takes_out("outage"),
     "line_outage": _takes_out("line_outage"),
     "clear_outages": lambda c: f"drops the outages of {_name(c['clear_outages'])}",
-    "make_variable": lambda c: f"lets {_name(c['make_variable'])} vary with the {_name(c['profile'])}",
+    "make_variable": lambda c: f"lets {_name(c['make_variable'])} follow the profile {_name(c['profile'])}",
     "resize_line": lambda c: f"makes the line {_name(c['resize_line'])} {_mw(c['capacity_mw'])}",
     "scale_demand": _scales("scale_demand", "demand", "node"),
     "scale_inflows": _scales("scale_inflows", "inflows", "catchment"),

@@ -34,9 +34,9 @@ def write_page(members: Sequence[Member], results: Path) -> None:
         row | _described(member, row) | {"variant": variant, "place": place + 1, "leads": place in leading}
         for place, (member, row, variant) in enumerate(zip(members, rows, variants(rows), strict=True))
     ]
-    common = _common_changes(runs) if len(leading) > 1 else []
+    common = _count_common_changes(runs) if len(leading) > 1 else 0
     for run, member in zip(runs, members, strict=True):
-        run["sentences"] = _sentences(run, member, runs, len(common))
+        run["sentences"] = _sentences(run, member, runs, common)
         run["unlike_blocks"] = unlike_blocks(run, rows)
         if run["leads"] and not member.point:
             run["plan_figure"] = run["figures"].pop(RunFigure.PLAN, None)
@@ -47,7 +47,7 @@ def write_page(members: Sequence[Member], results: Path) -> None:
         "report.html",
         runs=runs,
         answer=answer(rows),
-        common=in_words(common),
+        common=in_words(_given_changes(runs[0], range(common))),
         figures=deciders,
         method_figures=method,
         made=f"Made on {date.today():%Y-%m-%d} by Perennial {version('perennial-sddp')}",
@@ -80,26 +80,35 @@ def _key_and_value(item: tuple[str, Any]) -> str:
     return f"{key}: {value:,.12g}" if isinstance(value, float) else f"{key}: {value}"
 
 
-def _common_changes(runs: Sequence[dict[str, Any]]) -> list[Change]:
-    """Those with which every run begins."""
-    common = []
-    for first, *others in zip(*(run["planned_changes"] for run in runs), strict=False):
+def _count_common_changes(runs: Sequence[dict[str, Any]]) -> int:
+    """Those with which every run begins, as the config gives them."""
+    count = 0
+    for first, *others in zip(*(run["provenance"]["settings"]["changes"] for run in runs), strict=False):
         if any(other != first for other in others):
             break
-        common.append(first)
-    return common
+        count += 1
+    return count
 
 
 def _sentences(run: dict[str, Any], member: Member, runs: Sequence[dict[str, Any]], common: int) -> list[str]:
     """The scenario's own sentence, or else its changes in words. What a plan builds is said either way."""
-    chosen = {row["change"] for row in run["build"]}
-    numbered = list(enumerate(run["planned_changes"]))[common:]
-    unbuilt = {row["change"] for row in run["build"] if not row["capacity_mw"]}
-    numbered = [(place, change) for place, change in numbered if place not in unbuilt or "retire" in change]
-    given = in_words([change for place, change in numbered if place not in chosen], _own_settings(run, runs))
-    plan = in_words([change for place, change in numbered if place in chosen]) or "Builds nothing."
-    sentences = [member.description or given, f"The plan {plan[0].lower()}{plan[1:]}" if chosen else ""]
+    given = in_words(_given_changes(run, range(common, len(run["planned_changes"]))), _own_settings(run, runs))
+    sentences = [member.description or given, _plan_in_words(run)]
     return [*filter(None, sentences)] or ["No other change." if common else "The system as its files give it."]
+
+
+def _given_changes(run: dict[str, Any], places: range) -> list[Change]:
+    """Those at these places that are no candidates."""
+    candidates = {row["change"] for row in run["build"]}
+    return [run["planned_changes"][place] for place in places if place not in candidates]
+
+
+def _plan_in_words(run: dict[str, Any]) -> str:
+    if not run["build"]:
+        return ""
+    chosen = ((run["planned_changes"][row["change"]], row["capacity_mw"]) for row in run["build"])
+    plan = in_words([change for change, mw in chosen if mw or "retire" in change]) or "Builds nothing."
+    return f"The plan {plan[0].lower()}{plan[1:]}"
 
 
 def _own_settings(run: dict[str, Any], runs: Sequence[dict[str, Any]]) -> list[str]:
