@@ -25,7 +25,9 @@ def saved(path, settings, **files):
     return run
 
 
-@pytest.fixture(scope="module", params=[1, 30])
+@pytest.fixture(
+    scope="module", params=[pytest.param(week, marks=pytest.mark.xdist_group("yearly")) for week in (1, 30)]
+)
 def yearly(request, tmp_path_factory):
     """A policy that was trained from this week, and its folder."""
     path = tmp_path_factory.mktemp("yearly")
