@@ -18,3 +18,6 @@ rerun-incomplete: true
 nolock: true
 # The jobs are too alike for an integer program to order them better.
 scheduler: greedy
+# The usual rate. But Snakemake looks over all waiting jobs once in each such span for every job that has ended, which
+# takes much of a core if the span is 1 s. It also waits out the last span before it exits.
+max-jobs-per-timespan: 300/3s
