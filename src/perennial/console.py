@@ -1,5 +1,6 @@
 """How commands and workflow jobs speak to their user."""
 
+import atexit
 import gc
 import io
 import logging
@@ -102,3 +103,4 @@ def usable_cores() -> int:
 def collect_seldom() -> None:
     """Loading makes a million objects that last, and Python's usual search for garbage among them takes a second."""
     gc.set_threshold(200_000, 20)
+    atexit.register(gc.freeze)  # or it would search them again on leaving
