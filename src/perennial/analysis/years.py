@@ -7,6 +7,7 @@ import pandas as pd
 
 from perennial.analysis.batches import read_batches
 from perennial.analysis.generation import kinds_counted
+from perennial.arrays import ratio
 from perennial.system.declared import Counted
 
 GROUP_SHARE = 0.1
@@ -62,7 +63,3 @@ def inflow_groups(years: pd.DataFrame) -> dict[str, pd.Series]:
         "dry": years.year[years.inflow_rank <= size],
         "median": years.year[years.inflow_rank.between(beside + 1, len(years) - beside)],
     }
-
-
-def ratio(amount: pd.Series, whole: pd.Series) -> pd.Series:
-    return amount / whole.where(whole != 0)

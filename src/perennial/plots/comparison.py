@@ -13,7 +13,7 @@ from perennial.plots.axes import MILLION, amount_axis, name_rows, spaced_axis, w
 from perennial.plots.money import sweeps, totals
 from perennial.plots.plan_figures import plans_along_sweeps
 from perennial.plots.run_tables import RunTables, StudyTables
-from perennial.plots.wording import POLICY_COST, YEARLY, compared_runs, cost_basis, titled, variants
+from perennial.plots.wording import POLICY_COST, YEARLY, cost_basis, titled, variants
 from perennial.runs.layout import Member
 from perennial.system.calendar import WEEKS_PER_YEAR
 
@@ -106,7 +106,7 @@ def outcomes(study: StudyTables) -> Figure | None:
 
 def _leading(study: StudyTables) -> pd.DataFrame:
     """The simulated run that stands for each scenario, under the scenario's title alone."""
-    table = study.table.loc[compared_runs(study.table.to_dict("records"))]
+    table = study.leading
     return table.assign(label=[style.readable(title, 32) for title in table.title]).query("simulated_years > 0")
 
 

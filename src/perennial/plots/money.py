@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from perennial.plots import style
 from perennial.plots.axes import MILLION, grouped_digits, name_rows, spaced_axis
 from perennial.plots.run_tables import RunTables, StudyTables
-from perennial.plots.wording import YEARLY, compared_runs
+from perennial.plots.wording import YEARLY
 
 _MOST_ASSETS = 16
 _MOST_SWEEPS = 12
@@ -43,7 +43,7 @@ def earnings(run: RunTables) -> Figure | None:
 
 
 def totals(study: StudyTables) -> Figure | None:
-    table = study.table.loc[compared_runs(study.table.to_dict("records"))].dropna(subset="total_difference_nzd")
+    table = study.leading.dropna(subset="total_difference_nzd")
     table = table[table.scenario != table.base_scenario].reset_index(drop=True)
     if table.empty:
         return None

@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 from perennial.plots import style
 from perennial.plots.axes import amount_axis, name_rows, spaced_axis
 from perennial.plots.run_tables import RunTables, StudyTables
-from perennial.plots.wording import compared_runs
 from perennial.runs.build_table import read_build
 
 _MOST_SWEEPS = 6
@@ -49,7 +48,7 @@ def _named_with_mw(asset: str, capacity_mw: float, limit: str | None) -> str:
 def plans_along_sweeps(study: StudyTables) -> Figure | None:
     """A panel for each swept scenario that has candidates."""
     families: dict[str, list[int]] = {}
-    for row in compared_runs(study.table.to_dict("records")):
+    for row in study.leading.index:
         if study.members[row].point and pd.notna(study.table.total_lower_bound[row]):
             families.setdefault(study.members[row].family, []).append(row)
     if not families:

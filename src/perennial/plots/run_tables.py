@@ -9,6 +9,7 @@ import pandas as pd
 
 from perennial.analysis import names
 from perennial.files import read_json, read_table
+from perennial.plots.wording import compared_runs
 from perennial.runs.layout import Layout, Member
 
 
@@ -60,6 +61,11 @@ class StudyTables:
     table: pd.DataFrame
     """The study's summary, with a `label`, a `variant` and a cost `basis` for each run."""
     members: Sequence[Member]
+
+    @cached_property
+    def leading(self) -> pd.DataFrame:
+        """The rows of the runs that stand for their scenarios."""
+        return self.table.loc[compared_runs(self.table.to_dict("records"))]
 
 
 def second_half(record: pd.DataFrame | pd.Series) -> pd.DataFrame | pd.Series:
